@@ -1,0 +1,11 @@
+find_package(nlohmann_json 3.11 REQUIRED)
+
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# A static library of the checker. Headers are included by their path below checker/.
+function(rask_library name)
+  add_library(${name} STATIC ${ARGN})
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/checker)
+  target_link_libraries(${name} PUBLIC rask_llvm_headers nlohmann_json::nlohmann_json)
+endfunction()

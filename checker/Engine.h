@@ -1,0 +1,60 @@
+// The engine's one entry point.
+#pragma once
+
+#include "report/Finding.h"
+#include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/StringRef.h"
+#include "llvm/Support/Error.h"
+
+#include <memory>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace clang {
+class ASTContext;
+}
+
+namespace rask {
+
+class ModelSet;
+
+enum class ExceptionMode { Visible, Strict };
+
+/// The names of the built-in models that users can turn on.
+llvm::ArrayRef<llvm::StringRef> optInModelNames();
+
+/// Loads the always-on models and each of `NamesOrPaths`: one of optInModelNames(), or else the
+/// path of a model file. The result is immutable, so threads can share it.
+llvm::Expected<std::shared_ptr<const ModelSet>>
+loadModels(llvm::ArrayRef<std::string> NamesOrPaths);
+
+/// A label, such as `my.json: function 'db_close'`, for each entry of the models read from files.
+std::vector<std::string> userModelEntries(const ModelSet &Models);
+
+struct EngineOptions {
+  ExceptionMode Exceptions = ExceptionMode::Visible;
+  /// Null means the always-on models alone.
+  std::shared_ptr<const ModelSet> Models;
+  /// Adds `rask-explain` findings.
+  bool Explain = false;
+  /// Fills EngineResult::MatchedModelEntries.
+  bool MatchModelEntries = false;
+  /// Receives the IR of each checked function as text.
+  llvm::raw_ostream *DumpIR = nullptr;
+};
+
+struct EngineResult {
+  /// In source order, without repeats, and none in system headers. NOLINT comments and the
+  /// `exclude` and `disable` settings have not been applied.
+  std::vector<Finding> Findings;
+  bool MetLinearType = false;
+  /// Those of userModelEntries() that name a declaration in this unit.
+  std::set<std::string> MatchedModelEntries;
+};
+
+/// Checks the declarations in the traversal scope of `Context`, and their instantiations. A
+/// function that holds an invalid declaration or expression is left out. Keeps no global state.
+EngineResult runEngine(clang::ASTContext &Context, const EngineOptions &Options);
+
+} // namespace rask
