@@ -9,3 +9,8 @@ function(rask_library name)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/checker)
   target_link_libraries(${name} PUBLIC rask_llvm_headers nlohmann_json::nlohmann_json)
 endfunction()
+
+add_subdirectory(support)
+add_subdirectory(report)
+
+add_subdirectory(hosts/common)

@@ -1,0 +1,46 @@
+// The settings of `.rask.json`.
+#pragma once
+
+#include "Engine.h"
+#include "report/Catalogue.h"
+#include "llvm/ADT/StringRef.h"
+#include "llvm/Support/Error.h"
+
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace rask {
+
+/// What a host's own options say. They prevail over the file.
+struct ConfigOverrides {
+  std::optional<ExceptionMode> Exceptions;
+  /// Added to the file's models. A relative path starts at the working directory.
+  std::vector<std::string> Models;
+};
+
+struct Config {
+  /// The file that was read. Empty if there is none.
+  std::string Path;
+  ExceptionMode Exceptions = ExceptionMode::Visible;
+  /// Names of built-in models and absolute paths of model files, without repeats.
+  std::vector<std::string> Models;
+  /// Globs as they were written.
+  std::vector<std::string> Exclude;
+  std::set<FindingId> Disabled;
+
+  /// Whether the file at an absolute path, or a directory above it, matches `Exclude`.
+  bool excludes(llvm::StringRef File) const;
+};
+
+/// The nearest `.rask.json` above the absolute path `Source`, or an empty string.
+std::string findConfig(llvm::StringRef Source);
+
+/// Reads the file at an absolute path. An empty path gives the defaults.
+llvm::Expected<Config> readConfig(llvm::StringRef Path, const ConfigOverrides &Overrides = {});
+
+/// Reads `visible` or `strict`.
+llvm::Expected<ExceptionMode> parseExceptionMode(llvm::StringRef Name);
+
+} // namespace rask

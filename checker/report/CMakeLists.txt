@@ -1,0 +1,1 @@
+rask_library(rask_report Catalogue.cpp NoLint.cpp)

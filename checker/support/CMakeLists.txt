@@ -1,0 +1,1 @@
+rask_library(rask_support JsonFile.cpp Paths.cpp Spelling.cpp)
