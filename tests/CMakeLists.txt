@@ -1,0 +1,9 @@
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+
+if(RASK_BUILD_CHECKER)
+  add_subdirectory(lit)
+endif()
+
+# The suites that do not depend on the version of LLVM.
+if(NOT RASK_TEST_CHECKER_ONLY)
+endif()
