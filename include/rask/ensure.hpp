@@ -131,6 +131,7 @@ struct EnsureTag {
 #endif
 
 /// An unnamed guard: `RASK_ENSURE { file.close(); };`
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define RASK_ENSURE auto RASK_DETAIL_NEW_GUARD = ::rask::detail::EnsureTag{} + [&]()
 
 #endif

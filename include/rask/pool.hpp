@@ -95,21 +95,21 @@ public:
     return InsertResult<T>(table_.emplace(std::move(value)));
   }
 
-  bool contains(Handle<T> handle) const noexcept { return table_.contains(handle); }
+  bool contains(const Handle<T> &handle) const noexcept { return table_.contains(handle); }
 
   /// Null for a bad handle.
-  T *get(Handle<T> handle) noexcept { return find(handle); }
-  const T *get(Handle<T> handle) const noexcept { return find(handle); }
+  T *get(const Handle<T> &handle) noexcept { return find(handle); }
+  const T *get(const Handle<T> &handle) const noexcept { return find(handle); }
 
   /// Panics on a bad handle.
-  T &operator[](Handle<T> handle) noexcept { return *require(handle); }
-  const T &operator[](Handle<T> handle) const noexcept { return *require(handle); }
+  T &operator[](const Handle<T> &handle) noexcept { return *require(handle); }
+  const T &operator[](const Handle<T> &handle) const noexcept { return *require(handle); }
 
   /// Lends the element to `f`. False for a bad handle.
   template <class F> RASK_UNCHECKED bool modify(Handle<T> handle, F &&f) {
     if (!contains(handle))
       return false;
-    static_cast<void>(std::invoke(std::forward<F>(f), *table_.element(handle.index())));
+    static_cast<void>(std::invoke(std::forward<F>(f), *table_.element(handle)));
     return true;
   }
 
@@ -155,20 +155,20 @@ public:
 private:
   bool full() const noexcept { return table_.slots_in_use() >= capacity_; }
 
-  T *find(Handle<T> handle) const noexcept {
-    return contains(handle) ? table_.element(handle.index()) : nullptr;
+  T *find(const Handle<T> &handle) const noexcept {
+    return contains(handle) ? table_.element(handle) : nullptr;
   }
 
-  T *require(Handle<T> handle) const noexcept {
+  T *require(const Handle<T> &handle) const noexcept {
     if (!contains(handle))
       panic_bad_handle(handle.pool_id());
-    return table_.element(handle.index());
+    return table_.element(handle);
   }
 
   // A direct call builds the parameter straight from the slot. std::invoke would move it a second
   // time, and lose the element if that move threw.
   template <class F> RASK_UNCHECKED std::decay_t<std::invoke_result_t<F &, T>> give_first(F &f) {
-    const std::uint32_t index = table_.first().index();
+    const std::uint32_t index = table_.first_to_drain().index();
     if constexpr (std::is_member_pointer_v<F>)
       return std::invoke(f, table_.template take<T>(index));
     else

@@ -13,6 +13,9 @@ namespace detail {
 
 template <class T> class SlotTable;
 
+/// An index has a chunk's number above this many bits, and an offset into the chunk below.
+inline constexpr unsigned offset_bits = 16;
+
 /// An index that no slot has.
 inline constexpr std::uint32_t no_slot = UINT32_MAX;
 
@@ -24,7 +27,9 @@ public:
   constexpr Handle() noexcept = default;
 
   constexpr std::uint32_t pool_id() const noexcept { return pool_id_; }
-  constexpr std::uint32_t index() const noexcept { return index_; }
+  constexpr std::uint32_t index() const noexcept {
+    return std::uint32_t{chunk_} << detail::offset_bits | offset_;
+  }
   constexpr std::uint32_t generation() const noexcept { return generation_; }
 
   friend constexpr bool operator==(Handle a, Handle b) noexcept { return a.key() == b.key(); }
@@ -38,18 +43,22 @@ private:
   friend class detail::SlotTable<T>;
 
   constexpr Handle(std::uint32_t pool, std::uint32_t slot, std::uint32_t age) noexcept
-      : generation_(age), pool_id_(pool), index_(slot) {}
+      : generation_(age), pool_id_(pool), offset_(static_cast<std::uint16_t>(slot)),
+        chunk_(static_cast<std::uint16_t>(slot >> detail::offset_bits)) {}
 
-  constexpr auto key() const noexcept { return std::make_tuple(pool_id_, index_, generation_); }
+  constexpr auto key() const noexcept { return std::make_tuple(pool_id_, index(), generation_); }
 
-  // The first two are laid out as in a slot, so that a lookup compares them as one word.
+  // Laid out for lookups, which compare the first two with a slot's as one word, and read the
+  // halves of the index separately.
   std::uint32_t generation_ = 0;
   std::uint32_t pool_id_ = 0;
-  std::uint32_t index_ = detail::no_slot;
+  std::uint16_t offset_ = UINT16_MAX;
+  std::uint16_t chunk_ = UINT16_MAX;
 };
 
 } // namespace rask
 
+// NOLINTNEXTLINE(bugprone-std-namespace-modification): specialising std::hash is allowed.
 template <class T> struct std::hash<rask::Handle<T>> {
   std::size_t operator()(rask::Handle<T> handle) const noexcept {
     const std::uint64_t stamp = std::uint64_t{handle.pool_id()} << 32 | handle.generation();

@@ -55,14 +55,14 @@ public:
   public:
     iterator() noexcept {}
     explicit iterator(const SlotTable<T> &table) noexcept : table_(&table) {
-      this->current_ = table.next(0);
+      this->current_ = table.first();
     }
 
     Handle<T> operator*() const noexcept { return this->current_; }
 
   private:
     friend PoolIterator<iterator, T, Handle<T>>;
-    Handle<T> step() const noexcept { return table_->next(this->current_.index() + 1); }
+    Handle<T> step() const noexcept { return table_->after(this->current_); }
 
     const SlotTable<T> *table_ = nullptr;
   };
@@ -121,7 +121,7 @@ public:
   public:
     iterator() noexcept {}
     explicit iterator(SlotTable<T> &table) noexcept : table_(&table) {
-      this->current_ = table.first();
+      this->current_ = table.first_to_drain();
     }
 
     RASK_UNCHECKED T operator*() const {
@@ -137,7 +137,7 @@ public:
     // past an element that was stepped over, so from then on the walk only goes up.
     Handle<T> step() noexcept {
       skipped_ = skipped_ || table_->contains(this->current_);
-      return skipped_ ? table_->next(this->current_.index() + 1) : table_->first();
+      return skipped_ ? table_->after(this->current_) : table_->first_to_drain();
     }
 
     SlotTable<T> *table_ = nullptr;

@@ -36,6 +36,9 @@ template <class T> inline constexpr std::uint32_t last_generation = UINT32_MAX;
 
 /// Generational slots in chunks that never move.
 ///
+/// An index is a chunk and an offset, so a lookup neither divides nor multiplies. The layout
+/// depends only on `T`: even a foreign handle points at the start of a slot, if its chunk exists.
+///
 /// A slot's generation is odd while it holds an element, and handles have only odd generations.
 /// While an element's constructor or destructor runs, its slot is neither occupied nor on the free
 /// list, so that code may use the table.
@@ -48,7 +51,7 @@ public:
   void swap(SlotTable &other) noexcept {
     chunks_.swap(other.chunks_);
     std::swap(id_, other.id_);
-    std::swap(slot_count_, other.slot_count_);
+    std::swap(first_unused_, other.first_unused_);
     std::swap(size_, other.size_);
     std::swap(in_transit_, other.in_transit_);
     std::swap(first_free_, other.first_free_);
@@ -62,42 +65,35 @@ public:
   /// The elements, and the slots held by one that is on its way in or out.
   std::size_t slots_in_use() const noexcept { return std::size_t{size_} + in_transit_; }
 
+  /// For a new table.
   void reserve(std::size_t slots) {
-    if (slots > no_slot)
-      panic("a Pool cannot have more than 4294967295 slots.");
-    while (chunks_.size() * chunk_size() < slots) {
-      std::unique_ptr<Slot[]> chunk(new Slot[chunk_size()]);
-      chunks_.push_back(std::move(chunk));
-      if (id_ == 0)
-        id_ = new_pool_id();
-    }
+    if (slots > (max_chunks - growth_steps) * slots_in_chunk(max_chunks))
+      panic_too_large();
+    for (std::size_t reserved = 0; reserved < slots;)
+      reserved += add_chunk();
   }
 
-  bool contains(Handle<T> handle) const noexcept {
-    if (handle.index() >= slot_count_)
+  bool contains(const Handle<T> &handle) const noexcept {
+    if (handle.chunk_ >= chunks_.size())
       return false;
-    const Slot &slot = slot_at(handle.index());
+    const Slot &slot = slot_at(handle.chunk_, handle.offset_);
     return stamp(slot.generation, slot.link) == stamp(handle.generation(), handle.pool_id());
   }
 
-  /// The element in an occupied slot.
-  RASK_UNCHECKED T *element(std::uint32_t index) const noexcept {
-    return std::launder(static_cast<T *>(static_cast<void *>(slot_at(index).bytes)));
+  /// The element of a handle that the table contains.
+  T *element(const Handle<T> &handle) const noexcept {
+    return slot_at(handle.chunk_, handle.offset_).element();
   }
 
-  /// The first element at `index` or above, or a default handle.
-  Handle<T> next(std::uint32_t index) const noexcept {
-    if (size_ == 0)
-      return {};
-    for (index = index < vacant_below_ ? vacant_below_ : index; index < slot_count_; ++index)
-      if (const std::uint32_t generation = slot_at(index).generation; generation % 2 == 1)
-        return {id_, index, generation};
-    return {};
-  }
+  /// The element with the lowest index, or a default handle.
+  Handle<T> first() const noexcept { return scan(vacant_below_); }
 
-  /// `next(0)`, remembering the vacant slots it passed, so that draining takes linear time.
-  Handle<T> first() noexcept {
-    const Handle<T> handle = next(0);
+  /// The element that follows `handle`'s slot, or a default handle.
+  Handle<T> after(Handle<T> handle) const noexcept { return scan(successor(handle.index())); }
+
+  /// `first()`, remembering the vacant slots it passed, so that draining takes linear time.
+  Handle<T> first_to_drain() noexcept {
+    const Handle<T> handle = first();
     vacant_below_ = handle.index();
     return handle;
   }
@@ -121,14 +117,25 @@ public:
   template <class Result, class... Tags>
   RASK_UNCHECKED Result take(std::uint32_t index, Tags... tags) {
     const Departure departure(*this, index);
-    return Result(tags..., std::move(*element(index)));
+    return Result(tags..., std::move(*slot_at(index).element()));
   }
 
 private:
+  static constexpr std::uint32_t offset_mask = (1U << offset_bits) - 1;
+  static constexpr std::size_t offset_unit = 8;
+  static constexpr std::size_t max_chunks = no_slot >> offset_bits;
+  static constexpr std::size_t growth_steps = 10;
+
   struct Slot {
+    RASK_UNCHECKED T *element() noexcept {
+      void *const place = bytes;
+      return std::launder(static_cast<T *>(place));
+    }
+
+    // First, so that a lookup finds them in the same cache line as the start of the element.
+    alignas(offset_unit) std::uint32_t generation = 0;
+    std::uint32_t link = no_slot; ///< Occupied: the table's id. Free: the next free slot.
     alignas(T) unsigned char bytes[sizeof(T)];
-    std::uint32_t generation;
-    std::uint32_t link; ///< Occupied: the table's id. Free: the next free slot.
   };
 
   /// Gives a claimed slot back unless `index` is cleared.
@@ -158,7 +165,7 @@ private:
       if (exceptions_in_flight() > exceptions_) {
         table_.occupy(index_, generation_);
       } else {
-        table_.element(index_)->~T();
+        table_.slot_at(index_).element()->~T();
         table_.release(index_, generation_ == last_generation<T>);
       }
     }
@@ -174,21 +181,58 @@ private:
     int exceptions_;
   };
 
-  /// The largest power of two that keeps a chunk within 16 KiB, or 1.
-  static constexpr std::size_t chunk_size() noexcept {
-    std::size_t slots = 1;
-    while (2 * slots * sizeof(Slot) <= 16384)
-      slots *= 2;
-    return slots;
+  /// Chunks double in size, from 512 bytes to the 512 KiB that an offset can reach.
+  static constexpr std::size_t slots_in_chunk(std::size_t chunk) noexcept {
+    const std::size_t halvings = chunk < growth_steps ? growth_steps - chunk : 0;
+    const std::size_t bytes = (offset_unit << offset_bits) >> halvings;
+    return bytes < sizeof(Slot) ? 1 : bytes / sizeof(Slot);
+  }
+
+  static constexpr std::uint32_t successor(std::uint32_t index) noexcept {
+    constexpr std::size_t step = sizeof(Slot) / offset_unit;
+    const std::uint32_t chunk = index >> offset_bits;
+    if ((index & offset_mask) + step < slots_in_chunk(chunk) * step)
+      return index + static_cast<std::uint32_t>(step);
+    return (chunk + 1) << offset_bits;
   }
 
   static constexpr std::uint64_t stamp(std::uint32_t generation, std::uint32_t id) noexcept {
     return std::uint64_t{id} << 32 | generation;
   }
 
+  [[noreturn]] static void panic_too_large() noexcept {
+    panic("Pool is too large: its slots cannot take more than 32 GiB.");
+  }
+
+  Slot &slot_at(std::size_t chunk, std::size_t offset) const noexcept {
+    auto *const start = reinterpret_cast<unsigned char *>(chunks_[chunk].get());
+    void *const place = start + offset * offset_unit;
+    return *static_cast<Slot *>(place);
+  }
+
   Slot &slot_at(std::uint32_t index) const noexcept {
-    constexpr std::size_t slots = chunk_size();
-    return chunks_[index / slots][index % slots];
+    return slot_at(index >> offset_bits, index & offset_mask);
+  }
+
+  Handle<T> scan(std::uint32_t index) const noexcept {
+    if (size_ == 0)
+      return {};
+    for (; index < first_unused_; index = successor(index))
+      if (const std::uint32_t generation = slot_at(index).generation; generation % 2 == 1)
+        return {id_, index, generation};
+    return {};
+  }
+
+  /// Returns the number of slots added.
+  std::size_t add_chunk() {
+    if (chunks_.size() == max_chunks)
+      panic_too_large();
+    const std::size_t slots = slots_in_chunk(chunks_.size());
+    std::unique_ptr<Slot[]> chunk(new Slot[slots]);
+    chunks_.push_back(std::move(chunk));
+    if (id_ == 0)
+      id_ = new_pool_id();
+    return slots;
   }
 
   std::uint32_t claim() {
@@ -196,12 +240,9 @@ private:
     if (index != no_slot) {
       first_free_ = slot_at(index).link;
     } else {
-      constexpr std::size_t slots = chunk_size();
-      if (slot_count_ % slots == 0 || slot_count_ == no_slot)
-        reserve(std::size_t{slot_count_} + 1);
-      index = slot_count_++;
-      slot_at(index).generation = 0;
-      slot_at(index).link = no_slot;
+      if (first_unused_ >> offset_bits == chunks_.size())
+        add_chunk();
+      index = std::exchange(first_unused_, successor(first_unused_));
     }
     ++in_transit_;
     return index;
@@ -226,7 +267,7 @@ private:
 
   std::vector<std::unique_ptr<Slot[]>> chunks_;
   std::uint32_t id_ = 0;
-  std::uint32_t slot_count_ = 0; ///< Slots from here up have never been used.
+  std::uint32_t first_unused_ = 0; ///< Slots from here up have never been used.
   std::uint32_t size_ = 0;
   std::uint32_t in_transit_ = 0;
   std::uint32_t first_free_ = no_slot;
