@@ -14,3 +14,6 @@ add_subdirectory(support)
 add_subdirectory(report)
 
 add_subdirectory(hosts/common)
+if(TARGET rask_engine)
+  add_subdirectory(hosts/cli)
+endif()

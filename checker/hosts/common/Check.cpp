@@ -27,14 +27,9 @@ public:
   }
 
   std::vector<NoLintUse> listNoLints() {
-    for (unsigned I = 0; I < Sources.local_sloc_entry_size(); ++I) {
-      const SrcMgr::SLocEntry &Entry = Sources.getLocalSLocEntry(I);
-      if (!Entry.isFile() || SrcMgr::isSystem(Entry.getFile().getFileCharacteristic()))
-        continue;
-      FileID File = Sources.getFileID(SourceLocation::getFromRawEncoding(Entry.getOffset()));
-      if (Sources.getFileEntryForID(File) && Sources.getBufferData(File).contains("NOLINT"))
+    for (FileID File : userFiles(Sources))
+      if (Sources.getBufferData(File).contains("NOLINT"))
         stateOf(File);
-    }
     std::vector<NoLintUse> Uses;
     for (const auto &[File, State] : Files) {
       for (const NoLintIndex::Entry &Entry : State.Comments.entries()) {
@@ -81,6 +76,17 @@ std::string pathOf(const SourceManager &Sources, FileID File) {
   llvm::SmallString<256> Path(Entry->getName());
   Sources.getFileManager().makeAbsolutePath(Path);
   return absolutePath(Path);
+}
+
+std::vector<FileID> userFiles(const SourceManager &Sources) {
+  std::vector<FileID> Files;
+  for (unsigned I = 0; I < Sources.local_sloc_entry_size(); ++I) {
+    const SrcMgr::SLocEntry &Entry = Sources.getLocalSLocEntry(I);
+    if (Entry.isFile() && !SrcMgr::isSystem(Entry.getFile().getFileCharacteristic()) &&
+        Entry.getFile().getContentCache().OrigEntry)
+      Files.push_back(Sources.getFileID(SourceLocation::getFromRawEncoding(Entry.getOffset())));
+  }
+  return Files;
 }
 
 llvm::Expected<CheckResult> checkUnit(ASTContext &Context, const CheckOptions &Options) {

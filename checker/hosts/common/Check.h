@@ -50,4 +50,7 @@ CheckResult checkUnit(clang::ASTContext &Context, const CheckOptions &Options,
 /// The absolute path of a file of the unit. Empty for a buffer that is no file.
 std::string pathOf(const clang::SourceManager &Sources, clang::FileID File);
 
+/// The files that the unit has entered, system headers aside.
+std::vector<clang::FileID> userFiles(const clang::SourceManager &Sources);
+
 } // namespace rask

@@ -1,5 +1,6 @@
 #include "hosts/common/Config.h"
 
+#include "Engine.h"
 #include "report/NoLint.h"
 #include "support/Failure.h"
 #include "support/JsonFile.h"
@@ -166,6 +167,7 @@ std::string findConfig(StringRef Source) {
 llvm::Expected<Config> readConfig(StringRef Path, const ConfigOverrides &Overrides) {
   Config Settings;
   Settings.Path = Path;
+  Settings.Exceptions = ExceptionMode::Visible;
   if (!Path.empty())
     if (Error Bad = readSettings(Settings))
       return Bad;

@@ -1,7 +1,6 @@
 // The settings of `.rask.json`.
 #pragma once
 
-#include "Engine.h"
 #include "report/Catalogue.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Support/Error.h"
@@ -13,6 +12,8 @@
 
 namespace rask {
 
+enum class ExceptionMode;
+
 /// What a host's own options say. They prevail over the file.
 struct ConfigOverrides {
   std::optional<ExceptionMode> Exceptions;
@@ -23,7 +24,7 @@ struct ConfigOverrides {
 struct Config {
   /// The file that was read. Empty if there is none.
   std::string Path;
-  ExceptionMode Exceptions = ExceptionMode::Visible;
+  ExceptionMode Exceptions{};
   /// Names of built-in models and absolute paths of model files, without repeats.
   std::vector<std::string> Models;
   /// Globs as they were written.

@@ -1,0 +1,34 @@
+// Results kept from earlier runs, one file for each unit.
+//
+// An entry is used only if the tool, the command, the settings and every input are as they were.
+// Entries carry a checksum and appear by renaming, so runs need no lock and can be killed.
+#pragma once
+
+#include "hosts/cli/Unit.h"
+#include "llvm/ADT/StringMap.h"
+
+#include <map>
+
+namespace rask {
+
+class Cache {
+public:
+  /// `Mode` stands for the options that change results. Creates `Directory` if need be.
+  static llvm::Expected<Cache> open(llvm::StringRef Directory, llvm::StringRef Mode);
+
+  std::optional<UnitResult> find(const Unit &Source);
+  llvm::Error store(const Unit &Source, const UnitResult &Result) const;
+
+private:
+  std::string pathOf(const Unit &Source) const;
+  std::string stampOf(const Unit &Source) const;
+  bool stillHolds(const Input &Recorded);
+
+  std::string Directory, Mode;
+  /// Changes with the tool and with the environment that Clang reads.
+  std::string Tool;
+  /// Units share most of their headers, so each question is asked once.
+  std::map<Input::Question, llvm::StringMap<std::string>> Answers;
+};
+
+} // namespace rask

@@ -1,0 +1,98 @@
+#include "hosts/cli/Database.h"
+
+#include "support/Failure.h"
+#include "support/JsonFile.h"
+#include "support/Paths.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/CommandLine.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/StringSaver.h"
+
+namespace fs = llvm::sys::fs;
+namespace path = llvm::sys::path;
+using llvm::StringRef;
+
+namespace rask {
+namespace {
+
+/// Adds the databases in those directories below `Parent` whose names look like a build's.
+void findInBuildDirectories(StringRef Parent, bool AnyName, std::set<std::string> &Found) {
+  std::error_code Fault;
+  for (fs::directory_iterator At(Parent, Fault), End; !Fault && At != End; At.increment(Fault)) {
+    StringRef Name = path::filename(At->path());
+    if (!AnyName && !Name.contains_insensitive("build") && Name != "out")
+      continue;
+    if (std::string Candidate = At->path() + "/" + DatabaseName.str(); fs::exists(Candidate))
+      Found.insert(Candidate);
+    else if (Name == "build" || Name == "out")
+      findInBuildDirectories(At->path(), /*AnyName=*/true, Found);
+  }
+}
+
+llvm::Expected<BuildCommand> readEntry(const JsonFile &File, const JsonFile::Pointer &At) {
+  const nlohmann::json &Entry = File.root()[At];
+  if (!Entry.is_object())
+    return File.errorAt(At, "expected an object");
+  auto Text = [&](const char *Key) {
+    return Entry.contains(Key) ? Entry[Key].get_ptr<const std::string *>() : nullptr;
+  };
+  for (const char *Key : {"directory", "file"})
+    if (!Text(Key))
+      return File.errorAt(At / Key, llvm::Twine("'") + Key + "' must be a string");
+
+  BuildCommand Build;
+  Build.Directory = absolutePath(*Text("directory"), path::parent_path(File.name()));
+  Build.File = absolutePath(*Text("file"), Build.Directory);
+  if (Entry.contains("arguments")) {
+    const nlohmann::json &Words = Entry["arguments"];
+    if (!Words.is_array() || !llvm::all_of(Words, [](auto &Word) { return Word.is_string(); }))
+      return File.errorAt(At / "arguments", "'arguments' must be an array of strings");
+    Words.get_to(Build.Arguments);
+  } else if (Text("command")) {
+    llvm::BumpPtrAllocator Memory;
+    llvm::StringSaver Saver(Memory);
+    llvm::SmallVector<const char *> Words;
+    llvm::cl::TokenizeGNUCommandLine(*Text("command"), Saver, Words);
+    Build.Arguments.assign(Words.begin(), Words.end());
+  }
+  if (Build.Arguments.empty())
+    return File.errorAt(At, "the entry needs a 'command' or 'arguments'");
+  return Build;
+}
+
+} // namespace
+
+llvm::Expected<std::string> findDatabase(StringRef Directory) {
+  for (; !Directory.empty(); Directory = path::parent_path(Directory)) {
+    for (StringRef Below : {"/", "/build/"})
+      if (std::string Candidate = (Directory + Below + DatabaseName).str(); fs::exists(Candidate))
+        return Candidate;
+    std::set<std::string> Found;
+    findInBuildDirectories(Directory, /*AnyName=*/false, Found);
+    if (Found.size() > 1)
+      return failure("found several databases; choose one with -p: " + llvm::join(Found, ", "));
+    if (Found.size() == 1)
+      return *Found.begin();
+    // What lies above a repository belongs to another project.
+    if (fs::is_directory(Directory + "/.git"))
+      break;
+  }
+  return "";
+}
+
+llvm::Expected<std::vector<BuildCommand>> readDatabase(StringRef Path) {
+  llvm::Expected<JsonFile> File = JsonFile::read(Path);
+  if (!File)
+    return File.takeError();
+  JsonFile::Pointer Top;
+  if (!File->root().is_array())
+    return File->errorAt(Top, "expected an array of compile commands");
+  std::vector<BuildCommand> Commands(File->root().size());
+  for (size_t I = 0; I < Commands.size(); ++I)
+    if (llvm::Error Bad = readEntry(*File, Top / I).moveInto(Commands[I]))
+      return Bad;
+  return Commands;
+}
+
+} // namespace rask

@@ -1,0 +1,20 @@
+// Runs Clang on one unit. It changes the working directory and frees nothing, so it is for workers.
+#pragma once
+
+#include "hosts/cli/Unit.h"
+
+#include <map>
+
+namespace rask {
+
+struct ParseOptions {
+  bool Explain = false, MatchModelEntries = false, DumpIR = false;
+  /// Parses the function bodies that cannot matter too.
+  bool FullParse = false;
+  /// Text to use in place of the files at these paths.
+  std::map<std::string, std::string> Overlay;
+};
+
+UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How);
+
+} // namespace rask

@@ -1,0 +1,39 @@
+// What a unit's result depends on: every file that Clang read, and every one that it looked for.
+#pragma once
+
+#include "hosts/cli/Unit.h"
+#include "llvm/Support/VirtualFileSystem.h"
+
+#include <set>
+
+namespace rask {
+
+/// The file system's present answer to a question about an absolute path.
+std::string ask(Input::Question Asked, const std::string &Path);
+
+/// The real file system, with a record of what it was asked.
+class RecordingFileSystem final : public llvm::vfs::ProxyFileSystem {
+public:
+  /// `Directory` is the working directory.
+  explicit RecordingFileSystem(std::string Directory)
+      : ProxyFileSystem(llvm::vfs::getRealFileSystem()), Directory(std::move(Directory)) {}
+
+  llvm::ErrorOr<llvm::vfs::Status> status(const llvm::Twine &Path) override;
+  bool exists(const llvm::Twine &Path) override { return bool(status(Path)); }
+  llvm::ErrorOr<std::unique_ptr<llvm::vfs::File>> openFileForRead(const llvm::Twine &Path) override;
+  llvm::vfs::directory_iterator dir_begin(const llvm::Twine &Path, std::error_code &Fault) override;
+
+  /// Asks a question, and records it with its answer.
+  std::string askAndRecord(Input::Question Asked, const llvm::Twine &Path);
+  void record(Input::Question Asked, const llvm::Twine &Path, std::string Answer);
+  std::vector<Input> inputs() const;
+
+private:
+  std::string absolute(const llvm::Twine &Path) const;
+
+  std::string Directory;
+  /// A file that changes during the run is here with two answers, which cannot both hold again.
+  std::set<std::tuple<Input::Question, std::string, std::string>> Answers;
+};
+
+} // namespace rask

@@ -1,0 +1,19 @@
+// Where this program finds the files that it needs.
+#pragma once
+
+#include <string>
+
+namespace rask {
+
+const std::string &executablePath();
+
+/// The directory that holds `rask/linear.hpp`.
+const std::string &raskIncludeDir();
+
+/// Clang's own headers.
+const std::string &clangResourceDir();
+
+/// Where the Clang that this program is linked with has its driver.
+const std::string &clangBinDir();
+
+} // namespace rask

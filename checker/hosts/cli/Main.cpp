@@ -1,0 +1,126 @@
+// rask-check: plan the units, check them, apply the baseline and the fixes, and print.
+
+#include "hosts/cli/Fixes.h"
+#include "hosts/cli/Printing.h"
+#include "clang/Basic/Version.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/InitLLVM.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/PrettyStackTrace.h"
+
+namespace rask {
+namespace {
+
+enum ExitCode { Clean = 0, HasFindings = 1, NotChecked = 2 };
+
+ExitCode fail(llvm::Error Cause) {
+  llvm::errs() << "rask-check: error: " << printable(llvm::toString(std::move(Cause))) << '\n';
+  return NotChecked;
+}
+
+std::optional<Cache> openCache(const Options &Given, const Plan &Planned) {
+  std::string Directory = Given.CacheDir;
+  if (Directory.empty() && !Planned.DatabasePath.empty())
+    Directory = (llvm::sys::path::parent_path(Planned.DatabasePath) + "/.rask-cache").str();
+  if (Directory.empty() || Given.NoCache || Given.DumpIR)
+    return std::nullopt;
+  std::string Mode;
+  for (bool Option : {Given.Explain, Given.ListUnmatchedModels, Given.FullParse})
+    Mode += Option ? '1' : '0';
+  std::optional<Cache> Opened;
+  if (llvm::Error Bad = Cache::open(Directory, Mode).moveInto(Opened))
+    llvm::errs() << "rask-check: note: not caching: " << llvm::toString(std::move(Bad)) << '\n';
+  return Opened;
+}
+
+class Session {
+public:
+  Session(const Options &Given, const Plan &Planned, Baseline Accepted)
+      : Given(Given), Planned(Planned), Accepted(std::move(Accepted)),
+        Limits{Given.DumpIR ? 1 : Given.Jobs, Given.TimeoutSeconds} {}
+
+  ExitCode run() {
+    check();
+    llvm::Error Fault = Given.Fix ? fix() : llvm::Error::success();
+    if (!Fault && !Given.WriteBaselinePath.empty()) {
+      Run = gatherOutcome(Planned, Checked);
+      Fault = recordBaseline(Given.WriteBaselinePath, Planned, Checked, Run);
+    }
+    if (Given.ListUnmatchedModels)
+      noteUnmatchedModels(Planned, Checked, Run);
+    printOutcome(Given, Planned, Checked, Run);
+    if (Fault)
+      return fail(std::move(Fault));
+    if (!Run.Failures.empty())
+      return NotChecked;
+    return llvm::any_of(Run.Reports, std::mem_fn(&Report::gates)) ? HasFindings : Clean;
+  }
+
+private:
+  void check() {
+    ParseOptions How{Given.Explain, Given.ListUnmatchedModels, Given.DumpIR, Given.FullParse, {}};
+    // Opened each time, since a cache remembers what it has read of the files.
+    std::optional<Cache> Store = openCache(Given, Planned);
+    Checked = checkUnits(Planned.Units, How, Limits, Store ? &*Store : nullptr);
+    Run = gatherOutcome(Planned, Checked);
+    if (!Accepted.empty())
+      acceptBaseline(Accepted, Planned, Checked, Run);
+  }
+
+  llvm::Error fix() {
+    llvm::Expected<FixCount> Fixes = applyFixes(Run.Reports, Planned.Units, Checked, Limits);
+    if (!Fixes)
+      return Fixes.takeError();
+    llvm::errs() << "rask-check: applied " << counted(Fixes->Applied, "fix-it");
+    if (Fixes->Refused > 0)
+      llvm::errs() << "; left out " << Fixes->Refused << " that would not apply or compile";
+    llvm::errs() << '\n';
+    if (Fixes->Applied > 0)
+      check();
+    return llvm::Error::success();
+  }
+
+  const Options &Given;
+  const Plan &Planned;
+  Baseline Accepted;
+  WorkerLimits Limits;
+  Results Checked;
+  RunOutcome Run;
+};
+
+ExitCode run(llvm::ArrayRef<const char *> Arguments) {
+  llvm::Expected<Options> Given = parseOptions(Arguments);
+  if (!Given)
+    return fail(Given.takeError());
+  if (Given->Help) {
+    writeHelp(llvm::outs());
+    return Clean;
+  }
+  if (Given->Version) {
+    llvm::outs() << "rask-check " RASK_VERSION " (" << clang::getClangFullVersion() << ")\n";
+    return Clean;
+  }
+  Baseline Accepted;
+  if (!Given->BaselinePath.empty())
+    if (llvm::Error Bad = readBaseline(Given->BaselinePath).moveInto(Accepted))
+      return fail(std::move(Bad));
+  llvm::Expected<Plan> Planned = makePlan(*Given);
+  if (!Planned)
+    return fail(Planned.takeError());
+  return Session(*Given, *Planned, std::move(Accepted)).run();
+}
+
+} // namespace
+} // namespace rask
+
+int main(int Count, const char **Arguments) {
+  llvm::InitLLVM Started(Count, Arguments, /*InstallPipeSignalExitHandler=*/false);
+  llvm::setBugReportMsg("rask-check crashed. Please report it with this backtrace.\n");
+  rask::ExitCode Code = rask::run(llvm::ArrayRef(Arguments, Count).drop_front());
+  llvm::outs().flush();
+  if (std::error_code Fault = llvm::outs().error()) {
+    llvm::outs().clear_error();
+    return rask::fail(llvm::createFileError("standard output", Fault));
+  }
+  return Code;
+}

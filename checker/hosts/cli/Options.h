@@ -1,0 +1,32 @@
+// The command line of rask-check.
+#pragma once
+
+#include "hosts/common/Config.h"
+#include "llvm/Support/raw_ostream.h"
+
+namespace rask {
+
+enum class Format { Text, Json, Sarif, GitHub, GitLab };
+
+struct Options {
+  std::vector<std::string> Files;
+  /// What follows `--`, if that was given.
+  std::optional<std::vector<std::string>> Flags;
+  std::string BuildPath, Root, BaselinePath, WriteBaselinePath, CacheDir;
+  ConfigOverrides Overrides;
+  Format Output = Format::Text;
+  /// Zero means one for each core.
+  unsigned Jobs = 0;
+  /// Counts from 1.
+  unsigned Shard = 1, ShardCount = 1;
+  /// For each unit. Zero means no limit.
+  unsigned TimeoutSeconds = 600;
+  bool NoCache = false, Fix = false, Explain = false, ListUnmatchedModels = false;
+  bool FullParse = false, DumpIR = false, Help = false, Version = false;
+};
+
+/// `Arguments` leaves out the program's name.
+llvm::Expected<Options> parseOptions(llvm::ArrayRef<const char *> Arguments);
+void writeHelp(llvm::raw_ostream &Out);
+
+} // namespace rask

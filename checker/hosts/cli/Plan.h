@@ -1,0 +1,27 @@
+// Decides which units a run checks.
+#pragma once
+
+#include "hosts/cli/Options.h"
+#include "hosts/cli/Unit.h"
+
+namespace rask {
+
+struct Plan {
+  /// In order of path.
+  std::vector<Unit> Units;
+  /// Empty if the flags came from the command line.
+  std::string DatabasePath;
+  /// Where the paths in reports and baselines start.
+  std::string Root;
+  /// The canonical paths of all the project's sources, whether this run checks them or not.
+  std::set<std::string> Sources;
+  /// How many files were left out, by reason.
+  size_t Excluded = 0, OtherLanguages = 0;
+  /// Whether the units are all that the database has.
+  bool Whole = false;
+};
+
+/// Fails if there is nothing to check, or a database, configuration or model cannot be read.
+llvm::Expected<Plan> makePlan(const Options &Given);
+
+} // namespace rask

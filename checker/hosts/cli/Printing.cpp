@@ -1,0 +1,90 @@
+#include "hosts/cli/Printing.h"
+
+#include "support/Paths.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/Process.h"
+
+using llvm::StringRef;
+
+namespace rask {
+namespace {
+
+/// Names a file as the user did, or else from the working directory.
+PathNamer namerFor(const Options &Given) {
+  std::map<std::string, std::string> Typed;
+  for (const std::string &Name : Given.Files)
+    Typed.try_emplace(canonicalPath(Name), Name);
+  return [Typed, Here = canonicalPath(".")](StringRef Path) {
+    auto Found = Typed.find(Path.str());
+    return Found != Typed.end() ? Found->second
+                                : (Here == "/" ? Path : pathWithin(Path, Here)).str();
+  };
+}
+
+void writeFindings(Format Output, const RunOutcome &Run, const PathNamer &NameOf) {
+  llvm::raw_ostream &Out = llvm::outs();
+  switch (Output) {
+  case Format::Text:
+    return writeText(Run, NameOf, Out);
+  case Format::Json:
+    return writeJson(Run, Out);
+  case Format::Sarif:
+    return writeSarif(Run, Out);
+  case Format::GitHub:
+    return writeGitHub(Run, Out);
+  case Format::GitLab:
+    return writeGitLab(Run, Out);
+  }
+}
+
+std::string summary(const Options &Given, const Plan &Planned, const Results &Checked,
+                    const RunOutcome &Run) {
+  std::string Text = "checked " + counted(Run.Checked, "unit");
+  if (Checked.FromCache > 0)
+    Text += " (" + llvm::utostr(Checked.FromCache) + " from the cache)";
+  size_t Findings = llvm::count_if(Run.Reports, std::mem_fn(&Report::gates));
+  StringRef Noun = Run.Baselined > 0 ? "new finding" : "finding";
+  Text += ": " + (Findings == 0 ? "no " + Noun.str() + "s" : counted(Findings, Noun));
+  if (!Given.WriteBaselinePath.empty() && Run.Baselined > 0)
+    Text += ", " + llvm::utostr(Run.Baselined) + " written to " + Given.WriteBaselinePath;
+  else if (Run.Baselined > 0)
+    Text += ", " + llvm::utostr(Run.Baselined) + " in the baseline";
+  if (Planned.Excluded > 0)
+    Text += "; " + counted(Planned.Excluded, "unit") + " excluded";
+  if (Planned.OtherLanguages > 0)
+    Text += "; " + counted(Planned.OtherLanguages, "file") + " not C or C++";
+  if (!Run.Failures.empty())
+    Text += "; " + counted(Run.Failures.size(), "unit") + " could not be checked";
+  return Text;
+}
+
+} // namespace
+
+std::string counted(size_t Count, StringRef Noun) {
+  return llvm::utostr(Count) + " " + Noun.str() + (Count == 1 ? "" : "s");
+}
+
+void printOutcome(const Options &Given, const Plan &Planned, const Results &Checked,
+                  const RunOutcome &Run) {
+  bool Plain = !llvm::sys::Process::GetEnv("NO_COLOR").value_or("").empty();
+  for (llvm::raw_ostream *Stream : {&llvm::outs(), &llvm::errs()})
+    Stream->enable_colors(!Plain && Stream->has_colors());
+  PathNamer NameOf = namerFor(Given);
+  writeFindings(Given.Output, Run, NameOf);
+  llvm::outs().flush();
+
+  llvm::raw_ostream &Log = llvm::errs();
+  writeNotices(Run, NameOf, Log);
+  for (auto [Source, Result] : llvm::zip(Planned.Units, Checked.Units))
+    if (!Result.Failure.empty())
+      Log << Result.Errors << "rask-check: error: cannot check "
+          << printable(NameOf(Source.CanonicalFile) + ": " + Result.Failure) << '\n';
+  if (Planned.DatabasePath.empty() && !Given.Flags)
+    Log << "rask-check: note: found no compile_commands.json, so used no flags\n";
+  if (Run.Checked > 0 && !Run.MetLinearType)
+    Log << "rask-check: note: met no linear type; mark one with [[rask::linear]], or turn on a "
+           "model with --model\n";
+  Log << "rask-check: " << summary(Given, Planned, Checked, Run) << '\n';
+}
+
+} // namespace rask

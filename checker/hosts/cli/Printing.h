@@ -1,0 +1,15 @@
+// What rask-check prints at the end of a run.
+#pragma once
+
+#include "hosts/cli/Outcome.h"
+
+namespace rask {
+
+/// Writes the findings to standard output. Errors, notices and the summary go to standard error.
+void printOutcome(const Options &Given, const Plan &Planned, const Results &Checked,
+                  const RunOutcome &Run);
+
+/// Such as `1 unit` or `2 units`.
+std::string counted(size_t Count, llvm::StringRef Noun);
+
+} // namespace rask

@@ -1,0 +1,20 @@
+// Gets the result of each unit, from the cache or from a worker.
+#pragma once
+
+#include "hosts/cli/Cache.h"
+#include "hosts/cli/Frontend.h"
+#include "hosts/cli/Workers.h"
+
+namespace rask {
+
+struct Results {
+  /// In the order of the units, and without their inputs.
+  std::vector<UnitResult> Units;
+  size_t FromCache = 0;
+};
+
+/// Shows progress if standard error is a terminal. `Store` may be null.
+Results checkUnits(llvm::ArrayRef<Unit> Units, const ParseOptions &How, WorkerLimits Limits,
+                   Cache *Store);
+
+} // namespace rask
