@@ -4,8 +4,6 @@
 
 #include <benchmark/benchmark.h>
 
-#include <malloc.h>
-
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -33,7 +31,7 @@ template <class T> struct Vector {
     elements.push_back({value});
     return elements.size() - 1;
   }
-  std::uint64_t lookup(Key key) const { return elements[key].value; }
+  std::uint64_t lookup(const Key &key) const { return elements[key].value; }
 
   std::vector<T> elements;
 };
@@ -41,7 +39,7 @@ template <class T> struct Vector {
 template <class T> struct Map {
   using Key = std::uint64_t;
   Key insert(std::uint64_t value) { return elements.emplace(next_key++, T{value}).first->first; }
-  std::uint64_t lookup(Key key) const { return elements.at(key).value; }
+  std::uint64_t lookup(const Key &key) const { return elements.at(key).value; }
   std::uint64_t remove(Key key) { return elements.extract(key).mapped().value; }
 
   std::unordered_map<Key, T> elements;
@@ -54,7 +52,7 @@ template <class T> struct Pool {
     elements.take_all_with([](T) {});
   }
   Key insert(std::uint64_t value) { return elements.insert({value}); }
-  std::uint64_t lookup(Key key) const { return elements[key].value; }
+  std::uint64_t lookup(const Key &key) const { return elements[key].value; }
   std::uint64_t remove(Key key) { return elements.remove(key)->value; }
 
   rask::Pool<T> elements;
@@ -203,15 +201,3 @@ CONTENDER("guard", "by hand", clean_up<by_hand>);
 CONTENDER("guard", "rask", clean_up<guarded>);
 
 } // namespace
-
-int main(int argc, char **argv) {
-  // By default glibc keeps the map's small blocks and unmaps the pool's large ones, so that only
-  // the pool would take page faults on each round. Keep both.
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-
-  benchmark::Initialize(&argc, argv);
-  if (benchmark::ReportUnrecognizedArguments(argc, argv))
-    return 2;
-  benchmark::RunSpecifiedBenchmarks();
-}

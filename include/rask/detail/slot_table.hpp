@@ -205,8 +205,9 @@ private:
   }
 
   Slot &slot_at(std::size_t chunk, std::size_t offset) const noexcept {
-    auto *const start = reinterpret_cast<unsigned char *>(chunks_[chunk].get());
-    void *const place = start + offset * offset_unit;
+    // Stepping in whole units lets the compiler use a scaled addressing mode.
+    using Unit = unsigned char[offset_unit];
+    void *const place = reinterpret_cast<Unit *>(chunks_[chunk].get()) + offset;
     return *static_cast<Slot *>(place);
   }
 
