@@ -112,8 +112,9 @@ private:
     std::vector<Handle> visited;
     for (const Handle handle : pool_.cursor()) {
       visited.push_back(handle);
-      if (below(20) == 0)
+      if (below(20) == 0) {
         EXPECT_EQ(pool_.remove(handle)->close(), map_.extract(handle).mapped());
+      }
     }
     EXPECT_EQ(visited, expected);
   }
