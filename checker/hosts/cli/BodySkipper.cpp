@@ -1,11 +1,116 @@
 #include "hosts/cli/BodySkipper.h"
 
 #include "clang/AST/ASTConsumer.h"
+#include "clang/AST/DeclGroup.h"
+#include "clang/AST/ExprCXX.h"
+#include "clang/Frontend/CompilerInstance.h"
+#include "clang/Lex/Preprocessor.h"
+
+using namespace clang;
 
 namespace rask {
+namespace {
 
-std::unique_ptr<clang::ASTConsumer> createBodySkipper(clang::CompilerInstance &) {
-  return std::make_unique<clang::ASTConsumer>();
+/// Follows the preprocessor in and out of system headers.
+class HeaderWatcher final : public PPCallbacks {
+public:
+  explicit HeaderWatcher(CompilerInstance &Compiler)
+      : Compiler(Compiler), Sources(Compiler.getSourceManager()),
+        AlwaysDelays(Compiler.getLangOpts().DelayedTemplateParsing) {}
+
+  void FileChanged(SourceLocation Loc, FileChangeReason Reason, SrcMgr::CharacteristicKind Kind,
+                   FileID) override {
+    bool InSystem = SrcMgr::isSystem(Kind);
+    Compiler.getLangOpts().DelayedTemplateParsing = AlwaysDelays || InSystem;
+    const FileEntry *File = Sources.getFileEntryForID(Sources.getFileID(Loc));
+    if (Reason == EnterFile && !InSystem)
+      UserHeaders.insert(File);
+    else if (Reason == SystemHeaderPragma)
+      UserHeaders.erase(File);
+  }
+
+  void FileSkipped(const FileEntryRef &File, const Token &Name,
+                   SrcMgr::CharacteristicKind) override {
+    SystemUsesUserCode |=
+        UserHeaders.contains(&File.getFileEntry()) && Sources.isInSystemHeader(Name.getLocation());
+  }
+
+  /// Whether a system header has included one of the user's, as generated code does.
+  bool SystemUsesUserCode = false;
+
+private:
+  CompilerInstance &Compiler;
+  const SourceManager &Sources;
+  bool AlwaysDelays;
+  llvm::DenseSet<const FileEntry *> UserHeaders;
+};
+
+class BodySkipper final : public ASTConsumer {
+public:
+  BodySkipper(const SourceManager &Sources, const HeaderWatcher &Headers, bool &NeedsFullParse)
+      : Sources(Sources), Headers(Headers), NeedsFullParse(NeedsFullParse) {}
+
+  bool shouldSkipFunctionBody(Decl *D) override {
+    return !Headers.SystemUsesUserCode && !D->isTemplated() &&
+           Sources.isInSystemHeader(D->getLocation());
+  }
+
+  /// Clang passes each function here as it instantiates it.
+  bool HandleTopLevelDecl(DeclGroupRef Group) override {
+    for (const Decl *D : Group) {
+      const auto *Function = dyn_cast<FunctionDecl>(D);
+      const FunctionDecl *Pattern =
+          Function ? Function->getTemplateInstantiationPattern() : nullptr;
+      if (Pattern && Sources.isInSystemHeader(Pattern->getLocation()) &&
+          Seen.insert(Pattern).second)
+        NeedsFullParse |= namesLaterUserCode(*Pattern);
+    }
+    return true;
+  }
+
+private:
+  /// A body that is parsed late sees what was declared after it, which by the rules it must not.
+  bool namesLaterUserCode(const FunctionDecl &Pattern) const {
+    auto IsLaterUserCode = [&](const NamedDecl *Found) {
+      const Decl *First = Found->getUnderlyingDecl()->getCanonicalDecl();
+      SourceLocation Loc = First->getLocation();
+      return !First->isImplicit() && First->getDeclContext()->getRedeclContext()->isFileContext() &&
+             Loc.isValid() && !Sources.isInSystemHeader(Loc) &&
+             Sources.isBeforeInTranslationUnit(Pattern.getLocation(), Loc);
+    };
+    SmallVector<const Stmt *, 64> Pending = {Pattern.getBody()};
+    if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(&Pattern))
+      for (const CXXCtorInitializer *Initializer : Constructor->inits())
+        Pending.push_back(Initializer->getInit());
+    while (!Pending.empty()) {
+      const Stmt *Next = Pending.pop_back_val();
+      if (!Next)
+        continue;
+      const auto *Name = dyn_cast<DeclRefExpr>(Next);
+      const auto *Overloads = dyn_cast<OverloadExpr>(Next);
+      if ((Name && IsLaterUserCode(Name->getDecl())) ||
+          (Overloads && llvm::any_of(Overloads->decls(), IsLaterUserCode)))
+        return true;
+      llvm::append_range(Pending, Next->children());
+    }
+    return false;
+  }
+
+  const SourceManager &Sources;
+  const HeaderWatcher &Headers;
+  bool &NeedsFullParse;
+  llvm::DenseSet<const FunctionDecl *> Seen;
+};
+
+} // namespace
+
+std::unique_ptr<ASTConsumer> createBodySkipper(CompilerInstance &Compiler, bool &NeedsFullParse) {
+  Compiler.getFrontendOpts().SkipFunctionBodies = true;
+  auto Headers = std::make_unique<HeaderWatcher>(Compiler);
+  auto Skipper =
+      std::make_unique<BodySkipper>(Compiler.getSourceManager(), *Headers, NeedsFullParse);
+  Compiler.getPreprocessor().addPPCallbacks(std::move(Headers));
+  return Skipper;
 }
 
 } // namespace rask

@@ -1,4 +1,8 @@
 // Saves Clang the work on function bodies that cannot change a finding.
+//
+// The engine reads no body in a system header. Such a body matters only if it instantiates one of
+// the user's templates, as std::visit does a generic lambda. So an ordinary function's body is
+// skipped, and a template's is parsed only once something instantiates it.
 #pragma once
 
 #include <memory>
@@ -10,7 +14,9 @@ class CompilerInstance;
 
 namespace rask {
 
-/// Call it once the preprocessor exists and before parsing starts.
-std::unique_ptr<clang::ASTConsumer> createBodySkipper(clang::CompilerInstance &Compiler);
+/// Call it once the preprocessor exists and before parsing starts. Sets `NeedsFullParse` if it
+/// turns out that a full parse could instantiate something else.
+std::unique_ptr<clang::ASTConsumer> createBodySkipper(clang::CompilerInstance &Compiler,
+                                                      bool &NeedsFullParse);
 
 } // namespace rask

@@ -56,22 +56,25 @@ struct SkippedText final : PPCallbacks {
 
 class CheckAction final : public ASTFrontendAction {
 public:
-  CheckAction(const Unit &Source, const ParseOptions &How, bool SkipBodies,
-              RecordingFileSystem &Files, UnitResult &Result)
-      : Source(Source), How(How), SkipBodies(SkipBodies), Files(Files), Result(Result) {}
+  CheckAction(const Unit &Source, const ParseOptions &How, RecordingFileSystem &Files,
+              UnitResult &Result)
+      : Source(Source), How(How), Files(Files), Result(Result) {}
 
 private:
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
     auto Watcher = std::make_unique<SkippedText>();
     Skipped = Watcher.get();
     Compiler.getPreprocessor().addPPCallbacks(std::move(Watcher));
-    return SkipBodies ? createBodySkipper(Compiler) : std::make_unique<ASTConsumer>();
+    return How.FullParse ? std::make_unique<ASTConsumer>()
+                         : createBodySkipper(Compiler, NeedsFullParse);
   }
 
   void ExecuteAction() override {
     ASTFrontendAction::ExecuteAction();
     CompilerInstance &Compiler = getCompilerInstance();
-    if (Compiler.getDiagnosticClient().getNumErrors() > 0)
+    if (NeedsFullParse)
+      Result.Failure = "it needs a full parse";
+    if (NeedsFullParse || Compiler.getDiagnosticClient().getNumErrors() > 0)
       return;
     CheckOptions Options;
     Options.Explain = How.Explain;
@@ -114,14 +117,21 @@ private:
 
   const Unit &Source;
   const ParseOptions &How;
-  bool SkipBodies;
   RecordingFileSystem &Files;
   UnitResult &Result;
   const SkippedText *Skipped = nullptr;
+  bool NeedsFullParse = false;
 };
 
-UnitResult parse(const Unit &Source, const ParseOptions &How, bool SkipBodies) {
+} // namespace
+
+UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How) {
+  noteBottomOfStack();
   UnitResult Result;
+  if (std::error_code Fault = llvm::sys::fs::set_current_path(Source.Compile.Directory)) {
+    Result.Failure = "cannot enter " + Source.Compile.Directory + ": " + Fault.message();
+    return Result;
+  }
   auto Files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(Source.Compile.Directory);
   llvm::raw_string_ostream ErrorText(Result.Errors);
   CompilerInvocation Defaults;
@@ -137,28 +147,12 @@ UnitResult parse(const Unit &Source, const ParseOptions &How, bool SkipBodies) {
   // Remarks get past -w, which saves Clang the analyses behind its warnings.
   Compiler->getDiagnostics().setSeverityForGroup(diag::Flavor::WarningOrError, "unknown-attributes",
                                                  diag::Severity::Remark);
-  CheckAction Action(Source, How, SkipBodies, *Files, Result);
+  CheckAction Action(Source, How, *Files, Result);
   if (!Compiler->ExecuteAction(Action))
     Result.Failure = "it does not compile";
   Result.Inputs = Files->inputs();
   llvm::BuryPointer(std::move(Compiler));
   return Result;
-}
-
-} // namespace
-
-UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How) {
-  noteBottomOfStack();
-  if (std::error_code Fault = llvm::sys::fs::set_current_path(Source.Compile.Directory)) {
-    UnitResult Result;
-    Result.Failure = "cannot enter " + Source.Compile.Directory + ": " + Fault.message();
-    return Result;
-  }
-  // Only a full parse is trusted to say that a unit does not compile.
-  if (!How.FullParse)
-    if (UnitResult Quick = parse(Source, How, /*SkipBodies=*/true); Quick.Failure.empty())
-      return Quick;
-  return parse(Source, How, /*SkipBodies=*/false);
 }
 
 } // namespace rask

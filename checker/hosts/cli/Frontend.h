@@ -15,6 +15,7 @@ struct ParseOptions {
   std::map<std::string, std::string> Overlay;
 };
 
+/// A failure is final only with `How.FullParse`.
 UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How);
 
 } // namespace rask

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <poll.h>
 #include <sys/wait.h>
@@ -14,6 +15,8 @@
 #include <vector>
 
 #ifdef __linux__
+#include <malloc.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #endif
 
@@ -29,6 +32,21 @@ struct Worker {
   std::string Received;
 };
 
+/// Clang's heap only grows, and faulting it in by small pages is a large part of a parse. This sets
+/// aside address space for the heap and asks for huge pages there. Untouched pages cost nothing.
+void useHugePages() {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr size_t Size = size_t{1} << 30;
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+  size_t Page = sysconf(_SC_PAGESIZE);
+  if (void *Block = std::aligned_alloc(Page, Size)) {
+    madvise(Block, Size, MADV_HUGEPAGE);
+    std::free(Block);
+  }
+#endif
+}
+
 [[noreturn]] void serve(size_t Task, int Pipe, unsigned TimeoutSeconds,
                         llvm::function_ref<std::string(size_t)> Work) {
 #ifdef __linux__
@@ -39,6 +57,7 @@ struct Worker {
   sigemptyset(&None);
   sigprocmask(SIG_SETMASK, &None, nullptr);
   std::signal(SIGALRM, SIG_DFL);
+  useHugePages();
   alarm(TimeoutSeconds);
   std::string Bytes = Work(Task);
   alarm(0);
@@ -81,7 +100,8 @@ llvm::Expected<std::string> finish(Worker &Ended, unsigned TimeoutSeconds) {
   if (RetryAfterSignal(-1, waitpid, Ended.Process, &Status, 0) < 0)
     return failure("lost its worker: " + llvm::sys::StrError());
   if (WIFSIGNALED(Status) && WTERMSIG(Status) == SIGALRM)
-    return failure("timed out after " + llvm::Twine(TimeoutSeconds) + " s (see --timeout)");
+    return llvm::createStringError(std::errc::timed_out, "timed out after %u s (see --timeout)",
+                                   TimeoutSeconds);
   if (WIFSIGNALED(Status))
     return failure(llvm::Twine("the checker crashed: ") + strsignal(WTERMSIG(Status)));
   if (WEXITSTATUS(Status) != 0)

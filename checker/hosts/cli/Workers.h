@@ -17,7 +17,8 @@ struct WorkerLimits {
 };
 
 /// Calls `Work` in a forked process for each index below `Count`. As each ends, calls `Done` in
-/// this process with the bytes that it returned, or with why it returned none.
+/// this process with the bytes that it returned, or with why it returned none. The
+/// error for a task that ran out of time has the code `std::errc::timed_out`.
 void runInWorkers(size_t Count, WorkerLimits Limits, llvm::function_ref<std::string(size_t)> Work,
                   llvm::function_ref<void(size_t, llvm::Expected<std::string>)> Done);
 
