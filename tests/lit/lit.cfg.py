@@ -30,16 +30,16 @@ config.environment.update(
     or os.environ.get("RASK_HOSTS", ""),
 )
 
-for name, words in {
-    "%expect": [sys.executable, here / "expect.py"],
-    "%python": [sys.executable],
-    "%rask-analyzer": [build / "lib/rask-analyzer.so"],
-    "%rask-check": [build / "bin/rask-check"],
-    "%rask-clangd": [build / "bin/rask-clangd"],
-    "%rask-plugin": [build / "lib/rask-plugin.so"],
-    "%rask-tidy": [build / "lib/rask-tidy.so"],
-    "%include": [here.parents[1] / "include"],
-    "%inputs": [here / "Inputs"],
-    "%root": [here.parents[1]],
+for name, path in {
+    "%python": Path(sys.executable),
+    "%rask-analyzer": build / "lib/rask-analyzer.so",
+    "%rask-check": build / "bin/rask-check",
+    "%rask-clangd": build / "bin/rask-clangd",
+    "%rask-plugin": build / "lib/rask-plugin.so",
+    "%rask-tidy": build / "lib/rask-tidy.so",
+    "%include": here.parents[1] / "include",
+    "%inputs": here / "Inputs",
+    "%root": here.parents[1],
 }.items():
-    config.substitutions.append((name, shlex.join(map(str, words))))
+    config.substitutions.append((name, shlex.quote(str(path))))
+config.substitutions.append(("%expect", shlex.join([sys.executable, str(here / "expect.py")])))

@@ -1,0 +1,1 @@
+rask_module(rask-analyzer Checker.cpp PathBuilder.cpp SarifOutput.cpp)

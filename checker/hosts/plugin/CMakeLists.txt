@@ -1,0 +1,1 @@
+rask_module(rask-plugin Plugin.cpp)
