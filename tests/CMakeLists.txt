@@ -1,7 +1,9 @@
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+include(${PROJECT_SOURCE_DIR}/cmake/PythonTest.cmake)
 
 if(RASK_BUILD_CHECKER)
   add_subdirectory(lit)
+  add_subdirectory(hosts)
 endif()
 
 add_subdirectory(library)
@@ -9,4 +11,7 @@ add_subdirectory(library)
 # The suites that do not depend on the version of LLVM.
 if(NOT RASK_TEST_CHECKER_ONLY)
   add_subdirectory(benchmarks)
+  if(RASK_BUILD_CHECKER AND RASK_INSTALL)
+    add_subdirectory(package)
+  endif()
 endif()

@@ -1,0 +1,1 @@
+rask_python_test(package test_package.py)

@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+
+if(RASK_URL)
+  include(FetchContent)
+  FetchContent_Declare(rask GIT_REPOSITORY ${RASK_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(rask)
+else()
+  find_package(rask 0.1 REQUIRED)
+endif()
+
+add_executable(consumer main.cpp ticket.hpp)
+target_link_libraries(consumer PRIVATE rask::headers)
+target_compile_options(consumer PRIVATE -Wall -Wextra -Werror)
+if(CHECKED)
+  rask_check(consumer OPTIONS --exceptions=strict)
+endif()
