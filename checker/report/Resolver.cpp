@@ -13,7 +13,6 @@ namespace rask {
 namespace {
 
 constexpr size_t HashDigits = 16;
-constexpr size_t ContextTokens = 6;
 
 /// The outermost function around `D`, so that a lambda or a local goes by a name that it keeps.
 const Decl *namedOwner(const Decl *D) {
@@ -52,6 +51,15 @@ std::string withoutPositions(std::string Type) {
 
 std::string shortDigest(llvm::ArrayRef<StringRef> Parts) {
   return digestAll(Parts).substr(0, HashDigits);
+}
+
+/// The statement that holds the token at `Index`, with any `if (...) {` that leads to it.
+llvm::ArrayRef<StringRef> statementAround(llvm::ArrayRef<StringRef> Tokens, size_t Index) {
+  auto Ends = [](StringRef Token) { return Token == ";" || Token == "}"; };
+  size_t Body = llvm::find(Tokens, "{") - Tokens.begin() + 1, Begin = Index;
+  while (Begin > Body && !Ends(Tokens[Begin - 1]))
+    --Begin;
+  return Tokens.drop_front(Begin).take_until(Ends);
 }
 
 } // namespace
@@ -132,12 +140,10 @@ Identity Resolver::identify(const Finding &Found, const Decl *Owner, StringRef F
   size_t Index =
       llvm::lower_bound(Code.Offsets, Context.getSourceManager().getFileOffset(Found.Loc)) -
       Code.Offsets.begin();
-  llvm::ArrayRef<StringRef> Near = llvm::ArrayRef(Code.Spellings)
-                                       .take_front(Index + ContextTokens)
-                                       .drop_front(Index - std::min(Index, ContextTokens));
   StringRef Id = describe(Found.Id).Name;
   std::string Type = isInTemplate(Found.Owner) ? "" : withoutPositions(Found.Type);
-  return {shortDigest({Id, Function, Found.Variable, Type}), shortDigest(Near),
+  return {shortDigest({Id, Function, Found.Variable, Type}),
+          shortDigest(statementAround(Code.Spellings, Index)),
           shortDigest({Id, Type, Code.Shape, llvm::utostr(Index)})};
 }
 
