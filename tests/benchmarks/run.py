@@ -1,4 +1,4 @@
-"""Runs each NAME_benchmark.py of this folder on a build."""
+"""Runs each NAME_benchmark.py of this folder on a build, or the one that is named."""
 
 import argparse
 import subprocess
@@ -13,15 +13,16 @@ def main() -> int:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
-    parser.add_argument("names", nargs="*", help="run only these")
+    parser.add_argument("name", nargs="?", choices=scripts)
+    parser.add_argument("options", nargs=argparse.REMAINDER,
+                        help="for that benchmark; try `checker --help`")
     arguments = parser.parse_args()
-    for name in set(arguments.names) - set(scripts):
-        parser.error(f"unknown benchmark '{name}'; choose from {', '.join(scripts)}")
 
     failed = False
-    for name in arguments.names or scripts:
+    for name in [arguments.name] if arguments.name else scripts:
         print(f"\n{name}\n", flush=True)
-        failed |= subprocess.call([sys.executable, scripts[name], arguments.build]) != 0
+        command = [sys.executable, "-B", scripts[name], arguments.build, *arguments.options]
+        failed |= subprocess.call(command) != 0
     return int(failed)
 
 

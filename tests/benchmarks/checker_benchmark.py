@@ -1,0 +1,182 @@
+"""Measures the checker against Clang itself, and prints each ratio beside its target.
+
+Costs are summed over GoogleTest's sources and over code that uses LLVM's headers, with models on.
+Times are wall-clock, the least of several rounds in which the two sides take turns.
+"""
+
+import argparse
+import functools
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import cost
+import workloads
+from workloads import Unit
+
+# Resident size varies by about this much between runs, so a smaller share counts as this.
+MEMORY_NOISE_KIB = 256
+
+
+class Row(NamedTuple):
+    what: str
+    ours: float
+    theirs: float
+    unit: str
+    target: float
+    at_least: bool = False
+
+    def __str__(self) -> str:
+        ratio = self.ours / self.theirs
+        met = ratio >= self.target if self.at_least else ratio <= self.target
+        return (f"| {self.what} | {self.ours:,.2f} | {self.theirs:,.2f} | {self.unit} "
+                f"| {ratio:.4g} | {'at least' if self.at_least else 'at most'} {self.target:g}, "
+                f"{'met' if met else 'missed'} |")
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self.options, self.scratch = options, scratch
+        self.build = options.build.resolve()
+        self.check = str(self.build / "bin/rask-check")
+        llvm_config = re.findall(r"^RASK_LLVM_CONFIG:\w+=(.+)$",
+                                 (self.build / "CMakeCache.txt").read_text(), re.MULTILINE)[0]
+        self.clang = cost.run([llvm_config, "--bindir"]).output.strip() + "/clang++"
+        self.corpora = {"GoogleTest": workloads.googletest(),
+                        "LLVM": workloads.llvm_users(self.build)}
+        self.projects = {
+            name: workloads.install(workloads.sample(units, options.units), scratch / name,
+                                    workloads.MODELS)
+            for name, units in self.corpora.items()
+        }
+        everything = [unit for units in self.projects.values() for unit in units]
+        self.units = workloads.install(everything, scratch / "all", workloads.MODELS)
+        # The rows that need valgrind or the stock analyzer take a smaller sample.
+        self.few = [unit for units in self.projects.values()
+                    for unit in workloads.sample(units, options.slow_units)]
+
+    def parse(self, unit: Unit, *flags: str) -> list[str]:
+        return [self.clang, "-fsyntax-only", *flags, *unit.arguments()]
+
+    def gate(self, project: str, *options: str) -> list[str]:
+        return [self.check, "-p", str(self.scratch / project), *options]
+
+    def least(self, *sides: list[list[str]]) -> list[float]:
+        """The seconds that each side's commands take together."""
+        rounds = [[[cost.run(command).seconds for command in side] for side in sides]
+                  for _ in range(self.options.rounds)]
+        return [min(map(sum, side)) for side in zip(*rounds)]
+
+    def plugin(self) -> Iterator[Row]:
+        load = f"-fplugin={self.build}/lib/rask-plugin.so"
+        plain = functools.cache(lambda name: cost.instructions(
+            self.parse(next(unit for unit in self.few if unit.file.name == name))))
+        unmarked = workloads.install(self.few, self.scratch / "unmarked", [])
+        for what, units, target in (("", self.few, 1.02), (", no linear type", unmarked, 1.005)):
+            yield Row(f"`rask-plugin.so` / `-fsyntax-only`{what}",
+                      sum(cost.instructions(self.parse(unit, load)) for unit in units) / 1e6,
+                      sum(plain(unit.file.name) for unit in units) / 1e6,
+                      "M instructions", target)
+
+    def cold(self) -> Iterator[Row]:
+        what, ours, theirs = "cold `rask-check -j1` / `-fsyntax-only`", 0.0, 0.0
+        for name, units in self.projects.items():
+            gate, clang = self.least([self.gate(name, "-j1", "--no-cache")],
+                                     [self.parse(unit) for unit in units])
+            ours, theirs = ours + gate, theirs + clang
+            yield Row(f"{what}, {name} alone", gate, clang, "s", 0.75)
+        yield Row(what, ours, theirs, "s", 0.75)
+
+    def analyzer(self) -> Iterator[Row]:
+        stock = [self.clang, "--analyze", "-o", str(self.scratch / "report.plist")]
+        alone = [*stock, "--analyzer-no-default-checks", "-Xanalyzer", "-analyzer-checker=rask",
+                 f"-fplugin={self.build}/lib/rask-analyzer.so"]
+        theirs = sum(cost.run([*stock, *unit.arguments()]).seconds for unit in self.few)
+        [ours] = self.least([[*alone, *unit.arguments()] for unit in self.few])
+        yield Row("stock `--analyze` / `rask-analyzer.so` alone", theirs, ours, "s", 10, True)
+
+    def rerun(self) -> Iterator[Row]:
+        command = self.gate("all", "-j1", f"--cache-dir={self.scratch}/cache")
+        cold = cost.run(command).seconds
+        [again] = self.least([command])
+        yield Row("re-run with nothing changed / cold run", again, cold, "s", 0.02)
+        with self.units[0].file.open("a") as edited:
+            edited.write("\n")
+        hits = sum(map(int, re.findall(r"(\d+) from the cache", cost.run(command).output)))
+        yield Row("units parsed again / units edited", len(self.units) - hits, 1, "units", 1)
+
+    def jobs(self) -> Iterator[Row]:
+        one, two = self.least(*([self.gate("all", jobs, "--no-cache")] for jobs in ("-j1", "-j2")))
+        yield Row("`-j1` / `-j2`", one, two, "s", 1.8, True)
+
+    def memory(self) -> Iterator[Row]:
+        pairs = [(cost.run(self.gate("all", "--no-cache", str(unit.file))).kibibytes / 1024,
+                  cost.run(self.parse(unit)).kibibytes / 1024) for unit in self.units]
+        ours, theirs = max(pairs, key=lambda pair: pair[0] / pair[1])
+        yield Row("peak memory of `rask-check` / `-fsyntax-only`, worst unit", ours, theirs,
+                  "MiB", 1.1)
+
+    def engine_share(self, body: str, measure: Callable[[list[str]], int]) -> int:
+        """The cost of checking a function, less that of the same with an unmarked type."""
+        source = self.scratch / "generated.cpp"
+        costs = []
+        for marked in (True, False):
+            source.write_text(workloads.function(body, marked))
+            command = [self.check, str(source), "--"]
+            if "no findings" not in (output := cost.run(command).output):
+                raise SystemExit(f"a generated function was not proved correct:\n{output[:2000]}")
+            costs.append(measure(command))
+        return costs[0] - costs[1]
+
+    def scaling(self) -> Iterator[Row]:
+        def memory(command: list[str]) -> int:
+            return min(cost.run(command, small_pages=True).kibibytes for _ in range(5))
+
+        size = self.options.size
+        for generate in workloads.GENERATORS:
+            what = f"the engine on {10 * size:,} / {size:,} {generate.__name__}"
+            bodies = generate(10 * size), generate(size)
+            large, small = (self.engine_share(body, cost.instructions) for body in bodies)
+            yield Row(what, large / 1e6, small / 1e6, "M instructions", 12)
+            large, small = (max(self.engine_share(body, memory), MEMORY_NOISE_KIB)
+                            for body in bodies)
+            yield Row(what, large / 1024, small / 1024, "MiB", 12)
+
+
+ROWS = {row.__name__: row for row in (Benchmark.plugin, Benchmark.cold, Benchmark.analyzer,
+                                      Benchmark.rerun, Benchmark.jobs, Benchmark.scaling,
+                                      Benchmark.memory)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
+    for name, default, meaning in (
+        ("--units", 8, "from each body of code"),
+        ("--slow-units", 2, "the same, for the plugin and analyzer rows"),
+        ("--rounds", 2, "of each timing"),
+        ("--size", 500, "of the smaller generated functions"),
+    ):
+        parser.add_argument(name, type=int, default=default, help=f"{meaning} (default: {default})")
+    options = parser.parse_args()
+    if min(options.units, options.slow_units, options.rounds, options.size) < 1:
+        parser.error("each count must be at least 1")
+    if cost.counter() == "valgrind" and not shutil.which("valgrind"):
+        parser.error("counting instructions needs perf or valgrind")
+
+    with tempfile.TemporaryDirectory(prefix="rask-bench-") as scratch:
+        benchmark = Benchmark(options, Path(scratch))
+        print(f"{len(benchmark.units)} units, {len(benchmark.few)} of them in the plugin and "
+              f"analyzer rows. Instructions are counted by {cost.counter()}.\n")
+        print("| A / B | A | B | in | ratio | target |\n|---|--:|--:|---|--:|---|", flush=True)
+        for name in options.rows:
+            for row in ROWS[name](benchmark):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

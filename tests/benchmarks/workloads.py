@@ -1,0 +1,86 @@
+"""The code that the checker is measured on."""
+
+import json
+import shlex
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[2]
+GOOGLETEST = Path("/usr/src/googletest")
+MODELS = ["llvm", "posix", "thread"]
+
+
+class Unit(NamedTuple):
+    file: Path
+    flags: list[str]
+
+    def arguments(self) -> list[str]:
+        return [*self.flags, str(self.file)]
+
+
+def googletest() -> list[Unit]:
+    """Its own headers are not system headers here, so little can be skipped."""
+    parts = [GOOGLETEST / "googletest", GOOGLETEST / "googlemock"]
+    flags = ["-std=c++17", *(f"-I{part / below}" for part in parts for below in (".", "include"))]
+    files = [file for part in parts for file in sorted(part.glob("src/*.cc"))]
+    if not files:
+        raise SystemExit(f"GoogleTest's sources are not in {GOOGLETEST}")
+    return [Unit(file, flags) for file in files if not file.stem.endswith(("-all", "_main"))]
+
+
+def llvm_users(build: Path) -> list[Unit]:
+    """rask-check's own sources, which use LLVM's and Clang's headers as system headers."""
+    units = []
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        if Path(entry["file"]).resolve().is_relative_to(ROOT / "checker/hosts/cli"):
+            words = shlex.split(entry["command"])
+            flags = [word for word in words if word.startswith(("-I", "-D", "-std=", "-fno-"))]
+            flags += [f"-isystem{after}" for word, after in zip(words, words[1:])
+                      if word == "-isystem"]
+            units.append(Unit(Path(entry["file"]), flags))
+    return sorted(units)
+
+
+def sample(units: list[Unit], count: int) -> list[Unit]:
+    """`count` units, evenly spaced in order of size."""
+    by_size = sorted(units, key=lambda unit: unit.file.stat().st_size)
+    count = min(count, len(units))
+    return [by_size[(2 * index + 1) * len(units) // (2 * count)] for index in range(count)]
+
+
+def install(units: list[Unit], folder: Path, models: list[str]) -> list[Unit]:
+    """Copies the units into a project with a configuration and a compilation database."""
+    folder.mkdir()
+    copies = [Unit(Path(shutil.copy(unit.file, folder)), unit.flags) for unit in units]
+    (folder / ".rask.json").write_text(json.dumps({"models": models}))
+    (folder / "compile_commands.json").write_text(json.dumps([
+        {"directory": str(folder), "file": str(unit.file), "arguments": ["c++", *unit.arguments()]}
+        for unit in copies
+    ]))
+    return copies
+
+
+def statements(size: int) -> str:
+    return "File file;\n" + "file.use();\n" * size + "file.close();\n"
+
+
+def values(size: int) -> str:
+    """All of them are live at once."""
+    return ("".join(f"File file{index};\n" for index in range(size))
+            + "".join(f"file{index}.close();\n" for index in range(size)))
+
+
+def branches(size: int) -> str:
+    steps = ("if (choose()) file.use();\n", "if (choose()) { file.close(); return; }\n")
+    return "File file;\n" + "".join(steps[index % 2] for index in range(size)) + "file.close();\n"
+
+
+GENERATORS: list[Callable[[int], str]] = [statements, values, branches]
+
+
+def function(body: str, marked: bool) -> str:
+    linear, consumes = ("[[rask::linear]]", "[[rask::consumes]]") if marked else ("", "")
+    return (f"struct {linear} File {{ File(); void use(); {consumes} void close(); }};\n"
+            f"bool choose();\nvoid generated() {{\n{body}}}\n")
