@@ -3,6 +3,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/PythonTest.cmake)
 
 if(RASK_BUILD_CHECKER)
   add_subdirectory(lit)
+  add_subdirectory(cli)
   add_subdirectory(hosts)
 endif()
 

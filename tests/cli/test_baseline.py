@@ -1,0 +1,154 @@
+import json
+import shutil
+
+import project
+from gate import INCLUDE, GateTest, leak
+
+EARLY_RETURN = """\
+int load(int x) {
+  File file; if (x == 1) return 1;
+  file.close();
+  return 0;
+}
+"""
+
+
+class Baselines(GateTest):
+    def accept(self, **bodies):
+        self.sources(**bodies)
+        self.check(1)
+        self.assertEqual(self.check(0, "--write-baseline=base.json").out, "")
+
+    def assert_new(self, findings, *options, stale=0, cwd="."):
+        run = self.check(1 if findings else 0, f"--baseline={self.root}/base.json", *options,
+                         cwd=cwd)
+        self.assertEqual(run.findings, [f"{each} leak" for each in findings])
+        self.assertEqual(run.err.count("stale baseline entry"), stale, run.err)
+        return run
+
+    def entries(self):
+        return [(each["file"], each["function"])
+                for each in json.loads(self.read("base.json"))["findings"] if each]
+
+    def test_the_file_is_sorted_and_keeps_no_positions(self):
+        self.accept(b=leak("z") + leak("y"), a="namespace n { " + leak("x") + "}")
+        self.assertEqual(self.entries(), [("a.cpp", "n::x"), ("b.cpp", "y"), ("b.cpp", "z")])
+        first = self.read("base.json")
+        self.assertNotIn(str(self.root), first)
+        self.accept(a="\n\nnamespace n {\n" + leak("x") + "}", b=leak("y") + leak("z"))
+        self.assertEqual(self.read("base.json"), first)
+
+    def test_survives_reformatting_and_edits_nearby(self):
+        self.accept(a=EARLY_RETURN)
+        self.sources(a="// New.\n" + EARLY_RETURN.replace(" ", "\r\n\t").replace("1", "7 + 1"))
+        self.assert_new([])
+
+    def test_survives_a_renamed_file_and_a_moved_function(self):
+        self.accept(a=leak("f") + leak("g"), b=leak("h"))
+        (self.root / "b.cpp").unlink()
+        self.sources(a=leak("f") + "void g();\nvoid k() { g(); }\n",
+                     c=leak("h") + "void g() { int more; File file; }\n")
+        self.assert_new([])
+
+    def test_survives_a_renamed_function_or_variable(self):
+        self.accept(a=leak("f") + EARLY_RETURN)
+        self.sources(a=leak("renamed") + EARLY_RETURN.replace("file", "source"))
+        self.assert_new([])
+
+    def test_survives_another_checkout(self):
+        self.accept(a="void f() { [] { File file; }(); }\nnamespace { " + leak("g") + "}")
+        shutil.copytree(self.root, self.root / "elsewhere")
+        self.database(self.entry("a.cpp") | {"directory": str(self.root / "elsewhere")},
+                      folder="elsewhere/build")
+        self.assert_new([], cwd="elsewhere")
+        self.assert_new([], "-p", "elsewhere/build")
+
+    def test_a_second_identical_mistake_is_new(self):
+        self.accept(a=EARLY_RETURN)
+        added = "{\n  { File file; if (x == 2) return 1; file.close(); }\n"
+        self.sources(a=EARLY_RETURN.replace("{\n", added, 1))
+        self.assert_new(["a.cpp:3"])
+        self.sources(a=EARLY_RETURN.replace("load", "copy") + EARLY_RETURN)
+        self.assert_new(["a.cpp:3"])
+
+    def test_the_same_mistake_in_another_file_is_new_in_every_shard(self):
+        self.accept(b="static " + leak("helper"))
+        self.sources(a="static " + leak("helper"), b="static " + leak("helper"))
+        self.assert_new(["a.cpp:2"])
+        self.assert_new(["a.cpp:2"], "--shard=1/2")
+        self.assert_new([], "--shard=2/2")
+
+    def test_mending_one_mistake_makes_no_room_for_another(self):
+        self.accept(a=leak("f"))
+        self.sources(a="void f() {}\n" + leak("g"))
+        run = self.assert_new(["a.cpp:3"], stale=1)
+        self.assertIn("a.cpp: note: stale baseline entry: rask-leak of 'file' in 'f'", run.err)
+
+    def test_a_template_is_accepted_whichever_unit_instantiates_it(self):
+        self.write("lose.hpp", "template <class T> void lose() { T value; }\n")
+        self.accept(a='#include "lose.hpp"\ntemplate void lose<File>();\n',
+                    b='#include "lose.hpp"\nstruct P : File {};\ntemplate void lose<P>();\n')
+        self.assert_new([], "--shard=1/2")
+        self.assert_new([], "--shard=2/2")
+
+    def test_a_partial_run_judges_only_its_own_files(self):
+        self.accept(a=leak("f"), b=leak("g"))
+        self.sources(a="void f() {}\n", b=leak("g"))
+        self.assert_new([], "a.cpp", stale=1)
+        self.assert_new([], "b.cpp")
+        self.write("a.cpp", INCLUDE + "void f() {}\n" + leak("h"))
+        self.check(0, "--write-baseline=base.json", "a.cpp")
+        self.assertEqual(self.entries(), [("a.cpp", "h"), ("b.cpp", "g")])
+
+    def test_it_is_not_written_after_a_failure(self):
+        self.accept(a=leak("f"), b=leak("g"))
+        before = self.read("base.json")
+        self.write("b.cpp", "#error\n")
+        self.assertIn("base.json: not written", self.check(2, "--write-baseline=base.json").err)
+        self.assertEqual(self.read("base.json"), before)
+        self.assertNotIn("stale", self.check(2, "--baseline=base.json").err)
+
+    def test_writing_replaces_the_file_whole(self):
+        self.accept(a=leak("f"))
+        with open(self.root / "base.json") as reader:
+            before = self.read("base.json")
+            self.accept(a=leak("g"))
+            self.assertEqual(reader.read(), before)
+        self.assertEqual(list(self.root.glob("base.json?*")), [])
+        self.assertIn("none/base.json: cannot write",
+                      self.check(2, "--write-baseline=none/base.json").err)
+
+    def test_explanations_are_not_listed(self):
+        self.write("main.cpp", project.GUARDED)
+        self.check(0, "--explain", "--write-baseline=base.json", "main.cpp", "--")
+        self.assertEqual(self.entries(), [])
+
+    def test_branches_merge_in_git(self):
+        for version, names in {"ours": "bcd", "theirs": "abcdz", "base": "abcd"}.items():
+            self.accept(**{name: leak(name) for name in names})
+            shutil.copy(self.root / "base.json", self.root / version)
+        self.call("git", "merge-file", "ours", "base", "theirs")
+        shutil.copy(self.root / "ours", self.root / "base.json")
+        self.assertEqual([function for _, function in self.entries()], list("bcdz"))
+
+    def test_bom_and_crlf(self):
+        self.accept(a=leak("f"))
+        self.write("base.json", "\ufeff" + self.read("base.json").replace("\n", "\r\n"))
+        self.assert_new([])
+
+    def test_mistakes_get_the_file_the_line_and_the_cause(self):
+        self.accept(a=leak("f"))
+        good = self.read("base.json")
+        for text, cause in {
+            good.replace('"version": 1', '"version": 2'): "2:14: this release reads baselines",
+            good.replace('"shape"', '"shap"'): r"4:\d+: unknown key 'shap'; did you mean 'shape'",
+            good.replace('"a.cpp"', "1"): "4:13: 'file' must be a string",
+            good.replace("rask-leak", "rask-lek"): r"4:\d+: unknown finding 'rask-lek'",
+            good.replace("null", "3"): "5:5: expected an object",
+            good[:60]: r"4:\d+: malformed JSON",
+            '{"version": 1}': "1:1: 'findings' must be an array",
+            "[]": "1:1: expected an object",
+        }.items():
+            with self.subTest(cause):
+                self.write("base.json", text)
+                self.assertRegex(self.check(2, "--baseline=base.json").err, f"base.json:{cause}")
