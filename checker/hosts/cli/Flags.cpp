@@ -20,6 +20,7 @@ using namespace clang::options;
 #else
 #include "clang/Driver/Options.h"
 using namespace clang::driver::options;
+using clang::driver::getDriverOptTable;
 #endif
 
 using namespace clang;
