@@ -1,0 +1,54 @@
+#include "flow/IR.h"
+
+#include "llvm/ADT/STLExtras.h"
+#include "llvm/Support/MathExtras.h"
+
+namespace rask::flow {
+
+void Partition::cutAt(int64_t Start) {
+  auto *At = llvm::lower_bound(Starts, Start);
+  // Past 64 intervals they stay wide, which loses facts but no runs.
+  if (Starts.size() < 64 && (At == Starts.end() || *At != Start))
+    Starts.insert(At, Start);
+}
+
+void Partition::cutAround(Range Numbers) {
+  cutAt(Numbers.Lo);
+  if (Numbers.Hi != Range::Max)
+    cutAt(Numbers.Hi + 1);
+}
+
+Range Partition::interval(size_t Index) const {
+  return {Starts[Index], Index + 1 < Starts.size() ? Starts[Index + 1] - 1 : Range::Max};
+}
+
+Mask Partition::overlapping(Range Numbers) const {
+  Mask Result = 0;
+  for (size_t I = 0; I < Starts.size(); ++I) {
+    Range Part = interval(I);
+    if (Numbers.Outside ? Part.Lo < Numbers.Lo || Part.Hi > Numbers.Hi
+                        : Part.Lo <= Numbers.Hi && Part.Hi >= Numbers.Lo)
+      Result |= bit(I);
+  }
+  return Result;
+}
+
+Mask Partition::afterAdding(Mask Before, int64_t Amount, Range Domain) const {
+  auto Shift = [Amount](int64_t Bound) {
+    int64_t Sum = 0;
+    if (Bound == Range::Min || Bound == Range::Max || llvm::AddOverflow(Bound, Amount, Sum))
+      return Bound;
+    return Sum;
+  };
+  Mask Result = 0;
+  for (size_t I = 0; I < Starts.size(); ++I) {
+    if (!(Before & bit(I)))
+      continue;
+    Range Shifted{Shift(interval(I).Lo), Shift(interval(I).Hi)};
+    // An unsigned value wraps below zero.
+    Result |= overlapping(Shifted.Lo < Domain.Lo ? Domain : Shifted);
+  }
+  return Result;
+}
+
+} // namespace rask::flow

@@ -1,0 +1,54 @@
+// Runs a function to its fixpoint, then finds the checks that fail and a path to each.
+#pragma once
+
+#include "flow/Order.h"
+#include "flow/State.h"
+
+#include <optional>
+
+namespace rask::flow {
+
+/// A Check or Report that some run trips.
+struct Fault {
+  BlockId Block;
+  uint32_t Index;
+};
+
+/// One run from the birth of a value to a fault.
+struct Witness {
+  struct Step {
+    const Instr *What;
+    /// Whether it acts on the value at fault, which is followed through moves.
+    bool OnValue;
+    /// How many back edges lie between this step and the fault.
+    unsigned IterationsBefore;
+  };
+  /// The instructions that have a site, in execution order, without the check itself.
+  std::vector<Step> Steps;
+  /// False if the search gave up, so that the fault may be an artefact of a forgotten fact.
+  bool Confirmed = true;
+};
+
+class Solver {
+public:
+  /// `F` must have been prepared.
+  explicit Solver(const Function &F) : F(F), Blocks(F), Space(F) {}
+
+  /// Returns false if the fixpoint takes too much work to reach.
+  bool solve();
+  std::vector<Fault> faults();
+  const Instr &at(Fault Where) const { return F.Blocks[Where.Block].Instrs[Where.Index]; }
+
+  /// Searches backward from the fault. If the states were approximated the search goes all the way
+  /// to the entry, and returns nothing when it proves that no run trips the check.
+  std::optional<Witness> explain(Fault Where);
+
+private:
+  const Function &F;
+  Order Blocks;
+  StateSpace Space;
+  /// Nothing where no run arrives.
+  std::vector<std::optional<State>> In, Out;
+};
+
+} // namespace rask::flow
