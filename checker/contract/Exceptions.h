@@ -1,0 +1,70 @@
+// Which exceptions a call can let out, and which handlers catch them.
+#pragma once
+
+#include "clang/AST/Decl.h"
+#include "clang/AST/StmtCXX.h"
+
+#include <deque>
+
+namespace rask {
+
+struct Thrown {
+  /// Null for an exception of any type.
+  clang::QualType Type;
+  /// False if it may be of a derived class.
+  bool Exact = false;
+
+  bool operator==(const Thrown &) const = default;
+};
+
+/// The exception that a `throw` with this operand raises.
+Thrown thrownBy(const clang::Expr *Operand);
+/// What is known of an exception once `Handler` has caught it.
+Thrown caughtBy(const clang::CXXCatchStmt *Handler, Thrown Exception);
+
+enum class Catches { Never, Maybe, Always };
+Catches catches(const clang::CXXCatchStmt *Handler, Thrown Exception);
+
+/// Either argument may be null.
+bool isPotentiallyThrowing(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type);
+
+/// The visible exceptions of each function: those that start at a `throw`, or at a call to a
+/// function declared `noexcept(false)`, outside system headers.
+class VisibleExceptions {
+public:
+  using List = llvm::SmallVector<Thrown, 2>;
+
+  List ofCall(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type);
+  /// What reaches the end of a function's body, even if the function is `noexcept`.
+  List ofBody(const clang::FunctionDecl *Function);
+
+private:
+  struct Try {
+    const clang::CXXTryStmt *Statement;
+    const Try *Outer;
+  };
+  struct Summary {
+    List Escaping;
+    /// The calls to this function, each with the `try` blocks around it.
+    llvm::SmallVector<std::pair<Summary *, const Try *>, 2> Callers;
+  };
+
+  Summary &summaryOf(const clang::FunctionDecl *Definition);
+  void scan(const clang::FunctionDecl *Definition);
+  void addCall(Summary &Caller, const Try *Within, const clang::FunctionDecl *Callee,
+               const clang::FunctionProtoType *Type);
+  /// Lets an exception out of `From` and, in turn, out of its callers.
+  static void raise(Summary &From, const Try *Within, Thrown Exception);
+
+  std::deque<Summary> Storage;
+  std::deque<Try> Tries;
+  llvm::DenseMap<const clang::FunctionDecl *, Summary *> Summaries;
+  std::vector<const clang::FunctionDecl *> Unscanned;
+};
+
+/// The type of the function that a call calls, if it has a prototype.
+const clang::FunctionProtoType *calleeType(const clang::CallExpr *Call);
+/// Whether the operands of this expression are not evaluated.
+bool isUnevaluated(const clang::Stmt *S);
+
+} // namespace rask

@@ -1,0 +1,166 @@
+// Library models: marks and effects for code that users cannot edit. docs/models.md has the format.
+#pragma once
+
+#include "flow/IR.h"
+
+#include "llvm/ADT/StringMap.h"
+#include "llvm/Support/Error.h"
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace rask {
+
+class JsonFile;
+
+struct TypeModel {
+  enum class Kind { Linear, Affine, Handle, Choice, Tuple, Array, Container, Guard, Tracked };
+  enum class Runs { Always, OnUnwind, OnSuccess };
+  /// A case of a choice or an element of a tuple.
+  struct Part {
+    std::string Name;
+    /// The template argument that gives its type, or else the modelled type that it holds.
+    std::optional<unsigned> Argument;
+    std::string Type;
+    /// The types of the constructor arguments that select this case.
+    std::vector<std::string> Tags;
+  };
+
+  std::string Name;
+  Kind Is = Kind::Linear;
+  std::string Hint;
+  bool HasEmptyState = false;
+  /// The values of a handle that stand for a resource, and those that stand for failure.
+  flow::Range Valid, Invalid;
+
+  /// Empty when each template argument is a part.
+  std::vector<Part> Parts;
+  /// The case after default construction, for a plain value, and after a move.
+  std::optional<unsigned> DefaultCase, ValueCase, MovedCase;
+  /// Tag types whose first template argument selects a case.
+  std::vector<std::string> Selectors;
+  /// The choice adopts a pointer to its value.
+  bool OwnsPointer = false;
+  /// The model applies only if the last template argument is a specialisation of this.
+  std::string LastArgument;
+
+  Runs When = Runs::Always;
+  /// An exception that leaves the guard's body is a finding.
+  bool ReportsThrow = false;
+};
+
+/// Names an operand of a call, or a part of one: `this.value`, `$1...`, `$0.<>`.
+struct EffectPath {
+  enum class Root { This, Result, Argument, Arguments, Element };
+  struct Step {
+    enum class Kind { Name, Index, TemplateArgument, ArgumentValue, Each };
+    Kind By = Kind::Name;
+    std::string Name;
+    unsigned Index = 0;
+  };
+  Root From = Root::This;
+  unsigned Index = 0;
+  std::vector<Step> Steps;
+};
+
+struct Effect {
+  enum class Verb {
+    // Ownership.
+    Consume,
+    Adopt,
+    Use,
+    Ignore,
+    Trust,
+    Drop,
+    Acquire,
+    TryAcquire,
+    Clear,
+    Discharge,
+    // Results.
+    Yield,
+    Test,
+    Index,
+    Refer,
+    Release,
+    Equal,
+    Differ,
+    Tie,
+    // Wrappers.
+    Require,
+    Construct,
+    Assign,
+    Take,
+    Swap,
+    // Callables.
+    Call,
+    Repeat,
+    Spawn,
+    Visit,
+    // Guards.
+    Guard,
+    Dismiss,
+    Run,
+    OnError,
+    // Control.
+    If,
+    Either,
+  };
+  Verb Does = Verb::Use;
+  std::vector<EffectPath> Operands;
+  /// Where the result of a callable goes.
+  std::optional<EffectPath> Into;
+  /// The name of a handle type.
+  std::string Handle;
+  flow::Range Number;
+  std::vector<std::vector<Effect>> Branches;
+};
+
+/// Parses the text form of an effect, such as `assign this.value $0`.
+llvm::Expected<Effect> parseEffect(llvm::StringRef Text);
+
+struct FunctionModel {
+  std::optional<unsigned> Arity;
+  bool OnlyExternC = false;
+  bool NoThrow = false;
+  /// It makes or consumes handles, so that a caller matters even if it has no linear type.
+  bool TouchesHandles = false;
+  std::vector<Effect> Effects;
+};
+
+class ModelSet {
+public:
+  /// An entry of a user's file, for listing those that match nothing.
+  struct Entry {
+    std::string Label, Name;
+    bool IsFunction;
+  };
+
+  /// Entries of a later file take the place of those of an earlier one.
+  llvm::Error add(const JsonFile &File, bool IsUsers);
+
+  const TypeModel *type(llvm::StringRef QualifiedName) const { return Types.lookup(QualifiedName); }
+  const TypeModel *handle(llvm::StringRef Name) const { return Handles.lookup(Name); }
+  const FunctionModel *function(llvm::StringRef QualifiedName, unsigned Arity) const;
+  /// Whether any entry's name ends in this unqualified name.
+  bool mentions(llvm::StringRef Name) const { return LastNames.contains(Name); }
+
+  /// Whether a model makes a type linear, so that code with no mark can have findings.
+  bool definesLinearTypes() const { return DefinesLinearTypes; }
+  bool definesHandles() const { return DefinesHandles; }
+  const std::vector<Entry> &userEntries() const { return UserEntries; }
+
+private:
+  friend class ModelReader;
+
+  std::deque<TypeModel> TypeStorage;
+  std::deque<FunctionModel> FunctionStorage;
+  llvm::StringMap<const TypeModel *> Types, Handles;
+  llvm::StringMap<std::vector<const FunctionModel *>> Functions;
+  llvm::StringMap<bool> LastNames;
+  std::vector<Entry> UserEntries;
+  bool DefinesLinearTypes = false, DefinesHandles = false;
+};
+
+} // namespace rask

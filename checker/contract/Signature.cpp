@@ -1,0 +1,101 @@
+#include "contract/Signature.h"
+
+#include "clang/AST/DeclTemplate.h"
+
+using namespace clang;
+
+namespace rask {
+
+static std::optional<Role> markedRole(Marks On) {
+  if (On.has(Mark::Consumes))
+    return Role::Consume;
+  if (On.has(Mark::TryConsumes))
+    return Role::TryConsume;
+  if (On.has(Mark::Acquires))
+    return Role::Acquire;
+  if (On.has(Mark::TestsLive))
+    return Role::Test;
+  return std::nullopt;
+}
+
+/// An override that lacks its base's mark is reported once, and then held to that mark.
+static std::optional<Role> markedRole(const FunctionDecl *Function,
+                                      llvm::function_ref<Marks(const FunctionDecl *)> Read) {
+  if (std::optional<Role> Own = markedRole(Read(Function)))
+    return Own;
+  if (const auto *Method = dyn_cast<CXXMethodDecl>(Function->getCanonicalDecl()))
+    for (const CXXMethodDecl *Base : Method->overridden_methods())
+      if (std::optional<Role> Inherited = markedRole(Base, Read))
+        return Inherited;
+  return std::nullopt;
+}
+
+static Role roleOfType(QualType Type, bool IsHandle) {
+  if (IsHandle && !Type->isReferenceType())
+    return Role::Read;
+  QualType Pointee = Type->getPointeeType();
+  if (Pointee.isNull())
+    return Role::Consume;
+  if (Pointee.isConstQualified())
+    return Role::Read;
+  return Type->isRValueReferenceType() ? Role::Consume : Role::Modify;
+}
+
+Role roleOfParameter(const FunctionDecl *Function, unsigned Index, QualType Type, bool IsHandle) {
+  std::optional<Role> Marked;
+  if (Function)
+    Marked =
+        markedRole(Function, [&](const FunctionDecl *F) { return marksOfParameter(F, Index); });
+  if (!Marked && Function && Index == 0 && Function->hasCXXExplicitFunctionObjectParameter())
+    Marked = markedRole(marksOf(Function));
+  // What is passed by value is gone, whatever a misplaced mark says.
+  if (Marked && !IsHandle && Type->getPointeeType().isNull())
+    return Role::Consume;
+  return Marked.value_or(roleOfType(Type, IsHandle));
+}
+
+Role roleOfObject(const CXXMethodDecl *Method) {
+  if (Method->isExplicitObjectMemberFunction())
+    return roleOfParameter(Method, 0, Method->getParamDecl(0)->getType(), false);
+  if (std::optional<Role> Marked =
+          markedRole(Method, [](const FunctionDecl *F) { return marksOf(F); }))
+    return *Marked;
+  if (Method->getRefQualifier() == RQ_RValue)
+    return Role::Consume;
+  return Method->isConst() ? Role::Read : Role::Modify;
+}
+
+bool marksChangeRoles(const FunctionDecl *Function) {
+  auto Changes = [](Marks On) { return markedRole(On).value_or(Role::Test) != Role::Test; };
+  if (isa<CXXMethodDecl>(Function) && Changes(marksOf(Function)))
+    return true;
+  for (unsigned I = 0; I < Function->getNumParams(); ++I)
+    if (!Function->getParamDecl(I)->getType()->isRecordType() &&
+        Changes(marksOfParameter(Function, I)))
+      return true;
+  return false;
+}
+
+static SmallVector<const CXXMethodDecl *> membersWith(const CXXRecordDecl *Class, Role Wanted) {
+  SmallVector<const CXXMethodDecl *> Members;
+  if (const CXXRecordDecl *Definition = Class->getDefinition())
+    for (const Decl *D : Definition->decls())
+      if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(D->getAsFunction());
+          Method && Method->isInstance() && !Method->isDeleted() && roleOfObject(Method) == Wanted)
+        Members.push_back(Method);
+  return Members;
+}
+
+bool hasMember(const CXXRecordDecl *Class, Role Wanted) {
+  return Class && Class->hasDefinition() &&
+         (!membersWith(Class, Wanted).empty() ||
+          llvm::any_of(Class->bases(), [&](const CXXBaseSpecifier &Base) {
+            return hasMember(Base.getType()->getAsCXXRecordDecl(), Wanted);
+          }));
+}
+
+SmallVector<const CXXMethodDecl *> consumingMembers(const CXXRecordDecl *Class) {
+  return membersWith(Class, Role::Consume);
+}
+
+} // namespace rask
