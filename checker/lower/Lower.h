@@ -1,0 +1,37 @@
+// Turns a function into the ownership IR.
+#pragma once
+
+#include "contract/Contract.h"
+#include "lower/Lowered.h"
+
+#include <memory>
+
+namespace rask {
+
+/// What lowering needs to know about other bodies.
+class OtherBodies {
+public:
+  virtual ~OtherBodies() = default;
+  /// Checks a lambda alone, and says whether it consumes a variable that it only borrows. A null
+  /// variable stands for `this`.
+  virtual bool consumesCapture(const clang::CXXRecordDecl *Lambda,
+                               const clang::ValueDecl *Variable) = 0;
+  /// Whether a function releases or stores what is passed for a parameter. Asked only of values
+  /// that a model makes linear, since code that uses those has no marks to say so.
+  virtual bool mayTake(const clang::FunctionDecl *Definition, unsigned Parameter,
+                       const Shape &Passed) = 0;
+};
+
+/// The plain variables that hold a model's handles, such as an `int` given the result of `open`.
+using HandleVariables = llvm::DenseMap<const clang::VarDecl *, const Shape *>;
+
+struct LoweringOptions {
+  bool StrictExceptions = false;
+  HandleVariables Handles;
+};
+
+/// `Unit` is a function with a body, or a variable of static storage with an initialiser.
+std::unique_ptr<Lowered> lower(const clang::Decl *Unit, Contract &Rules, OtherBodies &Others,
+                               LoweringOptions Options);
+
+} // namespace rask

@@ -1,0 +1,144 @@
+// Conditions, and what each side of a branch learns from them.
+
+#include "lower/Lowerer.h"
+
+#include "clang/Basic/Builtins.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// Skips what cannot change whether a value is zero.
+static const Expr *truthOf(const Expr *E) {
+  for (;;) {
+    E = E->IgnoreParens();
+    const auto *Cast = dyn_cast<CastExpr>(E);
+    const auto *Hint = dyn_cast<CallExpr>(E);
+    if (const auto *Full = dyn_cast<ExprWithCleanups>(E))
+      E = Full->getSubExpr();
+    else if (const auto *Rewritten = dyn_cast<CXXRewrittenBinaryOperator>(E))
+      E = Rewritten->getSemanticForm();
+    else if (Hint && Hint->getBuiltinCallee() == Builtin::BI__builtin_expect)
+      E = Hint->getArg(0);
+    else if (Cast && (Cast->getCastKind() == CK_IntegralToBoolean ||
+                      Cast->getCastKind() == CK_PointerToBoolean ||
+                      (Cast->getCastKind() == CK_NoOp && Cast->isPRValue()) ||
+                      (Cast->getCastKind() == CK_IntegralCast &&
+                       Cast->getSubExpr()->getType()->isBooleanType())))
+      E = Cast->getSubExpr();
+    else
+      return E;
+  }
+}
+
+void Lowerer::branch(const Expr *E, BlockId True, BlockId False) {
+  E = truthOf(E);
+  const auto *Binary = dyn_cast<BinaryOperator>(E);
+  if (const auto *Unary = dyn_cast<UnaryOperator>(E); Unary && Unary->getOpcode() == UO_LNot)
+    return branch(Unary->getSubExpr(), False, True);
+  if (Binary && Binary->isLogicalOp()) {
+    BlockId Next = Code.block();
+    bool IsAnd = Binary->getOpcode() == BO_LAnd;
+    branch(Binary->getLHS(), IsAnd ? Next : True, IsAnd ? False : Next);
+    Code.resume(Next);
+    return branch(Binary->getRHS(), True, False);
+  }
+  if (Binary && (Binary->isEqualityOp() || Binary->isRelationalOp()))
+    return branchOnComparison(Binary, True, False);
+
+  Value V = eval(E);
+  Test NonZero{Facts::isScalar(E->getType()) ? V.Num : Number()};
+  Code.fork(2, [&](size_t Fails) {
+    assumeValue(V, Fails ? !NonZero : NonZero);
+    Code.jump(Fails ? False : True);
+  });
+}
+
+void Lowerer::branchFull(const Expr *E, BlockId True, BlockId False) {
+  size_t Depth = Cleanups.size();
+  BlockId Sides[] = {Code.block(), Code.block()};
+  branch(E, Sides[0], Sides[1]);
+  for (bool Holds : {true, false}) {
+    Code.resume(Sides[!Holds]);
+    runCleanups(Depth, Loss::Discard, {});
+    Code.jump(Holds ? True : False);
+  }
+  Cleanups.resize(Depth, {Cleanup::Kind::Done});
+}
+
+void Lowerer::branchOnComparison(const BinaryOperator *E, BlockId True, BlockId False) {
+  std::vector<Operand> Sides =
+      evalInAnyOrder({E->getLHS(), E->getRHS()}, [&](const Expr *Side) { return operand(Side); });
+  const Value &Left = Sides[0].V, &Right = Sides[1].V;
+  for (const Operand &Side : Sides)
+    if (const Shape *Is = Side.V.shape(); Is && !Is->IsHandle)
+      Own.use(Side.V.Where, Side.Loc);
+  Test Holds;
+  if (Facts::isScalar(Sides[0].Type) && Facts::isScalar(Sides[1].Type))
+    Holds = Known.compare(E->getOpcode(), Left.Num, Right.Num);
+
+  Code.fork(2, [&](size_t Fails) {
+    Test Condition = Fails ? !Holds : Holds;
+    if (Left.Num.isConstant() || Right.Num.isConstant()) {
+      assumeValue(Right.Num.isConstant() ? Left : Right, Condition);
+    } else {
+      Known.assume(Condition);
+      if (E->isEqualityOp())
+        assumeSameAddress(Left, Right, (E->getOpcode() == BO_EQ) != bool(Fails));
+    }
+    Code.jump(Fails ? False : True);
+  });
+}
+
+/// Besides the number, learns that a null pointer or a failed handle holds nothing.
+void Lowerer::assumeValue(const Value &V, const Test &Condition) {
+  Known.assume(Condition);
+  Place *P = V.Where.only();
+  const Range &In = Condition.In;
+  if (!P)
+    return;
+  bool IsNull = !In.Outside && In.Lo <= 0 && In.Hi == 0;
+  bool IsNegative = In.Outside ? In.Lo <= 0 && In.Hi == Range::Max : In.Hi < 0;
+  bool HoldsNothing = false;
+  if (V.IsAddress)
+    HoldsNothing = IsNull && !P->Parent && P->From == Place::Origin::Parameter;
+  else if (P->Is->IsHandle && !P->Is->Trusted)
+    HoldsNothing = P->Is->Type->isPointerType() ? IsNull : IsNegative;
+  if (HoldsNothing)
+    Own.mapStates(*P, flow::own::Live, flow::own::Empty);
+}
+
+void Lowerer::assumeSameAddress(const Value &Left, const Value &Right, bool Same) {
+  // A handle that was just opened differs from every other, as in `if (out != stdout) fclose(out)`.
+  for (const Value *Side : {&Left, &Right})
+    if (Place *P = Side->shape() ? Side->Where.only() : nullptr; P && Same && P->Is->Trusted)
+      Own.mapStates(*P, flow::own::Live, flow::own::Unowned);
+  if (!Left.IsAddress || !Right.IsAddress || !Left.Where || !Right.Where)
+    return;
+  Own.select(Left.Where, [&](const Ref::Target &A) {
+    Own.select(Right.Where, [&](const Ref::Target &B) {
+      if (!A.Where || !B.Where || A.Vague || B.Vague)
+        return;
+      // Two borrowed places may be one object. What a function owns has no other name.
+      auto IsBorrowed = [](const Place *P) { return P->root().From == Place::Origin::Borrowed; };
+      bool IsSame = &A.Where->mostDerived() == &B.Where->mostDerived();
+      if (IsSame != Same && !(IsBorrowed(A.Where) && IsBorrowed(B.Where)))
+        Code.stop();
+    });
+  });
+}
+
+Value Lowerer::evalAsFlag(const Expr *E) {
+  CellId Flag = Code.number({0, 1});
+  BlockId Sides[] = {Code.block(), Code.block()}, After = Code.block();
+  branch(E, Sides[1], Sides[0]);
+  for (int Holds : {0, 1}) {
+    Code.resume(Sides[Holds]);
+    Code.set(Flag, Range::only(Holds));
+    Code.edge(After);
+  }
+  Code.resume(After);
+  return Value::of(Number::in(Flag));
+}
+
+} // namespace rask

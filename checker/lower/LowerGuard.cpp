@@ -1,0 +1,117 @@
+// Scope guards. A guard's body is lowered at every exit of its scope, under the guard's own flag.
+
+#include "lower/Lowerer.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+void Lowerer::armGuard(Place &Guard, const Operand &Body, const Operand *Subject, Loc At) {
+  GuardBody Registered{Body, std::nullopt, std::nullopt, At, {}};
+  if (Subject) {
+    Registered.Subject = *Subject;
+    Registered.Subject->V.Where = snapshot(Subject->V.Where);
+  }
+  if (!Guard.Parts.empty())
+    transfer(*Guard.Parts.front(), Body);
+  Code.set(Guard.Case, Armed);
+  Guards[&Guard] = std::move(Registered);
+  checkGuardThrows(Guard, Body, At);
+}
+
+void Lowerer::checkGuardThrows(const Place &Guard, const Operand &Callable, Loc At) {
+  if (!Guard.Is->Model->ReportsThrow || Callable.Type.isNull())
+    return;
+  SmallVector<const FunctionDecl *> Bodies = callOperators(Callable.Type->getAsCXXRecordDecl());
+  if (Callable.V.Function)
+    Bodies.push_back(Callable.V.Function);
+  if (llvm::any_of(Bodies, [&](const FunctionDecl *Body) {
+        return !marksOf(Body).has(Mark::Unchecked) &&
+               (!Rules.Exceptions.ofBody(Body).empty() ||
+                !Rules.Exceptions.ofCall(Body, nullptr).empty());
+      }))
+    Code.report({Site::Kind::GuardThrows, At});
+}
+
+void Lowerer::runGuardBody(Place &Guard, const GuardBody &Registered) {
+  Operand Body = Registered.Body;
+  Body.V.Where = Guard.Parts.empty() ? nullptr : Guard.Parts.front();
+  Operand Result{invoke(Body, {}, Registered.At, true), {}, Registered.At};
+  if (!Registered.OnError)
+    return;
+
+  Place *Outcome = Result.V.Where.only();
+  const TypeModel *Model = Outcome && Outcome->Case != None ? Outcome->Is->Model : nullptr;
+  Mask Success = Model && Model->ValueCase ? flow::bit(*Model->ValueCase) : 0;
+  Code.fork(2, [&](size_t Failed) {
+    Operand Error{{}, {}, Registered.At};
+    if (Success) {
+      Own.assumeCase(*Outcome, Failed ? ~Success : Success);
+      Result.Type = Outcome->Is->Type;
+      Error = partOf(Result, *Model->ValueCase == 0);
+    }
+    if (Failed)
+      invoke(*Registered.OnError, {Error}, Registered.At, true);
+  });
+}
+
+void Lowerer::runGuard(Place &Guard, Loc At) {
+  auto It = Guards.find(&Guard);
+  if (It == Guards.end())
+    return;
+  const GuardBody Registered = It->second;
+  Ownership::RunningGuard Running{Registered.At, {}};
+  llvm::SaveAndRestore Inside(Own.Guard, &Running);
+  Catchers.push_back({Cleanups.size(), {}});
+  auto Run = [&] {
+    noteBranch(At, GuardRuns);
+    inFullExpression([&] { runGuardBody(Guard, Registered); });
+  };
+  Code.either([&] { Code.assume(Guard.Case, Disarmed); },
+              [&] {
+                Code.assume(Guard.Case, Armed);
+                Code.set(Guard.Case, Disarmed);
+                if (!Registered.Subject)
+                  return Run();
+                Code.fork(2, [&](size_t Skipped) {
+                  Own.assumeLive(Registered.Subject->V.Where, !Skipped);
+                  if (!Skipped)
+                    Run();
+                });
+              });
+  Catchers.pop_back();
+  Guards[&Guard].Covers = Running.Consumed;
+}
+
+static bool dismisses(const FunctionModel *Model) {
+  return Model && llvm::any_of(Model->Effects,
+                               [](const Effect &E) { return E.Does == Effect::Verb::Dismiss; });
+}
+
+void Lowerer::explainGuards(size_t Depth, Loc Brace) {
+  GuardsAtBrace Here{Brace, {}};
+  for (const Cleanup &C : llvm::reverse(ArrayRef(Cleanups).drop_front(Depth))) {
+    auto It = C.Does == Cleanup::Kind::Drop ? Guards.find(C.Object) : Guards.end();
+    if (It == Guards.end() || C.Object->Is->Model->When == TypeModel::Runs::OnUnwind)
+      continue;
+    const GuardBody &Registered = It->second;
+    const CXXRecordDecl *Lambda = Registered.Body.V.Closure, *Class = C.Object->Is->asClass();
+    // A guard that a macro names cannot be mentioned again.
+    bool CanBeDismissed = C.Object->Declaration &&
+                          !C.Object->Declaration->getLocation().isMacroID() &&
+                          llvm::any_of(Class->methods(), [&](const CXXMethodDecl *Method) {
+                            return dismisses(Rules.Models.of(Method));
+                          });
+    Here.Guards.push_back(
+        {Registered.At,
+         Lambda ? Lambda->getLambdaCallOperator()->getBody() : Registered.Body.Source, C.Object,
+         Registered.Subject ? Registered.Subject->V.Where.any() : nullptr, CanBeDismissed,
+         Registered.Covers});
+  }
+  if (!Here.Guards.empty())
+    Code.output().Braces.push_back(std::move(Here));
+}
+
+} // namespace rask

@@ -1,0 +1,134 @@
+// Handles, and the other values that a model makes linear.
+//
+// Code that uses such a value has no marks, so its signatures do not say who owns what. The value
+// is checked while the function plainly owns it, and trusted to whatever may keep it.
+
+#include "lower/Lowerer.h"
+
+using namespace clang;
+
+namespace rask {
+
+using namespace flow::own;
+
+/// Starts following the local that `V` names or was read from, as a handle or an array of them.
+Ref Lowerer::learnHandle(const Value &V, const Shape &Handle) {
+  const VarDecl *Variable = V.Variable;
+  if (!Variable && V.ReadFrom)
+    Variable = dyn_cast<VarDecl>(V.ReadFrom->getDecl());
+  if (!Variable || !Variable->hasLocalStorage() || Variable->isInitCapture() ||
+      llvm::none_of(Frames,
+                    [&](const Frame *F) { return F->Function == Variable->getDeclContext(); }))
+    return {};
+  QualType Type = Variable->getType();
+  bool IsArray = Type->isArrayType();
+  QualType Element = IsArray ? Context.getAsArrayType(Type)->getElementType() : Type;
+  const Shape *Is = IsArray ? Types.arrayOf(Handle, Type) : &Handle;
+  if (!Is || !Facts::isScalar(Element) || Element->isBooleanType() ||
+      Variables[Variable].V.IsAddress || !Options.Handles.try_emplace(Variable, Is).second)
+    return {};
+
+  // This pass will be thrown away. The place lets it learn what else the handle flows into.
+  Place &P = Own.create(*Is, Place::Origin::Local, Variable->getLocation());
+  bindPlace(Variable, P);
+  return V.IsPart ? Ref() : Ref(&P);
+}
+
+void Lowerer::transferHandle(Place &To, const Operand &From) {
+  Own.select(From.V.shape() ? From.V.Where : Ref(), [&](const Ref::Target &T) {
+    Place *Source = T.Vague || !T.Where || !T.Where->Is->IsHandle ? nullptr : T.Where;
+    if (!Source) {
+      Birth How = To.Is->Trusted ? Birth::Unowned : Birth::Live;
+      if (T.Where)
+        From.V.Movable ? consume(From) : reportCopy(From);
+      Own.bear(To, From.V.Num.isConstant() || (!T.Where && From.V.Where) ? Birth::Empty : How,
+               From.Loc);
+      Known.store(To.Number, From.V.Num);
+    } else if (Source->isTemporary() || (From.V.Movable && !Source->Is->Trusted)) {
+      Own.move(To, Source, From.Loc);
+    } else if (Source->Is->Trusted) {
+      // The copy takes over if the original is not mentioned again. Otherwise either might be the
+      // one that is released.
+      bool TakesOver =
+          !To.Is->Trusted || From.V.Movable || (From.V.ReadFrom && Uses.isLastUse(From.V.ReadFrom));
+      Own.copyState(To, *Source, Code.site({Site::Kind::Moved, From.Loc, Source}));
+      Own.trust(Source);
+      if (!TakesOver)
+        Own.mapStates(To, Live, Unowned);
+      if (!To.Is->Trusted)
+        Own.mapStates(To, Unowned, Live);
+    } else if (To.Is->Trusted) {
+      Own.use(Source, From.Loc);
+      Own.bear(To, Birth::Unowned, From.Loc);
+    } else {
+      Operand Copied = From;
+      Copied.V.Where = Source;
+      reportCopy(Copied);
+      Own.bear(To, Birth::Excused, From.Loc);
+    }
+  });
+}
+
+/// Whether the callee may release or keep the argument.
+bool Lowerer::mayTake(const Call &C, unsigned Index) {
+  QualType Type = C.parameterType(Index);
+  const Shape &Passed = *C.Arguments[Index].V.Where.shape();
+  if (Type.isNull())
+    return false;
+  if (!C.Callee || isa<CXXConstructorDecl>(C.Callee) || Type->isVoidPointerType())
+    return true;
+  if (Rules.isInSystemHeader(C.Callee)) {
+    // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`.
+    const auto *Method = dyn_cast<CXXMethodDecl>(C.Callee);
+    return C.Callee->isTemplateInstantiation() &&
+           C.Callee->getOverloadedOperator() != OO_LessLess &&
+           (Method ? !Method->isConst() : C.Result->isRecordType());
+  }
+  const FunctionDecl *Definition = nullptr;
+  if (!C.IsVirtual && C.Callee->hasBody(Definition) && Definition->getBody())
+    return Others.mayTake(Definition, Index, Passed);
+  // With no body to go by, a function that returns an object is taken for a constructor.
+  const RecordDecl *Made =
+      (C.Result->isPointerType() ? C.Result->getPointeeType() : C.Result)->getAsRecordDecl();
+  const TypeModel *Wrapper = Made ? Rules.Models.of(Made) : nullptr;
+  return Passed.IsHandle && Made &&
+         (C.Result->isPointerType() || !Rules.isInSystemHeader(Made) ||
+          (Wrapper && Wrapper->OwnsPointer));
+}
+
+void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {
+  const Operand &Given = C.Arguments[Index];
+  const Ref &Where = Given.V.Where;
+  const Shape &Is = *Where.shape();
+  QualType Type = C.parameterType(Index);
+  bool IsLibrary = C.Callee && Rules.isInSystemHeader(C.Callee);
+  if (Is.IsHandle || Is.IsArray) {
+    if (As == Role::Modify && (Given.V.IsAddress || !IsLibrary)) {
+      Value Lent = Value::at(Where, false);
+      Lent.IsAddress = true;
+      return escape(Lent, Given.Loc);
+    }
+    // The number of a closed descriptor is still good as a key or in a log.
+    bool IsOperation = IsLibrary ? !C.Callee->isTemplateInstantiation() && !C.Callee->isInlined() &&
+                                       !C.Callee->getBuiltinID()
+                                 : !Type.isNull() && Type->isPointerType();
+    if (!Type.isNull() &&
+        (IsOperation || (IsLibrary && Type->isPointerType() && !Type->isVoidPointerType())))
+      Own.use(Where, Given.Loc);
+    if (mayTake(C, Index))
+      Own.trust(Where);
+    return;
+  }
+  if (As == Role::Read)
+    return Own.use(Where, Given.Loc);
+  if (mayTake(C, Index))
+    Own.trust(Where);
+  // It may be an out-parameter.
+  Own.select(Where, [&](const Ref::Target &T) {
+    if (T.Where)
+      Own.mapStates(*T.Where, Consumed, Empty);
+  });
+  Own.modify(Where, Given.Loc, false);
+}
+
+} // namespace rask

@@ -1,0 +1,239 @@
+// Closures. A lambda that is called where its captures are in sight is lowered in place. Any other
+// is checked alone, and handing it to unknown code counts as a borrow of what it captures.
+
+#include "lower/Limits.h"
+#include "lower/Lowerer.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+static Place *partFor(Place *Closure, const ValueDecl *Variable) {
+  if (Closure)
+    for (Place *Part : Closure->Parts)
+      if (Closure->Is->Parts[Part->Index].Declaration == Variable)
+        return Part;
+  return nullptr;
+}
+
+Value Lowerer::evalLambda(const LambdaExpr *E) {
+  const Shape *Is = Types.of(E->getType());
+  Place *Object = Is ? &Own.create(*Is, Place::Origin::Temporary, E->getExprLoc()) : nullptr;
+  Closure Made{E, {}};
+  SmallVector<std::pair<Place *, Operand>, 2> Owned;
+  for (auto [Capture, Init] : llvm::zip(E->captures(), E->capture_inits())) {
+    const ValueDecl *Name = Capture.capturesVariable() ? Capture.getCapturedVar() : nullptr;
+    bool IsNew = E->isInitCapture(&Capture);
+    if (!Init || Capture.getCaptureKind() == LCK_This ||
+        (Capture.getCaptureKind() == LCK_ByRef && !IsNew))
+      continue;
+    llvm::SaveAndRestore Capturing(InCapture, !IsNew);
+    Operand Given = initializer(Init);
+    const auto *Variable = dyn_cast_or_null<VarDecl>(Name);
+    const Shape *Held = Given.V.shape();
+    if (Place *Part = partFor(Object, Name)) {
+      Owned.emplace_back(Part, Given);
+    } else if (IsNew && Variable->getType()->isReferenceType()) {
+      bindReference(Variable, Given);
+    } else if (!Name || (Held && (!Held->IsHandle || Given.V.Movable))) {
+      store(Given);
+    } else {
+      // A copy of a scalar, which the body sees as a variable of its own.
+      Value Copy = Given.V;
+      Copy.Where = snapshot(Copy.Where);
+      if (!Held && Facts::isScalar(Given.Type)) {
+        Copy.Num = Number::in(Known.cellFor(Given.Type));
+        Known.store(Copy.Num.Cell, Given.V.Num);
+        Copy.Variable = Variable;
+      }
+      Made.Own.emplace_back(Name, Binding{Copy});
+    }
+  }
+  Closures.insert_or_assign(E->getLambdaClass(), std::move(Made));
+
+  Value Result;
+  if (Object) {
+    Own.bear(*Object, Birth::Live, Object->Loc);
+    for (const auto &[Part, Given] : Owned)
+      transfer(*Part, Given);
+    pushCleanup({Cleanup::Kind::Drop, Object});
+    Result = Value::at(Object, true);
+  }
+  Result.Closure = E->getLambdaClass();
+  return Result;
+}
+
+/// In a lambda's body: it owes what it captured by move. A copy has been reported already.
+void Lowerer::bindOwnedCaptures(const CXXRecordDecl *Lambda) {
+  const Shape *Whole = Types.of(Context.getTypeDeclType(cast<TypeDecl>(Lambda)));
+  for (const LambdaCapture &Capture : Lambda->captures()) {
+    const auto *Variable =
+        Capture.capturesVariable() ? dyn_cast<VarDecl>(Capture.getCapturedVar()) : nullptr;
+    if (!Variable || Capture.getCaptureKind() != LCK_ByCopy)
+      continue;
+    const Shape *Is = Variable->getType()->isReferenceType()
+                          ? Types.of(Variable->getType().getNonReferenceType())
+                          : Types.of(Variable);
+    bool IsOwned = Whole && llvm::any_of(Whole->Parts, [&](const Shape::Part &Part) {
+                     return Part.Declaration == Variable;
+                   });
+    if (!Is || Is->Trusted || (Is->IsHandle && !IsOwned))
+      continue;
+    Place &P = Own.create(*Is, Place::Origin::Parameter, Capture.getLocation());
+    P.Declaration = Variable;
+    bindPlace(Variable, P);
+    if (IsOwned)
+      enterObject(P, Role::Consume, false);
+    else
+      Own.bear(P, Birth::Excused, P.Loc);
+  }
+}
+
+/// Visits what a closure borrows or has a plain copy of, and whether it is by reference.
+void Lowerer::forEachCapture(
+    const Closure &Of, llvm::function_ref<void(const ValueDecl *, const Value &, bool)> Visit) {
+  for (const auto &[Name, Copy] : Of.Own)
+    Visit(Name, Copy.V, false);
+  for (const LambdaCapture &Capture : Of.Lambda->captures()) {
+    if (Capture.getCaptureKind() == LCK_This)
+      Visit(nullptr, Value::at(This, false), true);
+    else if (Capture.getCaptureKind() == LCK_ByRef)
+      Visit(Capture.getCapturedVar(), lookUp(Capture.getCapturedVar(), Capture.getLocation()),
+            true);
+  }
+}
+
+void Lowerer::borrowClosure(const CXXRecordDecl *Lambda, Loc At) {
+  auto It = Closures.find(Lambda);
+  if (It == Closures.end())
+    return;
+  // Taken out meanwhile, since a closure can capture the variable that holds it.
+  Closure Lent = std::move(It->second);
+  Closures.erase(It);
+  std::optional<VariableUses> Inside;
+  forEachCapture(Lent, [&](const ValueDecl *Name, const Value &V, bool ByReference) {
+    if (V.Closure)
+      borrowClosure(V.Closure, At);
+    if (!V.Where && !(ByReference && V.Variable))
+      return;
+    if (!Inside)
+      Inside.emplace(Lambda->getLambdaCallOperator());
+    bool Changes = !Name || V.IsAddress || Inside->isModified(Name) || Lambda->isGenericLambda();
+    if (ByReference && V.Variable && (Inside->isModified(Name) || Lambda->isGenericLambda())) {
+      exposeVariable(V, At);
+      overwriteVariable(V, At);
+    }
+    if (!V.Where)
+      return;
+    if (V.Where.shape()->Trusted) {
+      Value Reached = Value::at(V.Where, false);
+      Reached.IsAddress = ByReference && Changes;
+      escape(Reached, At);
+    } else if (Others.consumesCapture(Lambda, Name)) {
+      Own.excuse(V.Where);
+    } else {
+      Name ? Own.use(V.Where, At) : Own.useWithoutFields(V.Where, At);
+      if (Changes)
+        Own.modify(V.Where, At, !Name);
+    }
+  });
+  Closures.try_emplace(Lambda, std::move(Lent));
+}
+
+bool Lowerer::shouldInline(const Call &C) {
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+  auto It = Method ? Closures.find(Method->getParent()) : Closures.end();
+  if (It == Closures.end() || Method->getOverloadedOperator() != OO_Call || !Method->getBody() ||
+      isa<CoroutineBodyStmt>(Method->getBody()) || marksOf(Method).has(Mark::Unchecked) ||
+      (!C.InPlace && !C.Source) || Frames.size() > (C.InPlace ? MaxInlineDepth : 3) ||
+      llvm::any_of(Frames, [&](const Frame *F) { return F->Function == Method; }))
+    return false;
+  bool Matters = false, BreaksRule = false;
+  forEachCapture(Closure(It->second), [&](const ValueDecl *Name, const Value &V, bool ByReference) {
+    Matters |= V.Where || V.Closure || (ByReference && V.Variable && Uses.isModified(V.Variable));
+    BreaksRule |= !C.InPlace && !Own.Guard && V.Where && !V.Where.shape()->Trusted &&
+                  Others.consumesCapture(Method->getParent(), Name);
+  });
+  return Matters && !BreaksRule;
+}
+
+Value Lowerer::inlineCall(const Call &C) {
+  const auto *Method = cast<CXXMethodDecl>(C.Callee);
+  Code.output().Inlined.insert(Method);
+  const Closure Called = Closures.lookup(Method->getParent());
+  SmallVector<std::pair<const ValueDecl *, Binding>> Shadowed;
+  for (const LambdaCapture &Capture : Called.Lambda->captures())
+    if (Capture.getCaptureKind() == LCK_ByCopy)
+      if (auto Outer = Variables.find(Capture.getCapturedVar()); Outer != Variables.end())
+        Shadowed.push_back(*Outer);
+  for (const auto &[Name, Copy] : Called.Own)
+    Variables[Name] = Copy;
+
+  Frame Body;
+  Body.Function = Method;
+  Body.Done = Code.block();
+  if (const Shape *Is = Types.of(C.Result))
+    Body.Result = Value::at(&Own.create(*Is, Place::Origin::Temporary, C.Loc), true);
+  else if (Facts::isScalar(C.Result))
+    Body.Result.Num = Number::in(Known.cellFor(C.Result));
+  {
+    llvm::SaveAndRestore<const DeclRefExpr *> NotReturned(ReturnedName, nullptr);
+    lowerBody(Body, C.Arguments);
+  }
+  Code.resume(Body.Done);
+  for (const auto &[Name, Outer] : Shadowed)
+    Variables[Name] = Outer;
+  if (Place *Returned = Body.Result.Where.only())
+    pushCleanup({Cleanup::Kind::Drop, Returned});
+  return Body.Result;
+}
+
+Value Lowerer::invoke(const Operand &Callable, std::vector<Operand> Arguments, Loc At,
+                      bool InPlace) {
+  Call C;
+  C.Loc = At;
+  C.InPlace = InPlace;
+  C.Callee = Callable.V.Function;
+  QualType Type = Callable.Type.isNull() ? Context.VoidTy : Callable.Type;
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+      Method && Method->isImplicitObjectMemberFunction() && !Arguments.empty()) {
+    C.Object = Arguments.front();
+    C.IsVirtual = Method->isVirtual();
+    if (!C.Object->Type.isNull() && C.Object->Type->isPointerType())
+      C.Object->V = dereference(*C.Object);
+    Arguments.erase(Arguments.begin());
+  } else if (const CXXRecordDecl *Class = Type->getAsCXXRecordDecl()) {
+    C.Callee = pickOverload(callOperators(Class), Arguments);
+    if (!C.Callee) {
+      // `std::jthread` may put a stop token first.
+      Arguments.insert(Arguments.begin(), Operand{{}, {}, At});
+      C.Callee = pickOverload(callOperators(Class), Arguments);
+    }
+    if (C.Callee && C.Callee->hasCXXExplicitFunctionObjectParameter())
+      Arguments.insert(Arguments.begin(), Callable);
+    else
+      C.Object = Callable;
+  } else if (!Type->isMemberPointerType()) {
+    C.Type = (Type->isPointerType() ? Type->getPointeeType() : Type)->getAs<FunctionProtoType>();
+  }
+  if (!C.Callee && !C.Type) {
+    Arguments.push_back(Callable);
+    for (const Operand &Given : Arguments) {
+      if (const Shape *Is = Given.V.shape(); Is && !Is->Trusted && Given.V.Movable) {
+        Code.report(
+            {Site::Kind::Incomplete, At, Given.V.Where.any(), "which function it is passed to"});
+        Own.excuse(Given.V.Where);
+      }
+      Own.use(Given.V.Where, At);
+      escape(Given.V, At);
+    }
+    return {};
+  }
+  C.Result = C.Callee ? C.Callee->getReturnType() : C.Type->getReturnType();
+  C.Arguments = std::move(Arguments);
+  return perform(C);
+}
+
+} // namespace rask

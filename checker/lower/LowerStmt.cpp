@@ -1,0 +1,318 @@
+// Statements, other than `return` and `try`.
+
+#include "lower/Lowerer.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+void Lowerer::noteBranch(Loc At, StringRef Text, const Stmt *Condition) {
+  Code.note({Site::Kind::Branch, At, nullptr, Text, Condition});
+}
+
+void Lowerer::lowerStmt(const Stmt *S) {
+  if (!S || Code.exhausted())
+    return;
+  if (const auto *E = dyn_cast<Expr>(S))
+    return discard(E);
+  switch (S->getStmtClass()) {
+  case Stmt::NullStmtClass:
+    return;
+  case Stmt::CompoundStmtClass:
+    return lowerCompound(cast<CompoundStmt>(S));
+  case Stmt::DeclStmtClass:
+    for (const Decl *D : cast<DeclStmt>(S)->decls())
+      if (const auto *Variable = dyn_cast<VarDecl>(D))
+        declare(Variable);
+    return;
+  case Stmt::AttributedStmtClass:
+    return lowerStmt(cast<AttributedStmt>(S)->getSubStmt());
+  case Stmt::IfStmtClass:
+    return inScope(S, [&] { lowerIf(cast<IfStmt>(S)); });
+  case Stmt::SwitchStmtClass:
+    return inScope(S, [&] { lowerSwitch(cast<SwitchStmt>(S)); });
+  case Stmt::CaseStmtClass:
+  case Stmt::DefaultStmtClass:
+    Code.enter(frame().Cases.lookup(cast<SwitchCase>(S)));
+    return lowerStmt(cast<SwitchCase>(S)->getSubStmt());
+  case Stmt::WhileStmtClass: {
+    const auto *While = cast<WhileStmt>(S);
+    return lowerLoop(
+        S, While->getConditionVariableDeclStmt(), While->getCond(),
+        [&] { lowerScoped(While->getBody()); }, nullptr);
+  }
+  case Stmt::DoStmtClass:
+    return lowerDo(cast<DoStmt>(S));
+  case Stmt::ForStmtClass:
+    return inScope(S, [&] { lowerFor(cast<ForStmt>(S)); });
+  case Stmt::CXXForRangeStmtClass:
+    return inScope(S, [&] { lowerRangeFor(cast<CXXForRangeStmt>(S)); });
+  case Stmt::BreakStmtClass:
+  case Stmt::ContinueStmtClass: {
+    bool IsBreak = isa<BreakStmt>(S);
+    const auto &Targets = IsBreak ? frame().Breaks : frame().Continues;
+    if (Targets.empty())
+      break;
+    Jump Target = Targets.back();
+    runCleanups(Target.Depth, IsBreak ? Loss::Break : Loss::Continue, S->getBeginLoc());
+    return Code.jump(Target.To);
+  }
+  case Stmt::LabelStmtClass: {
+    Label &Here = label(cast<LabelStmt>(S)->getDecl());
+    Here.Serial = NextSerial;
+    Code.enter(Here.Block);
+    return lowerStmt(cast<LabelStmt>(S)->getSubStmt());
+  }
+  case Stmt::GotoStmtClass:
+    return lowerGoto(cast<GotoStmt>(S)->getLabel(), S->getBeginLoc());
+  case Stmt::IndirectGotoStmtClass: {
+    discard(cast<IndirectGotoStmt>(S)->getTarget());
+    ArrayRef<const LabelDecl *> Labels = Uses.labelsWithAddress();
+    return Code.fork(Labels.size(), [&](size_t I) { lowerGoto(Labels[I], S->getBeginLoc()); });
+  }
+  case Stmt::ReturnStmtClass:
+    return lowerReturn(cast<ReturnStmt>(S));
+  case Stmt::CoreturnStmtClass: {
+    // The call to `return_value` holds the operand; one of type void stands apart.
+    const auto *Return = cast<CoreturnStmt>(S);
+    const Expr *Result = Return->getOperand();
+    if (Result && Result->getType()->isVoidType() && !isa<InitListExpr>(Result))
+      discard(Result);
+    lowerStmt(Return->getPromiseCall());
+    return leaveBody(Loss::Return, S->getBeginLoc(), {});
+  }
+  case Stmt::CXXTryStmtClass:
+    return lowerTry(cast<CXXTryStmt>(S), [] {}, false);
+  case Stmt::GCCAsmStmtClass:
+    return lowerAsm(cast<GCCAsmStmt>(S));
+  default:
+    break;
+  }
+  Code.report({Site::Kind::Incomplete, S->getBeginLoc(), nullptr, "this kind of statement"});
+  Code.stop();
+}
+
+void Lowerer::lowerCompound(const CompoundStmt *S) {
+  size_t Depth = Cleanups.size();
+  inScope(S, [&] {
+    for (const Stmt *Child : S->body())
+      lowerStmt(Child);
+    runCleanups(Depth, Loss::ScopeEnd, S->getRBracLoc());
+    explainGuards(Depth, S->getRBracLoc());
+    Cleanups.resize(Depth, {Cleanup::Kind::Done});
+  });
+}
+
+void Lowerer::lowerScoped(const Stmt *S) {
+  if (S)
+    inScope(S, [&] { lowerStmt(S); });
+}
+
+void Lowerer::lowerIf(const IfStmt *S) {
+  lowerStmt(S->getInit());
+  lowerStmt(S->getConditionVariableDeclStmt());
+  if (S->isConstexpr())
+    if (std::optional<const Stmt *> Taken = S->getNondiscardedCase(Context))
+      return lowerScoped(*Taken);
+
+  BlockId Then = Code.block(), Else = Code.block(), After = Code.block();
+  if (S->isConsteval()) {
+    Code.edge(Then);
+    Code.edge(Else);
+  } else {
+    branchFull(S->getCond(), Then, Else);
+  }
+  for (bool Holds : {true, false}) {
+    Code.resume(Holds ? Then : Else);
+    if (S->getCond())
+      noteBranch(S->getCond()->getBeginLoc(), Holds ? "is true" : "is false", S->getCond());
+    lowerScoped(Holds ? S->getThen() : S->getElse());
+    Code.edge(After);
+  }
+  Code.resume(After);
+}
+
+void Lowerer::lowerSwitch(const SwitchStmt *S) {
+  lowerStmt(S->getInit());
+  lowerStmt(S->getConditionVariableDeclStmt());
+  Value Subject;
+  inFullExpression([&] { Subject = eval(S->getCond()); });
+
+  SmallVector<const SwitchCase *> Cases;
+  for (const SwitchCase *Case = S->getSwitchCaseList(); Case; Case = Case->getNextSwitchCase())
+    Cases.push_back(Case);
+  std::reverse(Cases.begin(), Cases.end());
+  const SwitchCase *Default = nullptr;
+  SmallVector<Range> Taken;
+  BlockId Dispatch = Code.current(), After = Code.block();
+  for (const SwitchCase *One : Cases) {
+    BlockId Body = frame().Cases[One] = Code.block();
+    const auto *Case = dyn_cast<CaseStmt>(One);
+    if (!Case) {
+      Default = One;
+      continue;
+    }
+    Code.resume(Dispatch);
+    Code.enter(Code.block());
+    std::optional<int64_t> Lo = constantOf(Case->getLHS());
+    if (std::optional<int64_t> Hi = Case->getRHS() ? constantOf(Case->getRHS()) : Lo; Lo && Hi)
+      assumeValue(Subject, {Subject.Num, Taken.emplace_back(Range{*Lo, *Hi})});
+    noteBranch(Case->getBeginLoc(), "is the case taken", Case->getLHS());
+    Code.edge(Body);
+  }
+
+  // As in Clang's own warnings, an enum is taken to hold one of its enumerators.
+  if (Default || !S->isAllEnumCasesCovered()) {
+    Code.resume(Dispatch);
+    Code.enter(Code.block());
+    for (Range Values : Taken)
+      assumeValue(Subject, {Subject.Num, !Values});
+    noteBranch(Default ? Default->getBeginLoc() : S->getBeginLoc(),
+               Default ? "the default case is taken" : "no case matches");
+    Code.edge(Default ? frame().Cases[Default] : After);
+  }
+  Code.stop();
+  frame().Breaks.push_back({After, Cleanups.size()});
+  lowerScoped(S->getBody());
+  frame().Breaks.pop_back();
+  Code.enter(After);
+}
+
+void Lowerer::lowerLoopBody(BlockId Break, BlockId Continue, size_t BreakDepth, Action Body) {
+  frame().Breaks.push_back({Break, BreakDepth});
+  frame().Continues.push_back({Continue, Cleanups.size()});
+  Body();
+  frame().Continues.pop_back();
+  frame().Breaks.pop_back();
+  Code.enter(Continue);
+}
+
+void Lowerer::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *Condition,
+                        Action Body, const Expr *Step) {
+  BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
+  size_t Depth = Cleanups.size();
+  Code.enter(Head);
+  inScope(Loop, [&] {
+    lowerStmt(Variable);
+    if (Condition)
+      branchFull(Condition, Inside, Ends);
+    else
+      Code.edge(Inside);
+    Code.resume(Ends);
+    noteBranch(Loop->getBeginLoc(), "the loop ends");
+    runCleanups(Depth, Loss::ScopeEnd, Loop->getEndLoc());
+    Code.edge(After);
+
+    Code.resume(Inside);
+    noteBranch(Loop->getBeginLoc(), "the loop runs its body");
+    lowerLoopBody(After, Code.block(), Depth, Body);
+    lowerStmt(Step);
+  });
+  Code.edge(Head);
+  Code.resume(After);
+}
+
+void Lowerer::lowerFor(const ForStmt *S) {
+  lowerStmt(S->getInit());
+  if (const auto *Counters = dyn_cast_or_null<DeclStmt>(S->getInit()))
+    for (const Decl *D : Counters->decls())
+      if (const auto *Counter = dyn_cast<VarDecl>(D); Counter && Variables.contains(Counter))
+        Variables[Counter].IsLoopCounter = Counter->getInit() && constantOf(Counter->getInit());
+  lowerLoop(
+      S, S->getConditionVariableDeclStmt(), S->getCond(), [&] { lowerScoped(S->getBody()); },
+      S->getInc());
+}
+
+void Lowerer::lowerDo(const DoStmt *S) {
+  BlockId Head = Code.block(), Again = Code.block(), After = Code.block();
+  Code.enter(Head);
+  lowerLoopBody(After, Code.block(), Cleanups.size(), [&] { lowerScoped(S->getBody()); });
+  branchFull(S->getCond(), Again, After);
+  Code.resume(Again);
+  noteBranch(S->getWhileLoc(), "the loop runs again");
+  Code.edge(Head);
+  Code.resume(After);
+}
+
+void Lowerer::lowerRangeFor(const CXXForRangeStmt *S) {
+  lowerStmt(S->getInit());
+  lowerStmt(S->getRangeStmt());
+  const auto *Begin = cast<VarDecl>(S->getBeginStmt()->getSingleDecl());
+  Value Sequence = lookUp(cast<VarDecl>(S->getRangeStmt()->getSingleDecl()), S->getColonLoc());
+  auto Body = [&] {
+    inScope(S->getBody(), [&] {
+      lowerStmt(S->getLoopVarStmt());
+      lowerStmt(S->getBody());
+    });
+  };
+
+  // The elements of an array are separate places, so the loop is unrolled over them.
+  Place *Array = Sequence.Where.only();
+  if (Array && Array->Is->IsArray && !Array->Is->Folded && Begin->getType()->isPointerType()) {
+    BlockId After = Code.block();
+    for (Place *Element : Array->Parts) {
+      Value Pointer = Value::of(Number::nonNull());
+      Pointer.Where = Element;
+      Pointer.IsAddress = true;
+      Variables[Begin] = {Pointer};
+      size_t Started = ++NextSerial;
+      lowerLoopBody(After, Code.block(), Cleanups.size(), Body);
+      for (auto &[Name, Inner] : llvm::make_early_inc_range(frame().Labels))
+        if (Inner.Serial >= Started)
+          frame().Labels.erase(Name);
+    }
+    return Code.enter(After);
+  }
+
+  lowerStmt(S->getBeginStmt());
+  lowerStmt(S->getEndStmt());
+  if (isReportedContainer(S->getRangeInit()))
+    Paths[Variables[Begin].V.Path].Excused = true;
+  lowerLoop(S, nullptr, S->getCond(), Body, S->getInc());
+}
+
+Lowerer::Label &Lowerer::label(const LabelDecl *Name) {
+  auto [It, IsNew] = frame().Labels.try_emplace(Name);
+  if (IsNew)
+    It->second.Block = Code.block();
+  return It->second;
+}
+
+void Lowerer::lowerGoto(const LabelDecl *To, Loc At) {
+  Frame &Body = frame();
+  if (!Body.Parents && Body.Function)
+    Body.Parents = std::make_unique<ParentMap>(Body.Function->getBody());
+  llvm::SmallPtrSet<const Stmt *, 8> Around;
+  for (const Stmt *S = To->getStmt(); S && Body.Parents; S = Body.Parents->getParent(S))
+    Around.insert(S);
+
+  Label Target = label(To);
+  size_t Depth = Cleanups.size();
+  for (; Depth > Body.Depth; --Depth) {
+    const Cleanup &Top = Cleanups[Depth - 1];
+    bool Outlives = !Top.Scope || Around.contains(Top.Scope);
+    if (Outlives && (!Target.Serial || Top.Serial < *Target.Serial))
+      break;
+  }
+  noteBranch(At, "control jumps from here");
+  runCleanups(Depth, Loss::Goto, At);
+  Code.jump(Target.Block);
+}
+
+void Lowerer::lowerAsm(const GCCAsmStmt *S) {
+  inFullExpression([&] {
+    for (unsigned I = 0; I < S->getNumInputs(); ++I)
+      Own.use(eval(S->getInputExpr(I)).Where, S->getAsmLoc());
+    for (unsigned I = 0; I < S->getNumOutputs(); ++I)
+      overwriteVariable(eval(S->getOutputExpr(I)), S->getAsmLoc());
+  });
+  Known.clobberMemory();
+  Code.fork(S->getNumLabels() + 1, [&](size_t I) {
+    if (I > 0)
+      lowerGoto(S->getLabelExpr(I - 1)->getLabel(), S->getAsmLoc());
+  });
+}
+
+} // namespace rask

@@ -1,0 +1,163 @@
+#include "lower/Survey.h"
+
+#include "contract/Marks.h"
+
+#include "llvm/ADT/SmallPtrSet.h"
+
+using namespace clang;
+
+namespace rask {
+
+SmallVector<const Stmt *, 2> codeOf(const Decl *Unit) {
+  SmallVector<const Stmt *, 2> Code;
+  if (const auto *Variable = dyn_cast<VarDecl>(Unit))
+    return {Variable->getInit()};
+  if (const auto *Field = dyn_cast<FieldDecl>(Unit))
+    return {Field->getInClassInitializer()};
+  if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Unit))
+    for (const CXXCtorInitializer *Init : Constructor->inits())
+      Code.push_back(Init->getInit());
+  Code.push_back(Unit->getBody());
+  return Code;
+}
+
+namespace {
+struct Position {
+  const Stmt *S;
+  unsigned Depth;
+  bool InLambda;
+};
+} // namespace
+
+/// Visits statements in source order. `Visit` returns whether to go inside.
+template <class Visitor> static void walk(const Decl *Unit, Visitor Visit) {
+  SmallVector<Position, 64> Work;
+  for (const Stmt *S : llvm::reverse(codeOf(Unit)))
+    Work.push_back({S, 1, false});
+  while (!Work.empty()) {
+    Position At = Work.pop_back_val();
+    if (!At.S || !Visit(At))
+      continue;
+    const auto *Lambda = dyn_cast<LambdaExpr>(At.S);
+    size_t First = Work.size();
+    for (const Stmt *Child : At.S->children())
+      Work.push_back({Child, At.Depth + 1, At.InLambda || (Lambda && Child == Lambda->getBody())});
+    if (const auto *Default = dyn_cast<CXXDefaultInitExpr>(At.S))
+      Work.push_back({Default->getExpr(), At.Depth + 1, At.InLambda});
+    std::reverse(Work.begin() + First, Work.end());
+  }
+}
+
+static bool isFollowed(QualType Type, Shapes &Types) {
+  if (Type.isNull())
+    return false;
+  const clang::Type *Canonical = Type.getCanonicalType().getTypePtr();
+  if (isa<PointerType, ReferenceType>(Canonical) && Types.of(Type->getPointeeType()))
+    return true;
+  const Shape *S = Types.of(Type);
+  // Another library's guard matters only next to something linear.
+  return S && (S->Is != Shape::Kind::Guard || S->Model->ReportsThrow);
+}
+
+static bool isRelevantCall(const CallExpr *Call, Contract &Rules) {
+  const FunctionDecl *Callee = Call->getDirectCallee();
+  if (!Callee)
+    return false;
+  if (Rules.Models.models().definesHandles())
+    if (const FunctionModel *Model = Rules.Models.of(Callee); Model && Model->TouchesHandles)
+      return true;
+  // `make_shared<File>()` has no operand or result of a linear type.
+  return Call->isPRValue() && Call->getType()->isRecordType() &&
+         Rules.Types.inContainer(Call->getType());
+}
+
+static bool hasRelevantSignature(const FunctionDecl *Function, Contract &Rules) {
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  if (Method && Method->isInstance() && Rules.Types.insideOf(Method->getParent()))
+    return true;
+  return llvm::any_of(Function->parameters(),
+                      [&](const ParmVarDecl *P) { return isFollowed(P->getType(), Rules.Types); });
+}
+
+Survey survey(const Decl *Unit, Contract &Rules) {
+  Survey Found;
+  if (const auto *Function = dyn_cast<FunctionDecl>(Unit))
+    Found.Relevant = hasRelevantSignature(Function, Rules);
+  walk(Unit, [&](const Position &At) {
+    Found.Depth = std::max(Found.Depth, At.Depth);
+    if (const auto *E = dyn_cast<Expr>(At.S)) {
+      Found.Invalid |= E->containsErrors();
+      if (const auto *Lambda = dyn_cast<LambdaExpr>(E); Lambda && !At.InLambda)
+        Found.Lambdas.push_back(Lambda);
+      const auto *Call = dyn_cast<CallExpr>(E);
+      Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules.Types) ||
+                       (Call && isRelevantCall(Call, Rules));
+    } else if (const auto *Group = dyn_cast<DeclStmt>(At.S)) {
+      for (const Decl *D : Group->decls()) {
+        Found.Invalid |= D->isInvalidDecl();
+        if (!At.InLambda)
+          Found.Declarations.push_back(D);
+        if (const auto *Variable = dyn_cast<VarDecl>(D))
+          Found.Relevant = Found.Relevant || isFollowed(Variable->getType(), Rules.Types);
+      }
+    } else if (const auto *Handler = dyn_cast<CXXCatchStmt>(At.S)) {
+      Found.Relevant = Found.Relevant || isFollowed(Handler->getCaughtType(), Rules.Types);
+    }
+    return true;
+  });
+  return Found;
+}
+
+/// The variable that an expression is, or is a field of.
+static const DeclRefExpr *variableUnder(const Expr *E) {
+  E = E->IgnoreParens();
+  for (const auto *Member = dyn_cast<MemberExpr>(E); Member && !Member->isArrow();
+       Member = dyn_cast<MemberExpr>(E))
+    E = Member->getBase()->IgnoreParens();
+  return dyn_cast<DeclRefExpr>(E);
+}
+
+VariableUses::VariableUses(const Decl *Unit) {
+  llvm::SmallPtrSet<const Stmt *, 32> Reads;
+  walk(Unit, [&](const Position &At) {
+    if (const auto *Cast = dyn_cast<ImplicitCastExpr>(At.S)) {
+      if (Cast->getCastKind() == CK_LValueToRValue || Cast->getType().isConstQualified())
+        Reads.insert(variableUnder(Cast->getSubExpr()));
+    } else if (const auto *Lambda = dyn_cast<LambdaExpr>(At.S)) {
+      // A capture changes nothing itself; the body says what happens.
+      for (auto [Capture, Init] : llvm::zip(Lambda->captures(), Lambda->capture_inits()))
+        if (!Lambda->isInitCapture(&Capture) && !Lambda->isGenericLambda())
+          Reads.insert(Init);
+    } else if (const auto *Name = dyn_cast<DeclRefExpr>(At.S)) {
+      Use &Of = Uses[Name->getDecl()];
+      Of.Last = Name;
+      Of.Modified |= !Reads.contains(Name) && !Name->getType().isConstQualified();
+    } else if (const auto *Assign = dyn_cast<BinaryOperator>(At.S)) {
+      const auto *Target = dyn_cast<DeclRefExpr>(Assign->getLHS()->IgnoreParens());
+      if (Target && Assign->getOpcode() == BO_Assign && Target->getType()->isPointerType())
+        Uses[Target->getDecl()].Assigned.push_back(Assign->getRHS());
+    } else if (const auto *Address = dyn_cast<AddrLabelExpr>(At.S)) {
+      Labels.push_back(Address->getLabel());
+    }
+    return !isUnevaluated(At.S);
+  });
+}
+
+bool mayUseLinearFields(const CXXMethodDecl *Method, Shapes &Types) {
+  const FunctionDecl *Definition = nullptr;
+  if (Method->isVirtual() || !Method->hasBody(Definition) || !Definition->getBody() ||
+      Method->getASTContext().getSourceManager().isInSystemHeader(Definition->getLocation()))
+    return true;
+  bool Uses = false;
+  walk(Definition, [&](const Position &At) {
+    const auto *Member = dyn_cast<MemberExpr>(At.S);
+    if (Member && isa<FieldDecl>(Member->getMemberDecl()) && !Types.of(Member->getType()) &&
+        isa<CXXThisExpr>(Member->getBase()->IgnoreParenImpCasts()))
+      return false;
+    Uses |= isa<CXXThisExpr>(At.S);
+    return !Uses;
+  });
+  return Uses;
+}
+
+} // namespace rask

@@ -1,0 +1,55 @@
+// Quick walks over a body that need no flow: whether it matters, and how its variables are used.
+// They do not recurse, so they are safe on code of any depth.
+#pragma once
+
+#include "contract/Contract.h"
+
+#include "clang/AST/ExprCXX.h"
+
+namespace rask {
+
+/// The code that runs for a function, or to initialise a variable or a field.
+llvm::SmallVector<const clang::Stmt *, 2> codeOf(const clang::Decl *Unit);
+
+struct Survey {
+  /// It touches a linear value or a guard, so that it has to be lowered.
+  bool Relevant = false;
+  /// It holds code that did not compile.
+  bool Invalid = false;
+  unsigned Depth = 0;
+  // These two leave out what is inside a lambda.
+  llvm::SmallVector<const clang::LambdaExpr *, 2> Lambdas;
+  llvm::SmallVector<const clang::Decl *, 8> Declarations;
+};
+
+Survey survey(const clang::Decl *Unit, Contract &Rules);
+
+class VariableUses {
+public:
+  explicit VariableUses(const clang::Decl *Unit);
+
+  /// Whether any use could change it.
+  bool isModified(const clang::ValueDecl *Variable) const { return Uses.lookup(Variable).Modified; }
+  bool isLastUse(const clang::DeclRefExpr *Use) const {
+    return Uses.lookup(Use->getDecl()).Last == Use;
+  }
+  /// The right-hand sides of the assignments to a pointer.
+  llvm::SmallVector<const clang::Expr *, 1> assignedTo(const clang::ValueDecl *Pointer) const {
+    return Uses.lookup(Pointer).Assigned;
+  }
+  llvm::ArrayRef<const clang::LabelDecl *> labelsWithAddress() const { return Labels; }
+
+private:
+  struct Use {
+    bool Modified = false;
+    const clang::DeclRefExpr *Last = nullptr;
+    llvm::SmallVector<const clang::Expr *, 1> Assigned;
+  };
+  llvm::DenseMap<const clang::ValueDecl *, Use> Uses;
+  llvm::SmallVector<const clang::LabelDecl *, 1> Labels;
+};
+
+/// False if the member's body is at hand and uses `this` only to reach fields that are not linear.
+bool mayUseLinearFields(const clang::CXXMethodDecl *Method, Shapes &Types);
+
+} // namespace rask

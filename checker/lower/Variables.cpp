@@ -1,0 +1,258 @@
+// Declarations of variables, and writes to scalar ones.
+
+#include "lower/Lowerer.h"
+
+#include "clang/AST/Attr.h"
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+void Lowerer::declare(const VarDecl *Variable) {
+  const Expr *Init = Variable->getInit();
+  llvm::SaveAndRestore Reported(StorageReported, Types.inContainer(Variable->getType()) != nullptr);
+  if (!Variable->hasLocalStorage()) {
+    if (Init)
+      inFullExpression([&] { store(initializer(Init)); });
+    return;
+  }
+
+  Place *Owned = nullptr;
+  inFullExpression([&] {
+    Operand Given = Init ? initializer(Init) : Operand();
+    Owned = bindVariable(Variable, Init ? &Given : nullptr);
+  });
+  if (Owned)
+    pushCleanup({Cleanup::Kind::Drop, Owned});
+  pushDestructor(Variable->getType(), Variable->getLocation());
+  if (Variable->hasAttr<CleanupAttr>())
+    pushCleanup({Cleanup::Kind::CleanupFunction, nullptr, Variable, nullptr, None,
+                 Variable->getLocation()});
+  if (const auto *Whole = dyn_cast<DecompositionDecl>(Variable))
+    nameBindings(Whole);
+}
+
+void Lowerer::nameBindings(const DecompositionDecl *Whole) {
+  for (const BindingDecl *Name : Whole->bindings()) {
+    if (const VarDecl *Holder = Name->getHoldingVar())
+      declare(Holder);
+    Variables.erase(Name);
+    Value V = lookUp(Name, Name->getLocation());
+    // A scalar that is part of a private copy and never changes is as good as a variable.
+    if (!V.Where && Facts::isScalar(Name->getType()) &&
+        !Whole->getType()->isLValueReferenceType() && !Uses.isModified(Name) &&
+        !Name->getType().isVolatileQualified()) {
+      CellId Cell = Known.cellFor(Name->getType());
+      Known.store(Cell, V.Num);
+      Variables[Name] = {Value::of(Number::in(Cell))};
+    }
+    Place *Part = V.Where.only();
+    if (Part && Part->Parent && Part->root().Declaration == Whole)
+      Part->Declaration = Name;
+  }
+}
+
+void Lowerer::bindPlace(const VarDecl *Variable, Place &P, bool IsAddress) {
+  if (IsAddress) {
+    Operand Address;
+    Address.V.Where = &P;
+    Address.V.IsAddress = true;
+    return bindPointer(Variable, *P.Is, Address);
+  }
+  Value V = Value::at(&P, false);
+  V.Path = path(Variable, None);
+  Variables[Variable] = {V};
+}
+
+/// Returns the place that the variable owns, if it owns one.
+Place *Lowerer::bindVariable(const VarDecl *Variable, const Operand *Init) {
+  QualType Type = Variable->getType();
+  if (Type->isReferenceType())
+    return bindReference(Variable, Init ? *Init : Operand());
+  const Shape *Is = Types.of(Variable);
+  const Shape *Given = Init ? Init->V.shape() : nullptr;
+  if (!Is && Given && Given->IsHandle && Given->Trusted && Facts::isScalar(Type)) {
+    // A copy that never changes, of a variable that never changes, is the same handle.
+    if (const DeclRefExpr *Source = Init->V.ReadFrom;
+        Source && !Uses.isModified(Variable) && !Uses.isModified(Source->getDecl())) {
+      Variables[Variable] = {Value::at(Init->V.Where, false)};
+      return nullptr;
+    }
+    Options.Handles.try_emplace(Variable, Given);
+  }
+  if (!Is)
+    Is = Options.Handles.lookup(Variable);
+  if (!Is) {
+    const Shape *Pointee = Type->isPointerType() ? Types.of(Type->getPointeeType()) : nullptr;
+    if (Pointee)
+      bindPointer(Variable, *Pointee, Init ? *Init : Operand());
+    else
+      bindPlain(Variable, Init);
+    return nullptr;
+  }
+
+  Place *P = Init && Given && sameStructure(*Given, *Is) ? Init->V.Where.only() : nullptr;
+  if (!P || !adopt(*P)) {
+    P = &Own.create(*Is, Place::Origin::Local, Variable->getLocation());
+    if (Init)
+      transfer(*P, *Init);
+    else
+      Own.bear(*P, Is->IsHandle || Is->Trusted || !Is->asClass() ? Birth::Empty : Birth::Live,
+               P->Loc);
+  }
+  P->From = Place::Origin::Local;
+  P->Loc = Variable->getLocation();
+  P->Declaration = Variable;
+  bindPlace(Variable, *P);
+  Variables[Variable].V.Closure = Init ? Init->V.Closure : nullptr;
+  return P;
+}
+
+Place *Lowerer::bindReference(const VarDecl *Variable, const Operand &Init) {
+  Value V = Init.V;
+  V.Where = snapshot(V.Where);
+  if (!V.Path) {
+    CellId Declared = Code.number();
+    Code.set(Declared, Range());
+    V.Path = path(Variable, Declared);
+  }
+  Variables[Variable] = {V};
+
+  Place *Bound = V.IsAddress ? nullptr : V.Where.only();
+  if (!Bound || !adopt(Bound->root()))
+    return nullptr;
+  Place &Extended = Bound->root();
+  Extended.From = Place::Origin::Local;
+  if (!Variable->isImplicit())
+    Extended.Declaration = Variable;
+  return &Extended;
+}
+
+void Lowerer::bindPlain(const VarDecl *Variable, const Operand *Init) {
+  QualType Type = Variable->getType();
+  bool IsScalar = Facts::isScalar(Type);
+  Value V;
+  if (Init && !Init->V.IsAddress && IsScalar)
+    Own.use(Init->V.Where, Init->Loc);
+  if (Init && (!Uses.isModified(Variable) || Type->isRecordType())) {
+    V.Closure = Init->V.Closure;
+    V.Function = Init->V.Function;
+    V.Tied = Init->V.Tied;
+  }
+  if (Init && (Init->V.IsAddress || V.Function != Init->V.Function))
+    escape(Init->V, Init->Loc);
+
+  // For a class the cell stands for the whole object; facts about its fields derive from it.
+  CellId Cell = Known.cellFor(Type), Declared = IsScalar ? Cell : Code.number();
+  Known.store(Cell, Init && IsScalar ? Init->V.Num : Number());
+  if (!IsScalar)
+    Code.set(Declared, Range());
+  if (!Type.isVolatileQualified())
+    V.Num = Number::in(Cell);
+  V.Variable = Variable;
+  V.Path = path(Variable, Declared);
+  Variables[Variable] = {V};
+}
+
+/// A variable that this function did not declare: a global, or a capture of a lambda.
+Value Lowerer::lookUpOutside(const VarDecl *Variable, Loc At) {
+  QualType Type = Variable->getType();
+  Value V;
+  if (!Type->isReferenceType() && !Type.isVolatileQualified() && !Types.of(Variable) &&
+      (Variable->hasLocalStorage() || (Type.isConstQualified() && Facts::isScalar(Type)))) {
+    V.Num = Number::in(Known.cellFor(Type));
+    V.Variable = Variable;
+  }
+  V.Path = path(Variable, Facts::isScalar(Type) ? V.Num.Cell : None);
+  Paths[V.Path].Excused = !Variable->hasLocalStorage() && Types.strict(Type) &&
+                          Variable->hasDefinition() != VarDecl::DeclarationOnly;
+  const Shape *Is =
+      Type->isReferenceType() ? Types.of(Type.getNonReferenceType()) : Types.of(Variable);
+  if (Ref Where = borrow(Is, V.Path, nullptr, At)) {
+    V.Where = Where;
+    V.Num = Value::at(Where, false).Num;
+  }
+  return (Variables[Variable] = {V}).V;
+}
+
+Value Lowerer::lookUp(const ValueDecl *Name, Loc At) {
+  if (const auto *Part = dyn_cast<BindingDecl>(Name))
+    return Variables.contains(Part) ? Variables[Part].V
+           : Part->getBinding()     ? eval(Part->getBinding())
+                                    : Value();
+  const auto *Variable = dyn_cast<VarDecl>(Name);
+  if (!Variable)
+    return {};
+  auto It = Variables.find(Variable);
+  if (It == Variables.end())
+    return lookUpOutside(Variable, At);
+  const Binding &Bound = It->second;
+  Value V = Bound.V;
+  if (V.Variable && V.Variable != Variable && !V.IsPart)
+    return lookUp(V.Variable, At);
+  if (Bound.Selector != None) {
+    V.Where.Selector = Bound.Selector;
+    V.Where.Targets.assign(Bound.Targets);
+    V.Where.Targets.push_back({nullptr, ~(flow::bit(Bound.Targets.size() + 1) - 2)});
+  }
+  return V;
+}
+
+void Lowerer::overwriteVariable(const Value &V, Loc At) {
+  if (!V.Variable || !Variables.contains(V.Variable))
+    return;
+  Binding &Bound = Variables[V.Variable];
+  if (Bound.V.Num.Cell != None)
+    Code.set(Bound.V.Num.Cell, Range());
+  if (Bound.Selector != None)
+    retarget(Bound, Bound.Targets.front().Where, At);
+}
+
+void Lowerer::exposeVariable(const Value &V, Loc At) {
+  if (!V.Variable || !Uses.isModified(V.Variable))
+    return;
+  const Binding &Bound = Variables[V.Variable];
+  Known.expose(Bound.V.Num.Cell);
+  if (Bound.Selector != None)
+    overwriteVariable(V, At);
+}
+
+Value Lowerer::assignScalar(const Operand &Target, const Operand &Source) {
+  Operand Into = Target;
+  const Shape *Given = Source.V.shape();
+  if (Given && Given->IsHandle && Given->Trusted && !Into.V.Where)
+    if (Ref Learned = learnHandle(Into.V, *Given))
+      Into.V = Value::at(Learned, false);
+  if (assign(Into, Target.Loc, Loss::Overwrite, [&](Place &New) { transfer(New, Source); }))
+    return Into.V;
+
+  const Value &To = Target.V;
+  bool IsWhole = To.Variable && !To.IsPart && Variables.contains(To.Variable);
+  if (IsWhole && Variables[To.Variable].Selector != None) {
+    bool IsNull = Source.V.Num.isConstant();
+    Ref Where = Source.V.Where ? Source.V.Where
+                : IsNull       ? Ref()
+                               : Variables[To.Variable].Targets.front().Where;
+    retarget(Variables[To.Variable], Where, Target.Loc);
+  } else {
+    if (Given && !Given->Trusted)
+      Own.use(Source.V.Where, Source.Loc);
+    escape(Source.V, Source.Loc);
+  }
+  Number Stored = To.IsPart ? Known.snapshot(Source.V.Num) : Source.V.Num;
+  if (To.IsPart)
+    overwriteVariable(To, Target.Loc);
+  else if (!IsWhole)
+    Known.clobberMemory();
+  if (To.Variable && To.Num.Cell != None)
+    Known.store(To.Num.Cell, Stored);
+  if (IsWhole)
+    return lookUp(To.Variable, Target.Loc);
+  // `(s->fd = open(...)) < 0` tests what was stored.
+  Value Result = To;
+  Result.Num = Stored;
+  return Result;
+}
+
+} // namespace rask
