@@ -12,6 +12,7 @@ endfunction()
 
 add_subdirectory(support)
 add_subdirectory(report)
+include(Engine.cmake)
 
 add_subdirectory(hosts/common)
 if(TARGET rask_engine)

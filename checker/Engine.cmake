@@ -1,0 +1,33 @@
+# The engine: flow/ alone, which needs no Clang headers, and the stages around it.
+
+rask_library(rask_flow flow/Dump.cpp flow/Join.cpp flow/Order.cpp flow/Partition.cpp
+             flow/Prepare.cpp flow/Relation.cpp flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
+
+# Each built-in model becomes a string in the binary.
+set(always_on std wrappers guards rask)
+set(opt_in llvm posix sqlite3 thread)
+set(table "")
+foreach(name IN LISTS always_on opt_in)
+  set(file ${PROJECT_SOURCE_DIR}/annotations/${name}.json)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} text)
+  set(is_on false)
+  if(name IN_LIST always_on)
+    set(is_on true)
+  endif()
+  string(APPEND table "{\"${name}\", ${is_on}, R\"json(${text})json\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/BuiltinModels.inc CONTENT "@table@" @ONLY)
+
+rask_library(rask_models contract/EffectParser.cpp contract/ModelLoader.cpp
+             contract/ModelReader.cpp)
+target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(rask_models PUBLIC rask_support)
+
+file(GLOB stages CONFIGURE_DEPENDS lower/*.cpp diagnose/*.cpp)
+rask_library(rask_engine Engine.cpp contract/Exceptions.cpp contract/Marks.cpp
+             contract/ModelIndex.cpp contract/Shapes.cpp contract/Signature.cpp ${stages})
+target_link_libraries(rask_engine PUBLIC rask_flow rask_models)
+target_precompile_headers(
+  rask_engine PRIVATE <clang/AST/ASTContext.h> <clang/AST/Attr.h> <clang/AST/DeclTemplate.h>
+  <clang/AST/ExprCXX.h> <clang/AST/StmtCXX.h> <clang/Basic/SourceManager.h>)

@@ -1,0 +1,276 @@
+// Finds the declarations and bodies of a unit, and runs each through the stages.
+
+#include "Engine.h"
+
+#include "contract/Marks.h"
+#include "diagnose/Declarations.h"
+#include "diagnose/Diagnose.h"
+#include "lower/Limits.h"
+#include "lower/Lower.h"
+#include "lower/Survey.h"
+
+#include "clang/AST/DeclFriend.h"
+#include "clang/AST/DeclTemplate.h"
+#include "llvm/Support/SaveAndRestore.h"
+#include "llvm/Support/thread.h"
+
+#include <map>
+
+using namespace clang;
+
+namespace rask {
+namespace {
+
+class UnitChecker final : OtherBodies {
+public:
+  UnitChecker(Contract &Rules, const EngineOptions &Options) : Rules(Rules), Options(Options) {}
+
+  void visit(const Decl *D);
+  std::vector<Finding> takeFindings();
+
+private:
+  void visitOwn(const Decl *D);
+  void visitTemplate(const Decl *D);
+  bool isTrustedBody(const FunctionDecl *Function);
+  void checkBody(const Decl *Unit);
+  void checkDeclarations(const Decl *Unit, const Survey &Found);
+  void checkLambdas(const Survey &Found, const Lowered *Code);
+  std::unique_ptr<Lowered> lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
+                                              HandleVariables Handles);
+  bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
+  bool mayTake(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) override;
+
+  Contract &Rules;
+  const EngineOptions &Options;
+  std::vector<Finding> Findings;
+  llvm::DenseSet<const Decl *> SeenTemplates;
+  /// The bodies that have been checked, with the borrows that each consumes.
+  llvm::DenseMap<const Decl *, SmallVector<const NamedDecl *, 1>> Checked;
+  std::map<std::pair<const FunctionDecl *, unsigned>, bool> Takes;
+  unsigned CalleeDepth = 0;
+};
+
+} // namespace
+
+/// How many calls deep to look for the function that takes over a handle.
+constexpr unsigned MaxCalleeDepth = 6;
+/// Deeper code is lowered on a thread whose stack has room for it.
+constexpr unsigned NestingOnCallersStack = 100, StackPerLevel = 16 << 10;
+
+void UnitChecker::visit(const Decl *D) {
+  if (D && !D->isImplicit() && !D->isInvalidDecl() && !Rules.isInSystemHeader(D))
+    visitOwn(D);
+}
+
+void UnitChecker::visitTemplate(const Decl *D) {
+  if (const auto *Partial = dyn_cast<ClassTemplatePartialSpecializationDecl>(D)) {
+    // The primary template may be in a system header, as for `std::hash<Mine<T>>`.
+    if (Rules.isInSystemHeader(Partial->getSpecializedTemplate()))
+      for (const ClassTemplateSpecializationDecl *One :
+           Partial->getSpecializedTemplate()->specializations())
+        if (One->getTemplateInstantiationPattern() == Partial)
+          visitOwn(One);
+    return;
+  }
+  visit(cast<TemplateDecl>(D)->getTemplatedDecl());
+  if (!SeenTemplates.insert(D->getCanonicalDecl()).second)
+    return;
+  auto VisitInstances = [&](const auto *Template) {
+    for (const auto *One : Template->specializations())
+      if (One->getTemplateSpecializationKind() != TSK_ExplicitSpecialization)
+        visit(One);
+  };
+  if (const auto *Class = dyn_cast<ClassTemplateDecl>(D))
+    VisitInstances(Class);
+  else if (const auto *Function = dyn_cast<FunctionTemplateDecl>(D))
+    VisitInstances(Function);
+  else if (const auto *Variable = dyn_cast<VarTemplateDecl>(D))
+    VisitInstances(Variable);
+}
+
+void UnitChecker::visitOwn(const Decl *D) {
+  if (const auto *Friend = dyn_cast<FriendDecl>(D))
+    return visit(Friend->getFriendDecl());
+  if (isa<TemplateDecl, ClassTemplatePartialSpecializationDecl>(D))
+    visitTemplate(D);
+  checkMarks(D, Rules, Findings);
+  bool IsConcrete = !D->isTemplated();
+  // A model speaks for the inside of its type.
+  if (const auto *Tag = dyn_cast<TagDecl>(D); Tag && Rules.Models.of(Tag))
+    return;
+  if (IsConcrete)
+    checkStorage(D, Rules, Findings);
+  if (const auto *Type = dyn_cast<TypeDecl>(D); Type && IsConcrete && D->hasAttrs())
+    Rules.Types.of(Rules.Context.getTypeDeclType(Type));
+
+  if (isa<TranslationUnitDecl, NamespaceDecl, LinkageSpecDecl, ExportDecl, RecordDecl>(D)) {
+    for (const Decl *Member : cast<DeclContext>(D)->decls())
+      visit(Member);
+  } else if (const auto *Function = dyn_cast<FunctionDecl>(D)) {
+    const FunctionDecl *Definition =
+        Function->isTemplateInstantiation() ? Function->getDefinition() : Function;
+    if (IsConcrete && Definition && Definition->doesThisDeclarationHaveABody())
+      checkBody(Definition);
+  } else if (IsConcrete && isa<VarDecl, FieldDecl>(D) && codeOf(D).front()) {
+    checkBody(D);
+  }
+}
+
+bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  if (!Function->getBody() || Function->isInvalidDecl() || marksOf(Function).has(Mark::Unchecked) ||
+      Rules.Models.of(Function) || (Method && Rules.Models.of(Method->getParent())))
+    return true;
+  // Of the defaulted members, only an RAII owner's move assignment can lose a value.
+  return Function->isDefaulted() &&
+         !(Method && Method->isMoveAssignmentOperator() && !Method->isTrivial() &&
+           !Rules.Types.of(Method->getFunctionObjectParameterType()));
+}
+
+std::unique_ptr<Lowered> UnitChecker::lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
+                                                         HandleVariables Handles) {
+  std::unique_ptr<Lowered> Code;
+  auto Lower = [&] {
+    Code = lower(Unit, Rules, *this,
+                 {Options.Exceptions == ExceptionMode::Strict, std::move(Handles)});
+  };
+  if (Depth <= NestingOnCallersStack)
+    Lower();
+  else
+    llvm::thread(std::optional<unsigned>((8 << 20) + (Depth * StackPerLevel)), Lower).join();
+  return Code;
+}
+
+/// The functions that a lambda's body has become: one, or each instantiation of a generic one.
+static SmallVector<const FunctionDecl *> bodiesOf(const CXXRecordDecl *Lambda) {
+  if (const FunctionTemplateDecl *Generic = Lambda->getDependentLambdaCallOperator())
+    return {Generic->spec_begin(), Generic->spec_end()};
+  return {Lambda->getLambdaCallOperator()};
+}
+
+void UnitChecker::checkDeclarations(const Decl *Unit, const Survey &Found) {
+  if (const auto *Function = dyn_cast<FunctionDecl>(Unit))
+    for (const ParmVarDecl *Parameter : Function->parameters())
+      checkStorage(Parameter, Rules, Findings);
+  for (const Decl *Local : Found.Declarations) {
+    if (isa<VarDecl>(Local)) {
+      checkMarks(Local, Rules, Findings);
+      checkStorage(Local, Rules, Findings);
+    } else {
+      visit(Local);
+    }
+  }
+}
+
+/// Checks each lambda alone, unless it was checked as part of `Code`.
+void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code) {
+  for (const LambdaExpr *Lambda : Found.Lambdas) {
+    checkMarks(Lambda->getCallOperator(), Rules, Findings);
+    for (const FunctionDecl *Body : bodiesOf(Lambda->getLambdaClass())) {
+      if (Code && (Code->TooLarge || Code->Inlined.contains(cast<CXXMethodDecl>(Body)))) {
+        Survey Inside = survey(Body, Rules);
+        checkDeclarations(Body, Inside);
+        checkLambdas(Inside, Code);
+      } else if (!Body->isDependentContext()) {
+        checkBody(Body);
+      }
+    }
+  }
+}
+
+void UnitChecker::checkBody(const Decl *Unit) {
+  const auto *Function = dyn_cast<FunctionDecl>(Unit);
+  if ((Function && isTrustedBody(Function)) || !Checked.try_emplace(Unit).second)
+    return;
+  Survey Found = survey(Unit, Rules);
+  if (Found.Invalid)
+    return;
+  checkDeclarations(Unit, Found);
+
+  std::unique_ptr<Lowered> Code;
+  if (Found.Relevant && Found.Depth > MaxNesting)
+    Findings.push_back(pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep"));
+  else if (Found.Relevant && !isa<FieldDecl>(Unit))
+    Code = lowerOnEnoughStack(Unit, Found.Depth, HandleVariables());
+  if (Code && Code->TooLarge) {
+    Findings.push_back(pastLimit(Unit, "is too large"));
+  } else if (Code) {
+    flow::prepare(Code->IR);
+    if (Options.DumpIR)
+      dump(*Code, Unit, *Options.DumpIR);
+    Diagnosis Result = diagnose(*Code, Unit, Rules.Context, Options.Explain);
+    llvm::move(Result.Findings, std::back_inserter(Findings));
+    Checked[Unit] = Result.ConsumedBorrows;
+  }
+  checkLambdas(Found, Code.get());
+}
+
+bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) {
+  const auto *Part = dyn_cast_or_null<BindingDecl>(Variable);
+  return llvm::any_of(bodiesOf(Lambda), [&](const FunctionDecl *Body) {
+    checkBody(Body);
+    return llvm::is_contained(Checked.lookup(Body), Part ? Part->getDecomposedDecl() : Variable);
+  });
+}
+
+bool UnitChecker::mayTake(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) {
+  if (CalleeDepth == MaxCalleeDepth || Parameter >= Definition->getNumParams() ||
+      isTrustedBody(Definition))
+    return true;
+  // A recursive call adds nothing to what the rest of the body does.
+  auto [It, IsNew] = Takes.try_emplace({Definition, Parameter}, false);
+  if (!IsNew)
+    return It->second;
+  const ParmVarDecl *Given = Definition->getParamDecl(Parameter);
+  Survey Found = survey(Definition, Rules);
+  if (Found.Invalid || Found.Depth > MaxNesting)
+    return It->second = true;
+  HandleVariables Handles;
+  if (Passed.IsHandle)
+    Handles[Given] = &Passed;
+  llvm::SaveAndRestore Deeper(CalleeDepth, CalleeDepth + 1);
+  std::unique_ptr<Lowered> Code = lowerOnEnoughStack(Definition, Found.Depth, std::move(Handles));
+  auto Held = llvm::find_if(Code->Places, [&](const Place &P) { return P.Declaration == Given; });
+  return It->second = Code->TooLarge || Held == Code->Places.end() || Held->Released;
+}
+
+std::vector<Finding> UnitChecker::takeFindings() {
+  const SourceManager &Sources = Rules.Context.getSourceManager();
+  // The instantiations of a template, and the runs of a guard, repeat one mistake.
+  std::set<std::tuple<SourceLocation, FindingId, std::string>> Seen;
+  llvm::erase_if(Findings, [&](const Finding &F) {
+    return Sources.isInSystemHeader(F.Loc) || !Seen.emplace(F.Loc, F.Id, F.Variable).second;
+  });
+  llvm::sort(Findings, [&](const Finding &A, const Finding &B) {
+    return A.Loc != B.Loc ? Sources.isBeforeInTranslationUnit(A.Loc, B.Loc)
+                          : std::tie(A.Id, A.Variable) < std::tie(B.Id, B.Variable);
+  });
+  return std::move(Findings);
+}
+
+/// Every mark, in either spelling, puts the word `rask` in the unit.
+static bool mentionsRask(ASTContext &Context) {
+  IdentifierInfoLookup *Precompiled = Context.Idents.getExternalIdentifierLookup();
+  return Context.Idents.find("rask") != Context.Idents.end() ||
+         (Precompiled && Precompiled->get("rask"));
+}
+
+EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
+  EngineResult Result;
+  bool HasModelledTypes = Options.Models && Options.Models->definesLinearTypes();
+  if (!HasModelledTypes && !Options.MatchModelEntries && !mentionsRask(Context))
+    return Result;
+  std::shared_ptr<const ModelSet> Models =
+      Options.Models ? Options.Models : llvm::cantFail(loadModels({}));
+  Contract Rules(Context, *Models);
+  UnitChecker Checker(Rules, Options);
+  for (const Decl *D : Context.getTraversalScope())
+    Checker.visit(D);
+  Result.Findings = Checker.takeFindings();
+  Result.MetLinearType = Rules.Types.metLinearType();
+  if (Options.MatchModelEntries)
+    Result.MatchedModelEntries = Rules.Models.matchedEntries(Context);
+  return Result;
+}
+
+} // namespace rask
