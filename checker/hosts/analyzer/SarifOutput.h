@@ -2,7 +2,7 @@
 
 namespace clang::ento {
 class BugReporter;
-}
+} // namespace clang::ento
 
 namespace rask {
 

@@ -10,7 +10,7 @@
 
 namespace clang::clangd {
 int clangdMain(int Argc, char *Argv[]);
-}
+} // namespace clang::clangd
 
 int main(int Argc, char *Argv[]) {
   // clangd looks for Clang's own headers, such as <stddef.h>, next to its executable.

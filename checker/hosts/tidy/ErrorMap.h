@@ -7,7 +7,7 @@
 
 namespace clang {
 class Decl;
-}
+} // namespace clang
 
 namespace rask {
 
