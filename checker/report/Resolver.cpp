@@ -44,7 +44,7 @@ bool isInTemplate(const Decl *D) {
 }
 
 /// Drops the position from such names as `(lambda at a.cpp:3:7)`.
-std::string withoutPositions(std::string Type) {
+std::string withoutPositions(StringRef Type) {
   llvm::Regex Where(" at .*:[0-9]+:[0-9]+\\)");
   return Where.sub(")", Type);
 }

@@ -49,6 +49,27 @@ class Configuration(GateTest):
         self.configure(disable=["rask-leak*"])
         self.assertEqual(self.check(1).findings, ["a.cpp:3 double-consume"])
 
+    def test_model_files_their_changes_and_their_unmatched_entries(self):
+        def model(*types):
+            entries = [{"name": name, "kind": "linear"} for name in types]
+            text = json.dumps({"version": 1, "types": entries}, indent=2)
+            self.write("tools/ours.json", "\ufeff" + text.replace("\n", "\r\n"))
+        self.sources(a="struct Lock { Lock(); };\nvoid f() { Lock lock; }\n", b="struct Key {};\n")
+        self.configure(models=["tools/ours.json"])
+        model("Lokc", "Key")
+        self.assertNotIn("Lokc", self.check(0, cwd="build").err)
+        for _ in ("cold", "with a cache"):
+            notes = self.check(0, "--list-unmatched-models").err
+            self.assertRegex(notes, "ours.json: .*'Lokc' matches no declaration")
+            self.assertNotIn("Key", notes)
+        model("Lock")
+        self.assertEqual(self.check(1).findings, ["a.cpp:3 leak"])
+        self.configure()
+        self.check(0)
+        self.check(1, "--model=../tools/ours.json", cwd="build")
+        self.write("tools/ours.json", '{"version": 1,\n"tipes": []}')
+        self.assertIn("ours.json:2:1: unknown key", self.check(2, "--model=tools/ours.json").err)
+
     def test_bom_and_crlf(self):
         self.write(".rask.json", '\ufeff{\r\n  "disable": ["rask-leak"]\r\n}\r\n')
         self.check(0, "main.cpp", "--")

@@ -24,7 +24,7 @@ class Fix(GateTest):
         self.assertTrue((self.root / "link.cpp").is_symlink())
 
     def test_leaves_out_only_what_would_not_compile(self):
-        refused = "void pick(File, int), pick(File &&, long), pick(File &&, int) = delete;\n" \
+        refused = "void pick(File, long); void pick(File &&, int) = delete;\n" \
                   "void other() { File file; pick(file, 1); }\n"
         self.sources(a=MOVE + COPY + refused + COPY.replace("give", "again"))
         run = self.check(1, "--fix")

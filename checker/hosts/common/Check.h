@@ -6,7 +6,7 @@
 
 namespace clang {
 class SourceManager;
-}
+} // namespace clang
 
 namespace rask {
 
