@@ -1,10 +1,10 @@
 # The engine: flow/ alone, which needs no Clang headers, and the stages around it.
 
-rask_library(rask_flow flow/Dump.cpp flow/Join.cpp flow/Order.cpp flow/Partition.cpp
+rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Order.cpp flow/Partition.cpp
              flow/Prepare.cpp flow/Relation.cpp flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
 
 # Each built-in model becomes a string in the binary.
-set(always_on std wrappers guards rask)
+set(always_on std wrappers guards gtest rask)
 set(opt_in llvm posix sqlite3 thread)
 set(table "")
 foreach(name IN LISTS always_on opt_in)

@@ -32,6 +32,8 @@ struct TypeModel {
   Kind Is = Kind::Linear;
   std::string Hint;
   bool HasEmptyState = false;
+  /// A function that takes an empty one by reference may fill it for the caller to consume.
+  bool IsOutParameter = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.
   flow::Range Valid, Invalid;
 
@@ -86,6 +88,9 @@ struct Effect {
     Release,
     Equal,
     Differ,
+    Less,
+    AtMost,
+    Truth,
     Tie,
     // Wrappers.
     Require,

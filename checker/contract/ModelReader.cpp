@@ -135,9 +135,9 @@ private:
   void readType(const Pointer &At) {
     using Kind = TypeModel::Kind;
     using flow::Range;
-    if (!isObject(At, {"name", "kind", "description", "hint", "empty", "failure", "least", "parts",
-                       "default", "value", "moved", "selectors", "owns_pointer", "last_argument",
-                       "runs", "reports_throw"}) ||
+    if (!isObject(At, {"name", "kind", "description", "hint", "empty", "out_parameter", "failure",
+                       "least", "parts", "default", "value", "moved", "selectors", "owns_pointer",
+                       "last_argument", "runs", "reports_throw"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -147,6 +147,7 @@ private:
                        .value_or(0));
     Type.Hint = text(At / "hint");
     Type.HasEmptyState = flag(At / "empty");
+    Type.IsOutParameter = flag(At / "out_parameter");
     if (Type.Is == Kind::Handle && require(At, "failure")) {
       const Range Failures[] = {Range::only(0), Range::only(-1), {Range::Min, -1}};
       unsigned Failure = choice(At / "failure", "failure", {"null", "-1", "negative"}).value_or(0);

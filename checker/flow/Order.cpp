@@ -1,6 +1,6 @@
 #include "flow/Order.h"
 
-#include <algorithm>
+#include "llvm/ADT/STLExtras.h"
 
 namespace rask::flow {
 
@@ -32,6 +32,10 @@ void Order::sortBlocks(const Function &F) {
     for (BlockId Next : F.Blocks[Blocks[Rank]].Successors)
       Predecessors[Next].push_back(Blocks[Rank]);
   }
+  for (BlockId Id : Blocks)
+    llvm::sort(Predecessors[Id], [&](BlockId A, BlockId B) {
+      return std::pair(isBackEdge(A, Id), A) < std::pair(isBackEdge(B, Id), B);
+    });
 }
 
 void Order::findSpans(const Function &F) {

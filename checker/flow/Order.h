@@ -13,7 +13,7 @@ public:
   llvm::ArrayRef<BlockId> blocks() const { return Blocks; }
   uint32_t rank(BlockId Id) const { return Ranks[Id]; }
   bool isBackEdge(BlockId From, BlockId To) const { return Ranks[To] <= Ranks[From]; }
-  /// Earliest first.
+  /// In the order of the source, with back edges last.
   llvm::ArrayRef<BlockId> predecessors(BlockId Id) const { return Predecessors[Id]; }
 
   /// Whether what is known of a number is of no use on entry to a block. It may be wrong across a

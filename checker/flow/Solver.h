@@ -39,11 +39,19 @@ public:
   std::vector<Fault> faults();
   const Instr &at(Fault Where) const { return F.Blocks[Where.Block].Instrs[Where.Index]; }
 
-  /// Searches backward from the fault. If the states were approximated the search goes all the way
-  /// to the entry, and returns nothing when it proves that no run trips the check.
+  /// Searches backward from the fault. Returns nothing if the fault proves to be an artefact
+  /// of states that were approximated.
   std::optional<Witness> explain(Fault Where);
 
 private:
+  enum class Verdict { Happens, CannotHappen, Unknown };
+
+  Verdict recheck(Fault Where) const;
+  /// Turns what must hold after the first `Length` instructions of a block into what must hold on
+  /// entry to it. Returns false if no run that arrives there can.
+  bool undoBlock(BlockId Id, size_t Length, Constraints &Wanted) const;
+  size_t searchBudget() const { return 20'000 + (8 * F.Blocks.size()); }
+
   const Function &F;
   Order Blocks;
   StateSpace Space;

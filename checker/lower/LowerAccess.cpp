@@ -113,6 +113,8 @@ Value Lowerer::evalCast(const CastExpr *E) {
 }
 
 Value Lowerer::addressOf(Value Object, Loc At, bool Escapes) {
+  if (Object.Function && !Object.Variable)
+    return Object;
   // The address of a pointer leads to no place.
   if (Object.IsAddress)
     Object.Where = {};

@@ -339,7 +339,9 @@ Value Lowerer::resultOf(const Call &C, bool ConsumedOperand) {
   const Shape *Owned = Types.of(Type->isRValueReferenceType() && ConsumedOperand ? Object : Type);
   if (Owned) {
     Place &P = temporary(*Owned, C.Loc);
-    if (Constructor)
+    if (C.Source && C.Source == ReportedStore)
+      Own.bear(P, Birth::Excused, C.Loc);
+    else if (Constructor)
       bearConstructed(P, Constructor, C.Loc);
     else
       Own.bear(P, C.Callee && marksOf(C.Callee).has(Mark::Empty) ? Birth::Empty : Birth::Unknown,
@@ -410,8 +412,10 @@ void Lowerer::checkLibraryStore(const Call &C, const Operand &Given,
     const Shape *Holder =
         Method ? Types.of(Context.getTypeDeclType(cast<TypeDecl>(Method->getParent()))) : nullptr;
     bool IsMarkedClass = Holder && !marksOf(Method->getParent()).empty();
-    if (Is && Is->Owes && !Is->Trusted && !IsMarkedClass && isGenericParameter(C.Callee, *Index))
+    if (Is && Is->Owes && !Is->Trusted && !IsMarkedClass && isGenericParameter(C.Callee, *Index)) {
       Code.report({Site::Kind::Storage, Given.Loc, Given.V.Where.any(), "", nullptr, C.Callee});
+      ReportedStore = C.Source;
+    }
     return;
   }
   if (!C.Callee->getPrimaryTemplate() || llvm::any_of(C.Arguments, [&](const Operand &A) {

@@ -69,24 +69,29 @@ void Lowerer::branchFull(const Expr *E, BlockId True, BlockId False) {
 void Lowerer::branchOnComparison(const BinaryOperator *E, BlockId True, BlockId False) {
   std::vector<Operand> Sides =
       evalInAnyOrder({E->getLHS(), E->getRHS()}, [&](const Expr *Side) { return operand(Side); });
-  const Value &Left = Sides[0].V, &Right = Sides[1].V;
-  for (const Operand &Side : Sides)
-    if (const Shape *Is = Side.V.shape(); Is && !Is->IsHandle)
-      Own.use(Side.V.Where, Side.Loc);
+  forkOnComparison(E->getOpcode(), Sides[0], Sides[1],
+                   [&](bool Holds) { Code.jump(Holds ? True : False); });
+}
+
+void Lowerer::forkOnComparison(BinaryOperatorKind Operator, const Operand &Left,
+                               const Operand &Right, llvm::function_ref<void(bool)> Then) {
+  for (const Operand *Side : {&Left, &Right})
+    if (const Shape *Is = Side->V.shape(); Is && !Is->IsHandle)
+      Own.use(Side->V.Where, Side->Loc);
   Test Holds;
-  if (Facts::isScalar(Sides[0].Type) && Facts::isScalar(Sides[1].Type))
-    Holds = Known.compare(E->getOpcode(), Left.Num, Right.Num);
+  if (Facts::isScalar(Left.Type) && Facts::isScalar(Right.Type))
+    Holds = Known.compare(Operator, Left.V.Num, Right.V.Num);
 
   Code.fork(2, [&](size_t Fails) {
     Test Condition = Fails ? !Holds : Holds;
-    if (Left.Num.isConstant() || Right.Num.isConstant()) {
-      assumeValue(Right.Num.isConstant() ? Left : Right, Condition);
+    if (Left.V.Num.isConstant() || Right.V.Num.isConstant()) {
+      assumeValue(Right.V.Num.isConstant() ? Left.V : Right.V, Condition);
     } else {
       Known.assume(Condition);
-      if (E->isEqualityOp())
-        assumeSameAddress(Left, Right, (E->getOpcode() == BO_EQ) != bool(Fails));
+      if (BinaryOperator::isEqualityOp(Operator))
+        assumeSameAddress(Left.V, Right.V, (Operator == BO_EQ) != bool(Fails));
     }
-    Code.jump(Fails ? False : True);
+    Then(!Fails);
   });
 }
 

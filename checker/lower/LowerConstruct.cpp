@@ -179,8 +179,6 @@ void Lowerer::transfer(Place &To, const Operand &From) {
       Guards[&To] = Same;
     }
     Own.move(To, Source, From.Loc);
-    if (Place *Only = Source.only())
-      adopt(*Only);
   }
 }
 
@@ -208,8 +206,6 @@ void Lowerer::consume(const Operand &Given) {
     if (const CXXRecordDecl *Body = Guard->second.Body.V.Closure)
       borrowClosure(Body, Given.Loc);
   Own.consume(Given.V.Where, Given.Loc);
-  if (Only && adopt(*Only))
-    Own.vacate(*Only);
 }
 
 void Lowerer::store(const Operand &Given) {

@@ -69,13 +69,16 @@ void Lowerer::transferHandle(Place &To, const Operand &From) {
   });
 }
 
+static bool isOutParameter(const Shape &Is) { return Is.Model && Is.Model->IsOutParameter; }
+
 /// Whether the callee may release or keep the argument.
 bool Lowerer::mayTake(const Call &C, unsigned Index) {
   QualType Type = C.parameterType(Index);
   const Shape &Passed = *C.Arguments[Index].V.Where.shape();
   if (Type.isNull())
     return false;
-  if (!C.Callee || isa<CXXConstructorDecl>(C.Callee) || Type->isVoidPointerType())
+  if (!C.Callee || (isa<CXXConstructorDecl>(C.Callee) && !isOutParameter(Passed)) ||
+      Type->isVoidPointerType())
     return true;
   if (Rules.isInSystemHeader(C.Callee)) {
     // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`.
@@ -121,14 +124,19 @@ void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {
   }
   if (As == Role::Read)
     return Own.use(Where, Given.Loc);
-  if (mayTake(C, Index))
-    Own.trust(Where);
-  // It may be an out-parameter.
+  bool IsTaken = mayTake(C, Index);
   Own.select(Where, [&](const Ref::Target &T) {
-    if (T.Where)
+    if (!T.Where)
+      return;
+    if (IsTaken)
+      Own.trust(T.Where);
+    if (!IsTaken && isOutParameter(Is)) {
       Own.mapStates(*T.Where, Consumed, Empty);
+      Own.modify(T.Where, Given.Loc, false);
+    } else {
+      Own.mapStates(*T.Where, Empty | Consumed, Unowned);
+    }
   });
-  Own.modify(Where, Given.Loc, false);
 }
 
 } // namespace rask

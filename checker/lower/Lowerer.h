@@ -42,11 +42,18 @@ private:
     /// For each end of unwinding, the block that runs this clean-up and those below it.
     llvm::SmallVector<std::pair<BlockId, BlockId>, 1> Pads = {};
   };
+  /// An exception, and the handlers that it is known not to match.
+  struct InFlight {
+    Thrown Exception;
+    llvm::SmallVector<const clang::CXXCatchStmt *, 2> Passed = {};
+
+    bool operator==(const InFlight &) const = default;
+  };
   struct Handler {
     const clang::CXXCatchStmt *Statement;
     BlockId Entry;
     /// The exceptions that arrive; the cell holds the index of the one that did.
-    llvm::SmallVector<Thrown, 2> Arrivals;
+    llvm::SmallVector<InFlight, 2> Arrivals;
     CellId Arrived;
     /// The linear exception objects that the handler owes.
     llvm::SmallVector<Place *, 1> Objects;
@@ -143,12 +150,13 @@ private:
   void inScope(const clang::Stmt *S, Action Body);
   void inFullExpression(Action Body);
   Place &temporary(const Shape &Is, Loc At);
-  /// Takes a temporary off the stack, once something else is responsible for it.
+  /// Takes a temporary off the stack, for a variable that takes it over on every path.
   bool adopt(Place &Temporary);
-  void raise(llvm::ArrayRef<Thrown> Visible, bool AnyToHandlers, const Site &Origin, size_t Depth);
+  void raise(llvm::ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &Origin,
+             size_t Depth);
   void raiseFromCall(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type,
                      Loc At, size_t Depth);
-  void arrive(Handler &H, Thrown Exception, Loc At);
+  void arrive(Handler &H, const InFlight &Arriving, Loc At);
   BlockId landingPad(size_t Depth, size_t Floor, BlockId End);
   void lowerTry(const clang::CXXTryStmt *S, Action Prologue, bool Rethrows);
   void lowerHandler(Handler &H, bool Rethrows);
@@ -210,6 +218,8 @@ private:
   /// The same for a full expression, whose temporaries end on both sides.
   void branchFull(const clang::Expr *E, BlockId True, BlockId False);
   void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
+  void forkOnComparison(clang::BinaryOperatorKind Operator, const Operand &Left,
+                        const Operand &Right, llvm::function_ref<void(bool)> Then);
   void assumeValue(const Value &V, const Test &Condition);
   void assumeSameAddress(const Value &Left, const Value &Right, bool Same);
   Value evalAsFlag(const clang::Expr *E);
@@ -341,6 +351,8 @@ private:
   bool StorageReported = false;
   /// It is a simple capture, which has no place to write `std::move`.
   bool InCapture = false;
+  /// The last call that got a `rask-storage` finding, which speaks for its result too.
+  const clang::Expr *ReportedStore = nullptr;
   unsigned ReorderDepth = 0;
 };
 

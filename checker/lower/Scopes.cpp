@@ -135,14 +135,14 @@ BlockId Lowerer::landingPad(size_t Depth, size_t Floor, BlockId End) {
 }
 
 /// Records which exception reaches a handler, and makes the handler owe it if it is linear.
-void Lowerer::arrive(Handler &H, Thrown Exception, Loc At) {
-  Thrown Caught = caughtBy(H.Statement, Exception);
+void Lowerer::arrive(Handler &H, const InFlight &Arriving, Loc At) {
+  InFlight Caught{caughtBy(H.Statement, Arriving.Exception), Arriving.Passed};
   size_t Index = llvm::find(H.Arrivals, Caught) - H.Arrivals.begin();
   if (Index == H.Arrivals.size())
     H.Arrivals.push_back(Caught);
   Code.set(H.Arrived, flow::bit(Index % 64));
 
-  const Shape *Is = Types.of(Exception.Type);
+  const Shape *Is = Types.of(Arriving.Exception.Type);
   QualType Named = H.Statement->getCaughtType();
   if (!Is || Is->Trusted || (!Named.isNull() && Types.of(Named.getNonReferenceType())))
     return;
@@ -153,7 +153,7 @@ void Lowerer::arrive(Handler &H, Thrown Exception, Loc At) {
            Birth::Unknown, At);
 }
 
-void Lowerer::raise(ArrayRef<Thrown> Visible, bool AnyToHandlers, const Site &Origin,
+void Lowerer::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &Origin,
                     size_t Depth) {
   BlockId From = Code.current(), Onward = None;
   auto Unwind = [&](size_t Floor, BlockId End, Action Arrive) {
@@ -167,8 +167,8 @@ void Lowerer::raise(ArrayRef<Thrown> Visible, bool AnyToHandlers, const Site &Or
   };
 
   // Returns whether the exception can get past every handler.
-  auto Dispatch = [&](Thrown Exception) {
-    SmallVector<const CXXCatchStmt *> Passed;
+  auto Dispatch = [&](InFlight Flying) {
+    Thrown Exception = Flying.Exception;
     for (size_t Index = Catchers.size(); Index-- > 0;) {
       const Catcher Try = Catchers[Index];
       if (Try.Depth > Depth)
@@ -177,23 +177,24 @@ void Lowerer::raise(ArrayRef<Thrown> Visible, bool AnyToHandlers, const Site &Or
         return false;
       for (Handler &H : Try.Handlers) {
         Catches Match = catches(H.Statement, Exception);
-        if (Match == Catches::Never || llvm::any_of(Passed, [&](const CXXCatchStmt *Earlier) {
+        if (Match == Catches::Never ||
+            llvm::any_of(Flying.Passed, [&](const CXXCatchStmt *Earlier) {
               return catches(Earlier, caughtBy(H.Statement, Exception)) == Catches::Always;
             }))
           continue;
-        Unwind(Try.Depth, H.Entry, [&] { arrive(H, Exception, Origin.Loc); });
+        Unwind(Try.Depth, H.Entry, [&] { arrive(H, Flying, Origin.Loc); });
         if (Match == Catches::Always)
           return false;
-        Passed.push_back(H.Statement);
+        Flying.Passed.push_back(H.Statement);
       }
     }
     return true;
   };
 
   bool Leaves = false;
-  for (Thrown Exception : Visible)
-    Leaves |= Dispatch(Exception);
-  if (AnyToHandlers && !llvm::is_contained(Visible, Thrown()))
+  for (const InFlight &Flying : Visible)
+    Leaves |= Dispatch(Flying);
+  if (AnyToHandlers && !llvm::is_contained(Visible, InFlight()))
     Dispatch({});
   if (Leaves)
     Unwind(0, Unwound, [] {});
@@ -207,8 +208,10 @@ void Lowerer::raiseFromCall(const FunctionDecl *Callee, const FunctionProtoType 
                             size_t Depth) {
   if (!Context.getLangOpts().CXXExceptions || !isPotentiallyThrowing(Callee, Type))
     return;
-  VisibleExceptions::List Visible = Rules.Exceptions.ofCall(Callee, Type);
-  if (Options.StrictExceptions && !llvm::is_contained(Visible, Thrown()))
+  SmallVector<InFlight, 2> Visible;
+  for (Thrown Exception : Rules.Exceptions.ofCall(Callee, Type))
+    Visible.push_back({Exception});
+  if (Options.StrictExceptions && !llvm::is_contained(Visible, InFlight()))
     Visible.emplace_back();
   raise(Visible, true, {Site::Kind::Throw, At, nullptr, "call", nullptr, Callee}, Depth);
 }
@@ -262,7 +265,7 @@ void Lowerer::lowerHandler(Handler &H, bool Rethrows) {
 void Lowerer::rethrow(Loc At) {
   const Site Origin{Site::Kind::Throw, At};
   if (frame().Handling.empty()) {
-    raise(Thrown(), false, Origin, Cleanups.size());
+    raise(InFlight(), false, Origin, Cleanups.size());
   } else {
     const Handler &H = *frame().Handling.back();
     for (Place *P : H.Objects)
@@ -282,7 +285,8 @@ void Lowerer::lowerThrow(const CXXThrowExpr *E) {
   Operand Given = initializer(Exception);
   Given.V.Movable = true;
   store(Given);
-  raise(thrownBy(Exception), false, {Site::Kind::Throw, E->getThrowLoc()}, Cleanups.size());
+  raise(InFlight{thrownBy(Exception)}, false, {Site::Kind::Throw, E->getThrowLoc()},
+        Cleanups.size());
   Code.stop();
 }
 

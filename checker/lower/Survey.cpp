@@ -1,6 +1,6 @@
 #include "lower/Survey.h"
 
-#include "contract/Marks.h"
+#include "contract/Signature.h"
 
 #include "llvm/ADT/SmallPtrSet.h"
 
@@ -32,7 +32,8 @@ struct Position {
 /// Visits statements in source order. `Visit` returns whether to go inside.
 template <class Visitor> static void walk(const Decl *Unit, Visitor Visit) {
   SmallVector<Position, 64> Work;
-  for (const Stmt *S : llvm::reverse(codeOf(Unit)))
+  SmallVector<const Stmt *, 2> Code = codeOf(Unit);
+  for (const Stmt *S : llvm::reverse(Code))
     Work.push_back({S, 1, false});
   while (!Work.empty()) {
     Position At = Work.pop_back_val();
@@ -71,6 +72,16 @@ static bool isRelevantCall(const CallExpr *Call, Contract &Rules) {
          Rules.Types.inContainer(Call->getType());
 }
 
+static bool namesMarkedFunction(const Expr *E) {
+  const auto *Name = dyn_cast<DeclRefExpr>(E);
+  const auto *Function = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
+  return Function &&
+         (Function->hasAttrs() ||
+          llvm::any_of(Function->parameters(),
+                       [](const ParmVarDecl *P) { return P->hasAttrs(); })) &&
+         marksChangeRoles(Function);
+}
+
 static bool hasRelevantSignature(const FunctionDecl *Function, Contract &Rules) {
   const auto *Method = dyn_cast<CXXMethodDecl>(Function);
   if (Method && Method->isInstance() && Rules.Types.insideOf(Method->getParent()))
@@ -91,7 +102,7 @@ Survey survey(const Decl *Unit, Contract &Rules) {
         Found.Lambdas.push_back(Lambda);
       const auto *Call = dyn_cast<CallExpr>(E);
       Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules.Types) ||
-                       (Call && isRelevantCall(Call, Rules));
+                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E);
     } else if (const auto *Group = dyn_cast<DeclStmt>(At.S)) {
       for (const Decl *D : Group->decls()) {
         Found.Invalid |= D->isInvalidDecl();

@@ -145,7 +145,7 @@ void Lowerer::bindPlain(const VarDecl *Variable, const Operand *Init) {
 
   // For a class the cell stands for the whole object; facts about its fields derive from it.
   CellId Cell = Known.cellFor(Type), Declared = IsScalar ? Cell : Code.number();
-  Known.store(Cell, Init && IsScalar ? Init->V.Num : Number());
+  Known.store(Cell, Init && (IsScalar || !Init->V.Variable) ? Init->V.Num : Number());
   if (!IsScalar)
     Code.set(Declared, Range());
   if (!Type.isVolatileQualified())

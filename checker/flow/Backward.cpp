@@ -1,0 +1,131 @@
+// Reasons backward from a failing check to what must hold earlier for it to fail.
+//
+// The forward states forget how values go together when a relation grows too large. Going backward
+// from one check involves only the few cells that it depends on, so it can still show that no run
+// trips the check.
+
+#include "flow/Solver.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+#include <map>
+
+namespace rask::flow {
+
+/// More alternatives than this at one point end a recheck without a verdict.
+constexpr size_t MaxAlternatives = 64;
+constexpr size_t MaxConstraints = 32;
+
+static Mask take(Constraints &Wanted, CellId Id) {
+  auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });
+  if (It == Wanted.end())
+    return AnyValue;
+  Mask Values = It->second;
+  Wanted.erase(It);
+  return Values;
+}
+
+static bool demand(Constraints &Wanted, CellId Id, Mask Values) {
+  Values &= take(Wanted, Id);
+  if (Values != AnyValue && Wanted.size() < MaxConstraints)
+    Wanted.emplace_back(Id, Values);
+  return Values != 0;
+}
+
+/// Turns what must hold after `I` into what must hold before it. Returns false if nothing can.
+static bool undo(const Function &F, const Instr &I, Constraints &Wanted) {
+  if (I.Cell == None)
+    return true;
+  Mask After = take(Wanted, I.Cell);
+  switch (I.Code) {
+  case Op::Set:
+    return After & I.To;
+  case Op::Copy:
+    return demand(Wanted, I.Source, After);
+  case Op::Assume:
+    return demand(Wanted, I.Cell, After & I.From);
+  case Op::Add: {
+    Mask Before = ~F.Partitions[F.Cells[I.Cell].Partition].overlapping({});
+    for (size_t Index = 0; Index < 64; ++Index)
+      if (F.afterAdding(I, bit(Index)) & After)
+        Before |= bit(Index);
+    return demand(Wanted, I.Cell, Before);
+  }
+  default:
+    return demand(Wanted, I.Cell, (After & I.To) ? After | I.From : After & ~I.From);
+  }
+}
+
+bool Solver::undoBlock(BlockId Id, size_t Length, Constraints &Wanted) const {
+  for (size_t At = Length; At-- > 0;)
+    if (!undo(F, F.Blocks[Id].Instrs[At], Wanted))
+      return false;
+  if (!Space.satisfiable(*In[Id], Wanted))
+    return false;
+  llvm::erase_if(
+      Wanted, [&](const auto &One) { return !(Space.values(*In[Id], One.first) & ~One.second); });
+  llvm::sort(Wanted);
+  return true;
+}
+
+static Mask allowed(const Constraints &Wanted, CellId Id) {
+  const auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });
+  return It == Wanted.end() ? AnyValue : It->second;
+}
+
+static bool implies(const Constraints &Narrow, const Constraints &Wide) {
+  return llvm::all_of(Wide,
+                      [&](const auto &One) { return !(allowed(Narrow, One.first) & ~One.second); });
+}
+
+/// Adds an alternative, merged with any that differs from it in one cell, as the two sides of an
+/// unrelated branch do.
+static void addAlternative(std::vector<Constraints> &All, Constraints New) {
+  for (size_t I = All.size(); I-- > 0;) {
+    const Constraints &Old = All[I];
+    auto Differs = [&](const auto &One) { return allowed(Old, One.first) != One.second; };
+    if (implies(New, Old))
+      return;
+    bool Merges = Old.size() == New.size() && llvm::count_if(New, Differs) == 1;
+    if (auto *Odd = llvm::find_if(New, Differs); Merges && allowed(Old, Odd->first) != AnyValue)
+      Odd->second |= allowed(Old, Odd->first);
+    else if (!implies(Old, New))
+      continue;
+    All.erase(All.begin() + I);
+    I = All.size();
+  }
+  All.push_back(std::move(New));
+}
+
+Solver::Verdict Solver::recheck(Fault Where) const {
+  // What is wanted at the end of each block, by rank: still to be undone, and undone already.
+  std::map<uint32_t, std::vector<Constraints>> Pending, Done;
+  auto Undo = [&](BlockId Id, size_t Length, Constraints Wanted) {
+    if (!undoBlock(Id, Length, Wanted))
+      return false;
+    for (BlockId Previous : Blocks.predecessors(Id))
+      if (Out[Previous] && Space.satisfiable(*Out[Previous], Wanted))
+        addAlternative(Pending[Blocks.rank(Previous)], Wanted);
+    return Wanted.empty() || Id == 0;
+  };
+
+  if (Undo(Where.Block, Where.Index, {{at(Where).Cell, at(Where).From}}))
+    return Verdict::Happens;
+  for (size_t Budget = searchBudget(); !Pending.empty(); --Budget) {
+    auto Latest = Pending.extract(std::prev(Pending.end()));
+    std::vector<Constraints> &Seen = Done[Latest.key()];
+    if (Budget == 0 || Latest.mapped().size() + Seen.size() > MaxAlternatives)
+      return Verdict::Unknown;
+    BlockId Id = Blocks.blocks()[Latest.key()];
+    for (const Constraints &Wanted : Latest.mapped()) {
+      if (llvm::any_of(Seen, [&](const Constraints &Old) { return implies(Wanted, Old); }))
+        continue;
+      addAlternative(Seen, Wanted);
+      if (Undo(Id, F.Blocks[Id].Instrs.size(), Wanted))
+        return Verdict::Happens;
+    }
+  }
+  return Verdict::CannotHappen;
+}
+
+} // namespace rask::flow

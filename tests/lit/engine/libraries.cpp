@@ -1,0 +1,37 @@
+// RUN: %expect %s -- -idirafter $(llvm-config --includedir) -Wno-deprecated-declarations
+#include "resources.hpp"
+#include <absl/cleanup/cleanup.h>
+#include <absl/status/statusor.h>
+#include <boost/scope_exit.hpp>
+#include <gsl/util>
+#include <gtest/gtest.h>
+#include <llvm/ADT/ScopeExit.h>
+#include <tl/expected.hpp>
+
+void abseil(File f) { absl::Cleanup c = [&] { f.close(); }; risky(); }
+void abseil_cancelled(File f) { auto c = absl::MakeCleanup([&] { f.close(); }); std::move(c).Cancel(); } // expect: leak
+void abseil_invoked(File f) { absl::Cleanup c = [&] { f.close(); }; std::move(c).Invoke(); f.read(); } // expect: use-after-consume
+void gsl_finally(File f) { auto g = gsl::finally([&] { f.close(); }); if (flip()) return; }
+void gsl_twice(File f) { auto g = gsl::finally([&] { f.close(); }); f.close(); } // expect: double-consume
+void boost_all(File f) { BOOST_SCOPE_EXIT_ALL(&) { f.close(); }; risky(); }
+void llvm_exit(File f) { auto g = llvm::make_scope_exit([&] { f.close(); }); risky(); }
+void llvm_released(File f) { auto g = llvm::make_scope_exit([&] { f.close(); }); g.release(); } // expect: leak
+
+absl::StatusOr<File> status_or();
+absl::Status tested() { auto f = status_or(); if (!f.ok()) return f.status(); f->close(); return absl::OkStatus(); }
+void status_dropped() { auto f = status_or(); } // expect: leak
+absl::StatusOr<File> status_made(File f) { if (flip()) return absl::AbortedError("a"); return f; } // expect: leak
+tl::expected<File, int> attempt();
+void tl_tested() { if (auto f = attempt()) f->close(); }
+void tl_mapped() { auto n = attempt().map([](File f) { return move(f).into_size(); }); }
+void tl_dropped() { auto f = attempt(); } // expect: leak
+tl::expected<int, File> tl_error(File f) { return tl::make_unexpected(move(f)); }
+
+TEST(Files, Expect) { File f = create(); EXPECT_EQ(f.read(), 1); f.close(); }
+TEST(Files, Assert) {
+  File f = create();
+  ASSERT_EQ(f.read(), 1); // expect: leak
+  f.close();
+}
+TEST(Files, AssertEngaged) { auto f = attempt(); ASSERT_TRUE(f.has_value()); f->close(); }
+TEST(Files, AssertEmpty) { auto f = attempt(); ASSERT_FALSE(f); } // expect: leak
