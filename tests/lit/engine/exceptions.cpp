@@ -37,6 +37,12 @@ void nested(File f) {
     f.close();
   } catch (Error &) { f.close(); } catch (int) {}
 }
+void taken_by_sibling(File f) {
+  try {
+    try { risky(); } catch (const Timeout &) {} catch (Error &) { f.close(); throw; } catch (...) {}
+  } catch (const Timeout &) { f.read(); } catch (...) { return; }
+  f.close();
+}
 void function_try(File f) try { risky(); f.close(); } catch (...) { f.close(); }
 int risky_value() noexcept(false);
 void two(File, int);

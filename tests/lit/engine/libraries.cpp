@@ -27,6 +27,7 @@ void tl_mapped() { auto n = attempt().map([](File f) { return move(f).into_size(
 void tl_dropped() { auto f = attempt(); } // expect: leak
 tl::expected<int, File> tl_error(File f) { return tl::make_unexpected(move(f)); }
 
+std::unique_ptr<File> boxed();
 TEST(Files, Expect) { File f = create(); EXPECT_EQ(f.read(), 1); f.close(); }
 TEST(Files, Assert) {
   File f = create();
@@ -34,4 +35,6 @@ TEST(Files, Assert) {
   f.close();
 }
 TEST(Files, AssertEngaged) { auto f = attempt(); ASSERT_TRUE(f.has_value()); f->close(); }
+TEST(Files, AssertConverts) { auto f = attempt(); ASSERT_TRUE(f) << "no file"; f->close(); }
+TEST(Files, AssertCompares) { auto f = boxed(); ASSERT_NE(f, nullptr); f->close(); }
 TEST(Files, AssertEmpty) { auto f = attempt(); ASSERT_FALSE(f); } // expect: leak

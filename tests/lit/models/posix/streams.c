@@ -1,0 +1,69 @@
+// RUN: %expect %s
+#define _GNU_SOURCE
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+int flip(void);
+void use(int fd);
+
+void closed(void) { FILE *f = fopen("a", "r"); if (!f) return; fgetc(f); fclose(f); }
+void forgotten(void) { FILE *f = fopen("a", "r"); if (f == NULL) return; fgetc(f); } // expect: leak
+void in_condition(void) { FILE *f; if ((f = fopen("a", "r")) != NULL) fclose(f); }
+void read_late(void) { FILE *f = fopen("a", "r"); if (!f) return; fclose(f); fgetc(f); } // expect: use-after-consume
+void failed_close(void) { FILE *f = fopen("a", "r"); if (f && fclose(f) != 0) fclose(f); } // expect: double-consume
+void or_standard(const char *name) { FILE *f = name ? fopen(name, "w") : stdout; if (!f) return; if (f != stdout) fclose(f); }
+void piped(void) { FILE *p = popen("ls", "r"); if (p && flip()) pclose(p); } // expect: leak
+void listed(void) { DIR *d = opendir("."); if (!d) return; while (readdir(d)) if (flip()) return; closedir(d); } // expect: leak
+
+void negative(void) { int fd = open("a", O_RDONLY); if (fd < 0) return; use(fd); close(fd); }
+void minus_one(void) { int fd; if (-1 == (fd = open("a", O_RDONLY))) return; close(fd); }
+void positive(void) { int fd = dup(1); if (fd > 0) close(fd); }
+void lent(void) { int fd = dup(1); use(fd); } // expect: leak
+int tested_only(void) { return open("a", O_RDONLY) >= 0; } // expect: leak
+int returned(void) { int fd = socket(AF_INET, SOCK_STREAM, 0); if (fd < 0) return -1; return fd; }
+int early(void) { int fd = socket(AF_INET, SOCK_STREAM, 0); if (fd < 0 || listen(fd, 1) < 0) return -1; return fd; } // expect: leak
+void parameter_twice(int fd) { close(fd); close(fd); } // expect: double-consume
+void logged(void) { int fd = dup(1); close(fd); printf("%d\n", fd); }
+void written_late(void) { int fd = dup(1); close(fd); (void)!write(fd, "", 0); } // expect: use-after-consume
+void retried(void) { int fd = TEMP_FAILURE_RETRY(open("a", O_RDONLY)); if (fd >= 0) close(fd); }
+void retried_dropped(void) { int fd = TEMP_FAILURE_RETRY(open("a", O_RDONLY)); use(fd); } // expect: leak
+void interrupted(void) { int fd; do fd = open("a", O_RDONLY); while (fd < 0 && errno == EINTR); close(fd); }
+void accepts(int server) { for (;;) { int peer = accept(server, 0, 0); if (peer < 0) break; if (flip()) continue; close(peer); } } // expect: leak
+void earlier_iteration(void) { int fd = -1; while (flip()) { if (flip()) return; if (fd < 0) fd = dup(1); } close(fd); } // expect: leak
+void all_of_them(int first) { for (int fd = first; fd < 64; ++fd) close(fd); }
+int cleanup(void) {
+  int result = -1, in = -1, out = -1;
+  if ((in = open("a", O_RDONLY)) < 0) goto done;
+  if ((out = creat("b", 0600)) < 0) goto done;
+  result = 0;
+done:
+  if (out >= 0) close(out);
+  if (in != -1) close(in);
+  return result;
+}
+
+void pipe_closed(void) { int p[2]; if (pipe(p) != 0) return; close(p[0]); close(p[1]); }
+void pipe_half(void) { int p[2]; if (pipe(p) < 0) return; close(p[1]); } // expect: leak
+void pair_looped(void) { int p[2]; if (socketpair(AF_UNIX, SOCK_STREAM, 0, p)) return; for (int i = 0; i < 2; ++i) close(p[i]); }
+void adopted(void) { int fd = dup(1); FILE *f = fdopen(fd, "w"); if (!f) { close(fd); return; } fsync(fd); fclose(f); }
+void adopted_twice(void) { int fd = dup(1); FILE *f = fdopen(fd, "w"); if (f) fclose(f); close(fd); } // expect: double-consume
+void adoption_failed(void) { int fd = dup(1); FILE *f = fdopen(fd, "w"); if (f) fclose(f); } // expect: leak
+
+// Storing it elsewhere hands it over.
+struct conn { int fd; };
+struct conn *conn_new(int fd);
+int global;
+void stored(struct conn *c, int *out) { c->fd = dup(1); *out = dup(1); int fd = dup(1); global = fd; conn_new(dup(1)); }
+static void finish(int fd) { close(fd); }
+static void inspect(int fd) { use(fd); }
+void callee_closes(void) { finish(dup(1)); }
+void callee_borrows(void) { int fd = dup(1); inspect(fd); } // expect: leak
+void renamed(void) { int fd = dup(1), same; same = fd; close(same); }
+void renamed_dropped(void) { int fd = dup(1), same; same = fd; use(same); } // expect: leak
+static void close_at_exit(int *fd) { close(*fd); }
+void attribute(void) { __attribute__((cleanup(close_at_exit))) int fd = dup(1); }
