@@ -141,7 +141,8 @@ public:
   RASK_UNCHECKED std::decay_t<std::invoke_result_t<F &, T>> take_all_with_result(F &&f) {
     using Result = std::decay_t<std::invoke_result_t<F &, T>>;
     // A value-initialised absl::StatusOr is a failure.
-    static_assert(detail::is_result<Result> && !detail::supports<detail::StatusProbe, Result>,
+    static_assert(detail::is_result<Result> && std::is_default_constructible_v<Result> &&
+                      !detail::supports<detail::StatusProbe, Result>,
                   "take_all_with_result needs a callback that returns a result like "
                   "std::expected<void, E>, std::error_code or absl::Status");
     while (!empty()) {

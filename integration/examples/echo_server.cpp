@@ -37,8 +37,8 @@ Result<int> listen_on_loopback(const File &listener) {
 }
 
 void hang_up(File client, std::string_view farewell) {
+  RASK_ENSURE { return client.close(); };
   std::ignore = client.write(farewell);
-  std::ignore = client.close();
 }
 
 std::error_code admit(const File &listener, Clients &clients) {

@@ -29,6 +29,11 @@ std::expected<std::error_code, Failure> append_and_close(File file, std::string_
   return file.close();
 }
 
+void back_off(int attempt) noexcept {
+  std::fprintf(stderr, "retry: attempt %d found the file locked\n", attempt);
+  std::this_thread::sleep_for(std::chrono::milliseconds(10 << attempt));
+}
+
 std::error_code append_with_retries(File file, std::string_view text) {
   for (int attempt = 1;; ++attempt) {
     auto outcome = append_and_close(std::move(file), text);
@@ -41,8 +46,7 @@ std::error_code append_with_retries(File file, std::string_view text) {
       std::ignore = file.close();
       return reason;
     }
-    std::fprintf(stderr, "retry: attempt %d found the file locked\n", attempt);
-    std::this_thread::sleep_for(std::chrono::milliseconds(10 << attempt));
+    back_off(attempt);
   }
 }
 
