@@ -2,6 +2,7 @@ find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 include(${PROJECT_SOURCE_DIR}/cmake/PythonTest.cmake)
 
 if(RASK_BUILD_CHECKER)
+  add_subdirectory(differential)
   add_subdirectory(lit)
   add_subdirectory(cli)
   add_subdirectory(hosts)

@@ -1,0 +1,207 @@
+"""The fixture's types, and the ways to write each operation on them.
+
+In a form, `@` stands for the place. A form that starts with `~` has a call that is potentially
+throwing by its signature but never throws, so it is left out where the checker counts such calls.
+"""
+
+from dataclasses import dataclass
+
+# Maps the text of each form to the construct that it exercises.
+Forms = dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    type: str
+    construct: str
+    # Expressions that give a new value.
+    fresh: tuple[str, ...]
+    use: Forms
+    consume: Forms
+    refill: Forms
+    # Statements that look like a consumption, but leave the value owed on some path.
+    fumble: tuple[str, ...] = ()
+    # Consumptions that move a whole wrapper. Natively a moved-from wrapper can pass for an empty
+    # one, so these are only ever its last use.
+    last: Forms | None = None
+    # For a wrapper: tests that it holds a File, and expressions for that File.
+    full: tuple[str, ...] = ()
+    content: tuple[str, ...] = ()
+
+
+MOVES = {
+    "sink(std::move(@));": "move",
+    "relay(std::move(@));": "forwarding template",
+    "rask::forget(std::move(@));": "forget",
+    "[](auto moved) noexcept { sink(std::move(moved)); }(std::move(@));": "generic lambda",
+}
+
+FILE = Kind(
+    "File", "linear class",
+    fresh=("open_file()", "File(1)", "pass(open_file())", "coin() ? open_file() : File(2)"),
+    use={
+        "@.read();": "borrow",
+        "@.write(1);": "borrow",
+        "edit(@);": "borrow",
+        "look(&@);": "borrow",
+        "peek(std::move(@));": "bare std::move",
+        "@ = pass(std::move(@));": "refill",
+        "sink(std::exchange(@, open_file()));": "exchange",
+        "if (offer(@)) @ = open_file();": "try_consumes",
+        "UNORDERED(@.read(), open_file());": "argument order",
+        "coin() && @.read();": "&& and ||",
+    },
+    consume={
+        "@.close();": "consumes member",
+        "std::move(@).close();": "consumes member",
+        "(&@)->close();": "consumes member",
+        "std::move(@).finish();": "&&-qualified member",
+        "std::move(@).release();": "explicit object parameter",
+        "sink_ref(std::move(@));": "move",
+        "pass(std::move(@)).close();": "temporary",
+        "shut(@);": "consumes parameter",
+        "shut_at(&@);": "consumes parameter",
+        "sink_all(std::move(@), 1, open_file());": "fold",
+        "sink(Both{std::move(@), open_file(), 1});": "aggregate",
+        "sink(Optional(std::move(@)));": "optional",
+        "UNORDERED(1, std::move(@));": "argument order",
+        "if (!offer(@)) @.close();": "try_consumes",
+        "if (bool taken = @.try_close(); !taken) shut(@);": "try_consumes",
+        "if (coin() || !@.try_close()) @.close();": "&& and ||",
+        "(coin() && offer(@)) || (@.close(), true);": "&& and ||",
+        "while (!offer(@)) if (!again()) { @.close(); break; }": "try_consumes",
+        "coin() ? @.close() : sink(std::move(@));": "?:",
+        "sink(coin() ? std::move(@) : pass(std::move(@)));": "?:",
+        **MOVES,
+    },
+    refill={
+        "@ = open_file();": "refill",
+        "@ = File(3);": "refill",
+        "reopen(@);": "acquires",
+        "~std::tie(std::ignore, @) = make<Pair>();": "tie",
+    },
+    fumble=("peek(std::move(@));", "(void)std::move(@);", "offer(@);", "if (offer(@)) @.close();",
+            "coin() && (@.close(), true);", "sink(coin() ? std::move(@) : open_file());",
+            "pass(std::move(@));", "UNORDERED(@.read(), std::move(@));",
+            "UNORDERED(std::move(@), @.read());"),
+)
+
+SOCKET = Kind(
+    "Socket", "empty state",
+    fresh=("dial()", "Socket()"),
+    use={"@.poll();": "borrow", "if (!@.is_live()) @.connect();": "acquires",
+         "sink(std::exchange(@, Socket()));": "exchange"},
+    consume={"@.close();": "consumes member", "if (@.is_live()) @.close();": "tests_live",
+             "!@.is_live() || (@.close(), true);": "tests_live", **MOVES},
+    refill={"@ = dial();": "refill", "@.connect();": "acquires", "@ = Socket();": "refill"},
+    fumble=("if (!@.is_live()) @.close();", "if (@.is_live() && coin()) @.close();"),
+)
+
+TOKEN = Kind(
+    "Token", "affine",
+    fresh=("Token()",),
+    use={"@.id();": "borrow", "@ = Token();": "refill"},
+    consume={"@.retire();": "consumes member", "if (coin()) @.retire();": "affine", **MOVES},
+    refill={"@ = Token();": "refill"},
+)
+
+FD = Kind(
+    "Fd", "handle",
+    fresh=("fd_open()",),
+    use={"fd_read(@);": "handle"},
+    consume={"fd_close(@);": "handle"},
+    refill={"@ = fd_open();": "refill"},
+    fumble=("fd_read(@);",),
+)
+
+JOB = Kind(
+    "auto", "owning closure", fresh=(), use={}, refill={},
+    consume={"@();": "owning closure", "std::move(@)();": "owning closure",
+             "std::invoke(@);": "std::invoke"},
+)
+
+
+def wrapper(name: str, construct: str, *, full: tuple[str, ...], content: tuple[str, ...],
+            fresh: tuple[str, ...], clear: str, consume: tuple[str, ...] = (),
+            refill: tuple[str, ...] = ()) -> Kind:
+    """A type that holds a File or nothing. `clear` destroys what it holds."""
+    make = f"make<{name}>()"
+    close = tuple(f"if ({test}) {file}.close();" for test in full for file in content)
+    move = f"if ({full[0]}) {{ sink(std::move({content[0]})); {clear} }}"
+    use = (f"if ({full[0]}) {content[0]}.read();", "peek(@);", f"sink(std::move(@)); @ = {make};",
+           f"sink(std::exchange(@, {make}));")
+    return Kind(
+        name, construct,
+        fresh=(make, make, *fresh),
+        use=dict.fromkeys(use, construct),
+        consume=dict.fromkeys((*close, move, *consume), construct),
+        refill=dict.fromkeys((f"@ = {make};", clear, *refill), construct),
+        fumble=(clear, f"if ({full[0]} && coin()) {content[0]}.close();"),
+        last=MOVES, full=full, content=content)
+
+
+OPTIONAL = wrapper(
+    "Optional", "optional", full=("@", "@.has_value()", "@ != std::nullopt"), content=("(*@)",),
+    fresh=("Optional()", "Optional(open_file())"), clear="@.reset();",
+    consume=("~if (@) @.value().close();", "sink(std::exchange(@, Optional()));",
+             "~std::move(@).transform([](File file) { return std::move(file).finish(); }); @ = {};",
+             "~sink(std::move(@).and_then([](File &&file) { return Optional(std::move(file)); }));"
+             " @.reset();"),
+    refill=("~@.emplace(1);", "~@ = open_file();", "@ = std::nullopt;"))
+EXPECTED = wrapper(
+    "Expected", "expected", full=("@", "@.has_value()"), content=("(*@)",),
+    fresh=("Expected(open_file())",), clear="@ = Expected(std::unexpect, 1);",
+    consume=("~if (@) @.value().close();",),
+    refill=("~@ = open_file();", "~@ = std::unexpected(1);"))
+FAILED = wrapper(
+    "Failed", "expected", full=("!@.has_value()", "!@"), content=("@.error()",),
+    fresh=("Failed(1)",), clear="@ = Failed(1);",
+    refill=("~@ = std::unexpected(open_file());",))
+VARIANT = wrapper(
+    "Variant", "variant", full=("std::holds_alternative<File>(@)", "@.index() == 1"),
+    content=("(*std::get_if<File>(&@))",), fresh=("Variant(open_file())",), clear="@ = 1;",
+    consume=("if (auto *held = std::get_if<1>(&@)) held->close();",
+             "~if (!std::holds_alternative<int>(@)) std::get<File>(@).close();",
+             "~std::visit(Closer{}, std::move(@)); @ = 1;"),
+    refill=("@ = open_file();", "~@.template emplace<File>(1);"))
+UNIQUE = wrapper(
+    "Unique", "unique_ptr", full=("@", "@ != nullptr"), content=("(*@)",),
+    fresh=("Unique()",), clear="@.reset();",
+    consume=("if (@) shut_at(@.get());",),
+    refill=("~@ = std::make_unique<File>(1);", "@ = nullptr;"))
+
+EITHER = Kind(
+    "Either", "expected",
+    fresh=("make<Either>()",),
+    use={"@ ? @->read() : @.error().read();": "expected"},
+    consume={"if (@) @->close(); else @.error().close();": "expected",
+             "sink(std::move(@));": "move"},
+    refill={"@ = make<Either>();": "expected"},
+    fumble=("if (@) @->close();", "if (!@) @.error().close();"),
+)
+
+# Repeats make a kind more likely.
+KINDS = (*[FILE] * 9, *[SOCKET] * 3, TOKEN, FD, OPTIONAL, OPTIONAL, EXPECTED, FAILED, EITHER,
+         VARIANT, UNIQUE)
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    type: str
+    construct: str
+    # The expression for each linear part, and its kind.
+    fields: dict[str, Kind]
+    # One letter for each structured binding: `x` for the next linear part, `-` for an int.
+    bindings: str = ""
+
+
+AGGREGATES = (
+    Aggregate("Both", "aggregate", {"@.in": FILE, "@.out": FILE}, "xx-"),
+    Aggregate("Link", "aggregate", {"@.socket": SOCKET, "@.log": FILE}, "xx"),
+    Aggregate("Three", "base class", {"@.in": FILE, "@.out": FILE, "@.extra": FILE}),
+    Aggregate("Pair", "pair", {"@.second": FILE}, "-x"),
+    Aggregate("Tuple", "tuple", {"std::get<0>(@)": FILE, "std::get<2>(@)": FILE}, "x-x"),
+    Aggregate("Array", "array", {"@[0]": FILE, "std::get<1>(@)": FILE}, "xx"),
+    Aggregate("Box<File>", "class template", {"@.item": FILE}, "x"),
+    Aggregate("Box<Pair>", "class template", {"@.item.second": FILE}),
+)

@@ -1,0 +1,182 @@
+// The fixture's functions. Each behaves in every way that its signature allows.
+#include "native.hpp"
+
+bool coin() noexcept { return choose(2) == 1; }
+int pick() noexcept { return choose(4) - 1; }
+Mode mode() noexcept { return static_cast<Mode>(choose(3)); }
+
+int *find() noexcept {
+  static int found;
+  return coin() ? &found : nullptr;
+}
+
+Rounds Rounds::begin() const noexcept { return {}; }
+Rounds Rounds::end() const noexcept { return {}; }
+bool Rounds::operator!=(const Rounds &) const noexcept { return again(); }
+void Rounds::operator++() noexcept {}
+int Rounds::operator*() const noexcept { return 0; }
+
+static void throwAnything(bool visible) {
+  const int choice = choose(4);
+  if (choice == 0)
+    return;
+  willThrow(visible);
+  if (choice == 1)
+    throw Failure{};
+  if (choice == 2)
+    throw Timeout{};
+  throw Other{};
+}
+
+void plain() { throwAnything(/*visible=*/false); }
+void may_throw() noexcept(false) { throwAnything(/*visible=*/true); }
+
+void fail_in_guard() noexcept(false) {
+  if (!coin())
+    return;
+  report(Fault::Ensure);
+  throw Other{};
+}
+
+Fatal::~Fatal() { die(); }
+Fatal &Fatal::operator<<(int) noexcept { return *this; }
+
+File::File(int) noexcept {}
+File::File(File &&) noexcept = default;
+File &File::operator=(File &&) noexcept = default;
+void File::write(int) noexcept { probe.use(); }
+void File::close() noexcept { probe.consume(); }
+void File::release(this File self) noexcept { self.close(); }
+
+int File::read() const noexcept {
+  probe.use();
+  return 0;
+}
+
+void File::flush_and_close() noexcept(false) {
+  close();
+  may_throw();
+}
+
+std::expected<void, int> File::checked_close() noexcept {
+  close();
+  if (coin())
+    return std::unexpected(1);
+  return {};
+}
+
+bool File::try_close() noexcept {
+  const bool taken = coin();
+  taken ? probe.consume() : probe.use();
+  return taken;
+}
+
+int File::finish() && noexcept {
+  close();
+  return 0;
+}
+
+File open_file() noexcept { return File(0); }
+File pass(File file) noexcept { return file; }
+void sink_ref(File &&file) noexcept { file.close(); }
+void edit(File &file) noexcept { file.probe.use(); }
+void look(const File *file) noexcept { file->probe.use(); }
+void shut(File &file) noexcept { file.close(); }
+void shut_at(File *file) noexcept { file->close(); }
+void reopen(File &file) noexcept { file.probe.acquire(); }
+bool offer(File &file) noexcept { return file.try_close(); }
+
+Socket::Socket() noexcept { probe.makeEmpty(); }
+Socket::Socket(Socket &&) noexcept = default;
+Socket &Socket::operator=(Socket &&) noexcept = default;
+Socket::~Socket() = default;
+void Socket::connect() noexcept { probe.acquire(); }
+bool Socket::is_live() const noexcept { return probe.isLive(); }
+void Socket::close() noexcept { probe.consume(); }
+
+int Socket::poll() const noexcept {
+  probe.use();
+  return 0;
+}
+
+Socket dial() noexcept {
+  Socket socket;
+  if (coin())
+    socket.connect();
+  return socket;
+}
+
+Token::Token() noexcept = default;
+Token::Token(const Token &) noexcept { report(Fault::Copy); }
+Token::Token(Token &&) noexcept = default;
+Token &Token::operator=(Token &&) noexcept = default;
+void Token::retire() noexcept { probe.consume(); }
+
+int Token::id() const noexcept {
+  probe.use();
+  return 0;
+}
+
+Fd fd_open() noexcept { return {}; }
+void fd_close(const Fd &fd) noexcept { fd.probe.consume(); }
+
+int fd_read(const Fd &fd) noexcept {
+  fd.probe.use();
+  return 0;
+}
+
+void Closer::operator()(int) const noexcept {}
+void Closer::operator()(File &&file) const noexcept { file.close(); }
+File &Shelf::top() const noexcept { return *file; }
+
+template <class T> T make() noexcept {
+  if constexpr (std::is_same_v<T, File>)
+    return File(0);
+  else if constexpr (std::is_same_v<T, Socket>)
+    return dial();
+  else if constexpr (std::is_same_v<T, Token> || std::is_same_v<T, Fd>)
+    return T();
+  else if constexpr (std::is_same_v<T, Optional> || std::is_same_v<T, Variant>)
+    return coin() ? T(File(0)) : T();
+  else if constexpr (std::is_same_v<T, Expected>)
+    return coin() ? T(File(0)) : T(std::unexpect, 1);
+  else if constexpr (std::is_same_v<T, Failed>)
+    return coin() ? T(std::unexpect, File(0)) : T(1);
+  else if constexpr (std::is_same_v<T, Either>)
+    return coin() ? T(std::unexpect, File(0)) : T(File(0));
+  else if constexpr (std::is_same_v<T, Unique>)
+    return coin() ? std::make_unique<File>(0) : nullptr;
+  else if constexpr (std::is_same_v<T, Pair>)
+    return {1, File(0)};
+  else if constexpr (std::is_same_v<T, Tuple>)
+    return {File(0), 1, File(0)};
+  else if constexpr (std::is_same_v<T, Array>)
+    return {File(0), File(0)};
+  else if constexpr (std::is_same_v<T, Both>)
+    return {File(0), File(0), 1};
+  else if constexpr (std::is_same_v<T, Link>)
+    return {dial(), File(0)};
+  else if constexpr (std::is_same_v<T, Three>)
+    return {make<Both>(), File(0)};
+  else
+    return {make<decltype(T::item)>()};
+}
+
+template File make<File>() noexcept;
+template Socket make<Socket>() noexcept;
+template Token make<Token>() noexcept;
+template Fd make<Fd>() noexcept;
+template Optional make<Optional>() noexcept;
+template Expected make<Expected>() noexcept;
+template Failed make<Failed>() noexcept;
+template Either make<Either>() noexcept;
+template Variant make<Variant>() noexcept;
+template Unique make<Unique>() noexcept;
+template Pair make<Pair>() noexcept;
+template Tuple make<Tuple>() noexcept;
+template Array make<Array>() noexcept;
+template Both make<Both>() noexcept;
+template Link make<Link>() noexcept;
+template Three make<Three>() noexcept;
+template Box<File> make<Box<File>>() noexcept;
+template Box<Pair> make<Box<Pair>>() noexcept;
