@@ -95,6 +95,8 @@ class Entries(GateTest):
             self.database({"directory": directory, "file": "../src/a.cpp",
                            "command": "c++ -I.. -c ../src/a.cpp"})
             self.assertEqual(self.check(1).findings, ["src/a.cpp:2 leak"])
+        (self.root / "compile_commands.json").symlink_to("build/compile_commands.json")
+        self.assertEqual(self.check(1).from_cache, 1)
 
     def test_c_and_assembly(self):
         self.write("a.c", "typedef int Fd [[rask::linear]];\nFd new(void);\n"

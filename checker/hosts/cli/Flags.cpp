@@ -80,11 +80,11 @@ bool isAboutOutput(const Arg &Flag) {
 llvm::Expected<std::string> addFlags(Command &Into, ArrayRef<std::string> Flags, StringRef File) {
   llvm::BumpPtrAllocator Memory;
   SmallVector<const char *> Words;
-  for (StringRef Flag : Flags)
-    // CMake writes these lists of modules only as it builds, and Clang cannot read GCC's.
+  for (const std::string &Flag : Flags)
+    // CMake writes these lists of modules only as it builds, even for code that uses none.
     if (!Flag.starts_with("@") || !Flag.ends_with(".modmap") ||
-        llvm::sys::fs::exists(absolutePath(Flag.drop_front(), Into.Directory)))
-      Words.push_back(Flag.data());
+        llvm::sys::fs::exists(absolutePath(Flag.substr(1), Into.Directory)))
+      Words.push_back(Flag.c_str());
   llvm::cl::ExpansionContext Expansion(Memory, llvm::cl::TokenizeGNUCommandLine);
   if (llvm::Error Bad = Expansion.setCurrentDir(Into.Directory).expandResponseFiles(Words))
     return Bad;

@@ -99,6 +99,9 @@ private:
     }
     if (Given.Flags && Path.empty() && Given.Files.empty())
       return failure("nothing to check: name a file before '--', or a build with -p");
+    // Editors want a link to the database at the top of the project.
+    if (fs::is_symlink_file(Path))
+      Path = canonicalPath(Path);
     if (Path.empty() ? !Given.Files.empty() : fs::exists(Path))
       return Error::success();
     return failure("nothing to check: cannot find " + (Path.empty() ? DatabaseName.str() : Path) +
@@ -139,6 +142,7 @@ private:
     if (Given.Files.empty()) {
       Made.Units = std::move(All);
       Made.OtherLanguages = Others.size();
+      return Error::success();
     }
     for (const std::string &Name : Given.Files) {
       if (Others.contains(canonicalPath(Name)))
