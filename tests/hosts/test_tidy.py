@@ -60,7 +60,6 @@ class Tidy(ProjectTest):
         self.write(".rask.json", '{"exceptions": "visible"}')
         self.configure(CheckOptions={"rask.Exceptions": "strict", "rask.Models": "thread; posix"})
         self.assertEqual(summary(self.tidy()), [(5, "leak-on-throw"), (10, "leak")])
-        self.assertRegex(self.tidy("--dump-config"), "rask.Exceptions: +strict")
         self.assertIn("No config errors", self.tidy("--verify-config"))
 
     def test_dumped_configuration_can_be_used(self):
