@@ -72,12 +72,11 @@ def start_clangd(source, flags, *options):
         "workingDirectory": str(Path.cwd()),
         "compilationCommand": [driver(source), *flags, str(source)],
     }
-    return lsp.Client([CLANGD, "--background-index=false", *options],
-                      {"compilationDatabaseChanges": {str(source): command}})
+    return lsp.Client([CLANGD, *options], {"compilationDatabaseChanges": {str(source): command}})
 
 
 def clangd(source, flags):
-    with start_clangd(source, flags, "--enable-config=false", "--clang-tidy=false") as client:
+    with start_clangd(source, flags, "--clang-tidy=false") as client:
         diagnostics = client.open(source)
     findings, lines = [], []
     for each in diagnostics:

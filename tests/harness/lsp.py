@@ -1,6 +1,7 @@
 """A small client of the Language Server Protocol."""
 
 import json
+import os
 import queue
 import subprocess
 import tempfile
@@ -21,7 +22,8 @@ class Client:
     def __init__(self, command, initialization_options=None):
         self._log = tempfile.TemporaryFile()
         self._server = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log,
+            env=os.environ | {"XDG_CONFIG_HOME": os.path.dirname(__file__)},  # clangd/config.yaml
         )
         self._inbox: queue.Queue = queue.Queue()
         self._serial = 0
