@@ -17,9 +17,6 @@ import cost
 import workloads
 from workloads import Unit
 
-# Resident size varies by about this much between runs, so a smaller share counts as this.
-MEMORY_NOISE_KIB = 256
-
 
 class Row(NamedTuple):
     what: str
@@ -30,6 +27,8 @@ class Row(NamedTuple):
     at_least: bool = False
 
     def __str__(self) -> str:
+        if min(self.ours, self.theirs) <= 0:
+            return f"| {self.what} | | | {self.unit} | | too small to measure |"
         ratio = self.ours / self.theirs
         met = ratio >= self.target if self.at_least else ratio <= self.target
         return (f"| {self.what} | {self.ours:,.2f} | {self.theirs:,.2f} | {self.unit} "
@@ -132,18 +131,14 @@ class Benchmark:
         return costs[0] - costs[1]
 
     def scaling(self) -> Iterator[Row]:
-        def memory(command: list[str]) -> int:
-            return min(cost.run(command, small_pages=True).kibibytes for _ in range(5))
-
         size = self.options.size
         for generate in workloads.GENERATORS:
             what = f"the engine on {10 * size:,} / {size:,} {generate.__name__}"
             bodies = generate(10 * size), generate(size)
             large, small = (self.engine_share(body, cost.instructions) for body in bodies)
             yield Row(what, large / 1e6, small / 1e6, "M instructions", 12)
-            large, small = (max(self.engine_share(body, memory), MEMORY_NOISE_KIB)
-                            for body in bodies)
-            yield Row(what, large / 1024, small / 1024, "MiB", 12)
+            large, small = (self.engine_share(body, cost.touched_kibibytes) for body in bodies)
+            yield Row(what, large / 1024, small / 1024, "MiB touched", 12)
 
 
 ROWS = {row.__name__: row for row in (Benchmark.plugin, Benchmark.cold, Benchmark.analyzer,

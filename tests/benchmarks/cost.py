@@ -20,6 +20,7 @@ class Cost(NamedTuple):
     seconds: float
     # The resident size of the largest process.
     kibibytes: int
+    page_faults: int
     output: str
 
 
@@ -41,7 +42,14 @@ def run(command: Command, small_pages: bool = False) -> Cost:
     has_findings = process.returncode == 1 and "rask-check: checked" in output
     if process.returncode != 0 and not has_findings:
         raise SystemExit(f"{' '.join(command)}\nexited {process.returncode}:\n{output[-2000:]}")
-    return Cost(seconds, usage.ru_maxrss, output)
+    return Cost(seconds, usage.ru_maxrss, usage.ru_minflt, output)
+
+
+def touched_kibibytes(command: Command) -> int:
+    """The memory that all the processes touch. It shows a worker's growth even while the worker is
+    smaller than its parent, which the peak resident size does not."""
+    faults = min(run(command, small_pages=True).page_faults for _ in range(5))
+    return faults * os.sysconf("SC_PAGE_SIZE") // 1024
 
 
 def perf_instructions(command: Command) -> int:
