@@ -25,7 +25,7 @@ target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/gener
 target_link_libraries(rask_models PUBLIC rask_support)
 
 file(GLOB stages CONFIGURE_DEPENDS lower/*.cpp diagnose/*.cpp)
-rask_library(rask_engine Engine.cpp contract/Exceptions.cpp contract/Marks.cpp
+rask_library(rask_engine Engine.cpp contract/Exceptions.cpp contract/HandleShapes.cpp contract/Marks.cpp
              contract/ModelIndex.cpp contract/Shapes.cpp contract/Signature.cpp ${stages})
 target_link_libraries(rask_engine PUBLIC rask_flow rask_models)
 target_precompile_headers(

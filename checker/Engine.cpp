@@ -44,8 +44,9 @@ private:
   const EngineOptions &Options;
   std::vector<Finding> Findings;
   llvm::DenseSet<const Decl *> SeenTemplates;
-  /// The bodies that have been checked, with the borrows that each consumes.
-  llvm::DenseMap<const Decl *, SmallVector<const NamedDecl *, 1>> Checked;
+  llvm::DenseSet<const Decl *> Checked;
+  /// The borrows that each lambda's body consumes when it is checked alone.
+  llvm::DenseMap<const Decl *, SmallVector<const NamedDecl *, 1>> ConsumedBorrows;
   std::map<std::pair<const FunctionDecl *, unsigned>, bool> Takes;
   unsigned CalleeDepth = 0;
 };
@@ -58,7 +59,8 @@ constexpr unsigned MaxCalleeDepth = 6;
 constexpr unsigned NestingOnCallersStack = 100, StackPerLevel = 16 << 10;
 
 void UnitChecker::visit(const Decl *D) {
-  if (D && !D->isImplicit() && !D->isInvalidDecl() && !Rules.isInSystemHeader(D))
+  if (D && (!D->isImplicit() || isa<CXXConstructorDecl>(D)) && !D->isInvalidDecl() &&
+      !Rules.isInSystemHeader(D))
     visitOwn(D);
 }
 
@@ -121,10 +123,15 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
   if (!Function->getBody() || Function->isInvalidDecl() || marksOf(Function).has(Mark::Unchecked) ||
       Rules.Models.of(Function) || (Method && Rules.Models.of(Method->getParent())))
     return true;
-  // Of the defaulted members, only an RAII owner's move assignment can lose a value.
-  return Function->isDefaulted() &&
-         !(Method && Method->isMoveAssignmentOperator() && !Method->isTrivial() &&
-           !Rules.Types.of(Method->getFunctionObjectParameterType()));
+  if (!Function->isDefaulted())
+    return false;
+  // Of the defaulted members, only these can go wrong, and a linear class's are followed where they
+  // are called: default initialisers, and the moves of an RAII owner.
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
+  return !Method || Method->isTrivial() ||
+         Rules.Types.of(Method->getFunctionObjectParameterType()) ||
+         !(Constructor ? Constructor->isMoveConstructor() || Constructor->isDefaultConstructor()
+                       : Method->isMoveAssignmentOperator());
 }
 
 std::unique_ptr<Lowered> UnitChecker::lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
@@ -132,7 +139,7 @@ std::unique_ptr<Lowered> UnitChecker::lowerOnEnoughStack(const Decl *Unit, unsig
   std::unique_ptr<Lowered> Code;
   auto Lower = [&] {
     Code = lower(Unit, Rules, *this,
-                 {Options.Exceptions == ExceptionMode::Strict, std::move(Handles)});
+                 {Options.Exceptions == ExceptionMode::Strict, std::move(Handles), false});
   };
   if (Depth <= NestingOnCallersStack)
     Lower();
@@ -167,7 +174,8 @@ void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code) {
   for (const LambdaExpr *Lambda : Found.Lambdas) {
     checkMarks(Lambda->getCallOperator(), Rules, Findings);
     for (const FunctionDecl *Body : bodiesOf(Lambda->getLambdaClass())) {
-      if (Code && (Code->TooLarge || Code->Inlined.contains(cast<CXXMethodDecl>(Body)))) {
+      if (Code && (Code->TooLarge || (Code->Inlined.contains(cast<CXXMethodDecl>(Body)) &&
+                                      !Code->Lent.contains(Lambda->getLambdaClass())))) {
         Survey Inside = survey(Body, Rules);
         checkDeclarations(Body, Inside);
         checkLambdas(Inside, Code);
@@ -180,7 +188,7 @@ void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code) {
 
 void UnitChecker::checkBody(const Decl *Unit) {
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
-  if ((Function && isTrustedBody(Function)) || !Checked.try_emplace(Unit).second)
+  if ((Function && isTrustedBody(Function)) || !Checked.insert(Unit).second)
     return;
   Survey Found = survey(Unit, Rules);
   if (Found.Invalid)
@@ -200,7 +208,6 @@ void UnitChecker::checkBody(const Decl *Unit) {
       dump(*Code, Unit, *Options.DumpIR);
     Diagnosis Result = diagnose(*Code, Unit, Rules.Context, Options.Explain);
     llvm::move(Result.Findings, std::back_inserter(Findings));
-    Checked[Unit] = Result.ConsumedBorrows;
   }
   checkLambdas(Found, Code.get());
 }
@@ -208,8 +215,15 @@ void UnitChecker::checkBody(const Decl *Unit) {
 bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) {
   const auto *Part = dyn_cast_or_null<BindingDecl>(Variable);
   return llvm::any_of(bodiesOf(Lambda), [&](const FunctionDecl *Body) {
-    checkBody(Body);
-    return llvm::is_contained(Checked.lookup(Body), Part ? Part->getDecomposedDecl() : Variable);
+    if (ConsumedBorrows.try_emplace(Body).second && !isTrustedBody(Body) &&
+        !Body->isDependentContext())
+      if (Survey Found = survey(Body, Rules); !Found.Invalid)
+        if (auto Code = lowerOnEnoughStack(Body, Found.Depth, HandleVariables()); !Code->TooLarge) {
+          flow::prepare(Code->IR);
+          ConsumedBorrows[Body] = diagnose(*Code, Body, Rules.Context, false).ConsumedBorrows;
+        }
+    return llvm::is_contained(ConsumedBorrows.lookup(Body),
+                              Part ? Part->getDecomposedDecl() : Variable);
   });
 }
 
@@ -239,7 +253,8 @@ std::vector<Finding> UnitChecker::takeFindings() {
   // The instantiations of a template, and the runs of a guard, repeat one mistake.
   std::set<std::tuple<SourceLocation, FindingId, std::string>> Seen;
   llvm::erase_if(Findings, [&](const Finding &F) {
-    return Sources.isInSystemHeader(F.Loc) || !Seen.emplace(F.Loc, F.Id, F.Variable).second;
+    return Sources.isInSystemHeader(F.Loc) ||
+           !Seen.emplace(F.Loc, F.Id, F.Id == FindingId::Copy ? "" : F.Variable).second;
   });
   llvm::sort(Findings, [&](const Finding &A, const Finding &B) {
     return A.Loc != B.Loc ? Sources.isBeforeInTranslationUnit(A.Loc, B.Loc)

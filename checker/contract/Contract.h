@@ -21,6 +21,9 @@ struct Contract {
   ModelIndex Models;
   Shapes Types;
   VisibleExceptions Exceptions;
+  /// What survey() and neverReturns() have found out.
+  llvm::DenseMap<const clang::Type *, bool> RelevantTypes;
+  llvm::DenseMap<const clang::FunctionDecl *, bool> NeverReturning;
 };
 
 } // namespace rask

@@ -25,6 +25,7 @@ constexpr Grammar Verbs[] = {
     {"use", Verb::Use, 1, Many},
     {"ignore", Verb::Ignore, 1, Many},
     {"trust", Verb::Trust, 1, Many},
+    {"lose", Verb::Lose, 1, Many},
     {"drop", Verb::Drop, 1, 1},
     {"acquire", Verb::Acquire, 1, 1, Grammar::Handle},
     {"try_acquire", Verb::TryAcquire, 1, 1, Grammar::Handle},
@@ -33,6 +34,7 @@ constexpr Grammar Verbs[] = {
     {"yield", Verb::Yield, 0, 0},
     {"test", Verb::Test, 1, 1},
     {"index", Verb::Index, 1, 1},
+    {"count", Verb::Count, 1, 1},
     {"refer", Verb::Refer, 1, 1},
     {"release", Verb::Release, 1, 1},
     {"equal", Verb::Equal, 2, 2},
@@ -89,6 +91,8 @@ static llvm::Expected<EffectPath> parsePath(llvm::StringRef Whole) {
     Path.From = Root::Result;
   else if (Text.consume_front("element"))
     Path.From = Root::Element;
+  else if (Text.consume_front("stored"))
+    Path.From = Root::Stored;
   else if (Text.consume_front("$") && !Text.consumeInteger(10, Path.Index))
     Path.From = Text.consume_front("...") ? Root::Arguments : Root::Argument;
   else

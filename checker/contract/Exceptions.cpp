@@ -2,6 +2,7 @@
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
+#include "clang/AST/CXXInheritance.h"
 #include "clang/AST/ExprCXX.h"
 #include "clang/AST/ExprConcepts.h"
 #include "clang/Basic/SourceManager.h"
@@ -16,7 +17,9 @@ static QualType bare(QualType Type) {
 
 static bool derivesFrom(QualType Derived, QualType Base) {
   const CXXRecordDecl *From = Derived->getAsCXXRecordDecl(), *To = Base->getAsCXXRecordDecl();
-  return From && To && From->hasDefinition() && From->isDerivedFrom(To);
+  CXXBasePaths Paths;
+  return From && To && From->hasDefinition() && From->isDerivedFrom(To, Paths) &&
+         llvm::any_of(Paths, [](const CXXBasePath &Path) { return Path.Access == AS_public; });
 }
 
 Thrown thrownBy(const Expr *Operand) { return {bare(Operand->getType()), true}; }
@@ -61,6 +64,11 @@ bool isPotentiallyThrowing(const FunctionDecl *Callee, const FunctionProtoType *
   return !Type->isNothrow();
 }
 
+/// Whether the standard library spells out `noexcept(false)` is up to each implementation.
+static bool isInStandardLibrary(const FunctionDecl *Callee) {
+  return Callee->getDeclContext()->getEnclosingNamespaceContext()->isStdNamespace();
+}
+
 static bool isDeclaredThrowing(const FunctionDecl *Callee, const FunctionProtoType *Type) {
   if (Callee)
     Type = Callee->getType()->getAs<FunctionProtoType>();
@@ -71,7 +79,7 @@ static bool isDeclaredThrowing(const FunctionDecl *Callee, const FunctionProtoTy
   // In a library, `noexcept(condition)` passes on a property; it does not announce an exception.
   const Expr *Condition = Type->getNoexceptExpr();
   return !Callee || (!Callee->isImplicit() && !isInSystemHeader(Callee)) ||
-         (Condition && Condition->getBeginLoc().isValid() &&
+         (Condition && Condition->getBeginLoc().isValid() && !isInStandardLibrary(Callee) &&
           isa<CXXBoolLiteralExpr>(Condition->IgnoreParenImpCasts()));
 }
 

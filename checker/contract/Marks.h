@@ -21,6 +21,8 @@ private:
   unsigned Bits = 0;
 };
 
+inline bool isTypeMark(Marks On) { return On.has(Mark::Linear) || On.has(Mark::Affine); }
+
 struct WrittenMark {
   Mark Is;
   clang::SourceLocation Loc;

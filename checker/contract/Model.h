@@ -36,6 +36,8 @@ struct TypeModel {
   bool IsOutParameter = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.
   flow::Range Valid, Invalid;
+  /// A function with no body in sight takes the handle over if its name has one of these words.
+  std::vector<std::string> Takers;
 
   /// Empty when each template argument is a part.
   std::vector<Part> Parts;
@@ -45,8 +47,9 @@ struct TypeModel {
   std::vector<std::string> Selectors;
   /// The choice adopts a pointer to its value.
   bool OwnsPointer = false;
-  /// The model applies only if the last template argument is a specialisation of this.
-  std::string LastArgument;
+  /// The template argument that disposes of the value. If that consumes it, the type is an RAII
+  /// owner and the model does not apply.
+  std::optional<unsigned> Deleter;
 
   Runs When = Runs::Always;
   /// An exception that leaves the guard's body is a finding.
@@ -55,7 +58,7 @@ struct TypeModel {
 
 /// Names an operand of a call, or a part of one: `this.value`, `$1...`, `$0.<>`.
 struct EffectPath {
-  enum class Root { This, Result, Argument, Arguments, Element };
+  enum class Root { This, Result, Argument, Arguments, Element, Stored };
   struct Step {
     enum class Kind { Name, Index, TemplateArgument, ArgumentValue, Each };
     Kind By = Kind::Name;
@@ -75,6 +78,7 @@ struct Effect {
     Use,
     Ignore,
     Trust,
+    Lose,
     Drop,
     Acquire,
     TryAcquire,
@@ -84,6 +88,7 @@ struct Effect {
     Yield,
     Test,
     Index,
+    Count,
     Refer,
     Release,
     Equal,

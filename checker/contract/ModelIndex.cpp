@@ -1,5 +1,7 @@
 #include "contract/ModelIndex.h"
 
+#include "contract/Signature.h"
+
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclTemplate.h"
@@ -38,14 +40,14 @@ std::string modelName(QualType Type) {
 }
 
 static bool appliesTo(const TypeModel &Model, const TagDecl *Type) {
-  if (Model.LastArgument.empty())
+  const auto *Instance = dyn_cast<ClassTemplateSpecializationDecl>(Type);
+  if (!Model.Deleter || !Instance || *Model.Deleter >= Instance->getTemplateArgs().size())
     return true;
-  const auto *Specialization = dyn_cast<ClassTemplateSpecializationDecl>(Type);
-  if (!Specialization)
-    return false;
-  const TemplateArgument &Last = Specialization->getTemplateArgs().asArray().back();
-  return Last.getKind() == TemplateArgument::Type &&
-         modelName(Last.getAsType()) == Model.LastArgument;
+  const TemplateArgument &Deleter = Instance->getTemplateArgs()[*Model.Deleter];
+  const CXXRecordDecl *Class = Deleter.getKind() == TemplateArgument::Type
+                                   ? Deleter.getAsType()->getAsCXXRecordDecl()
+                                   : nullptr;
+  return Class && llvm::none_of(callOperators(Class), marksChangeRoles);
 }
 
 const TypeModel *ModelIndex::of(const TagDecl *Type) {

@@ -137,7 +137,7 @@ private:
     using flow::Range;
     if (!isObject(At, {"name", "kind", "description", "hint", "empty", "out_parameter", "failure",
                        "least", "parts", "default", "value", "moved", "selectors", "owns_pointer",
-                       "last_argument", "runs", "reports_throw"}) ||
+                       "deleter", "takers", "runs", "reports_throw"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -157,7 +157,8 @@ private:
     readParts(At, Type);
     Type.Selectors = texts(At / "selectors");
     Type.OwnsPointer = flag(At / "owns_pointer");
-    Type.LastArgument = text(At / "last_argument");
+    Type.Deleter = number(At / "deleter");
+    Type.Takers = texts(At / "takers");
     Type.When = TypeModel::Runs(
         choice(At / "runs", "value", {"always", "on_unwind", "on_success"}).value_or(0));
     Type.ReportsThrow = flag(At / "reports_throw");

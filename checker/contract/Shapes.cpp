@@ -5,8 +5,8 @@
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclTemplate.h"
-#include "clang/AST/ExprCXX.h"
-#include "clang/Basic/Builtins.h"
+#include "clang/AST/Expr.h"
+#include "clang/AST/LambdaCapture.h"
 #include "clang/Basic/SourceManager.h"
 
 using namespace clang;
@@ -53,7 +53,12 @@ static QualType typeArgument(ArrayRef<TemplateArgument> Arguments, size_t Index)
              : QualType();
 }
 
-static bool hasOwnDestructor(const RecordDecl *Record) {
+const FunctionProtoType *erasedSignature(QualType Type) {
+  QualType First = typeArgument(templateArguments(Type), 0);
+  return First.isNull() ? nullptr : First->getAs<FunctionProtoType>();
+}
+
+bool hasOwnDestructor(const RecordDecl *Record) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
   const CXXDestructorDecl *Destructor = Class ? Class->getDestructor() : nullptr;
   if (!Destructor || !Destructor->isUserProvided())
@@ -61,8 +66,6 @@ static bool hasOwnDestructor(const RecordDecl *Record) {
   return llvm::none_of(Destructor->redecls(),
                        [](const FunctionDecl *D) { return D->isDefaulted(); });
 }
-
-static bool isTypeMark(Marks On) { return On.has(Mark::Linear) || On.has(Mark::Affine); }
 
 Shape Shapes::named(QualType Type) const {
   Shape S;
@@ -111,23 +114,6 @@ const Shape *Shapes::of(QualType Type) {
   return S;
 }
 
-const Shape *Shapes::of(const VarDecl *Variable) {
-  if (const Shape *S = of(Variable->getType()))
-    return S;
-  if (!Variable->getType()->getContainedAutoType() || !Variable->getInit())
-    return nullptr;
-  const auto *Move = dyn_cast<CallExpr>(Variable->getInit()->IgnoreParenImpCasts());
-  const FunctionDecl *Callee = Move ? Move->getDirectCallee() : nullptr;
-  if (!Callee || Move->getNumArgs() == 0 || !Callee->isInStdNamespace() ||
-      Variable->getType()->isReferenceType() ||
-      !(Move->isXValue() || Callee->getNumParams() == 2) ||
-      !Context.hasSameUnqualifiedType(Variable->getType(), Move->getArg(0)->getType()))
-    return nullptr;
-  const auto *Name = dyn_cast<DeclRefExpr>(Move->getArg(0)->IgnoreParenImpCasts());
-  const auto *Source = Name ? dyn_cast<VarDecl>(Name->getDecl()) : nullptr;
-  return Source && Source != Variable ? of(Source) : of(Move->getArg(0)->getType());
-}
-
 const Shape *Shapes::held(QualType Type) {
   const Shape *S = of(Type);
   return S && !S->Trusted && S->Is != Shape::Kind::Guard ? S : nullptr;
@@ -148,8 +134,10 @@ const Shape *Shapes::compute(QualType Type) {
     return nullptr;
   if (const TypeModel *Model = Models.of(Tag))
     return ofModelled(Type, *Model);
-  if (const auto *Class = dyn_cast<RecordDecl>(Tag))
-    return ofClass(Class);
+  if (const auto *Class = dyn_cast<RecordDecl>(Tag)) {
+    const Shape *WithHandles = ofInstanceWithHandles(Type);
+    return WithHandles ? WithHandles : ofClass(Class);
+  }
   Marks On = marksOf(Tag);
   if (!isTypeMark(On))
     return nullptr;
@@ -158,29 +146,6 @@ const Shape *Shapes::compute(QualType Type) {
   Enum.Owed = On.has(Mark::Linear);
   Enum.Hint = hintOf(Tag);
   return finish(std::move(Enum));
-}
-
-const Shape *Shapes::ofAlias(QualType Type) {
-  for (const auto *Alias = Type->getAs<TypedefType>(); Alias;
-       Alias = Alias->desugar()->getAs<TypedefType>()) {
-    const TypedefNameDecl *Declaration = Alias->getDecl();
-    Marks On = marksOf(Declaration);
-    if (!isTypeMark(On))
-      continue;
-    if (const Shape *Cached = Known.lookup(Declaration))
-      return Cached;
-    // An alias of a linear class adds nothing to it.
-    if (const Shape *Underlying = of(Alias->desugar()); Underlying && !Underlying->IsHandle)
-      return Underlying;
-    Shape Handle = named(QualType(Alias, 0));
-    Handle.Name = Declaration->getNameAsString();
-    Handle.HasState = true;
-    Handle.IsHandle = Type->isScalarType();
-    Handle.Owed = On.has(Mark::Linear);
-    Handle.Hint = hintOf(Declaration);
-    return Known[Declaration] = finish(std::move(Handle));
-  }
-  return nullptr;
 }
 
 const Shape *Shapes::ofArray(Shape Array, const Shape *Element, uint64_t Length) {
@@ -229,7 +194,7 @@ const Shape *Shapes::ofModelled(QualType Type, const TypeModel &Model) {
     return finish(std::move(S));
   case Kind::Choice:
   case Kind::Tuple:
-    return ofWrapper(Type, Model);
+    return ofWrapper(Type, Model, Arguments);
   case Kind::Array:
     if (Arguments.size() != 2 || Arguments[1].getKind() != TemplateArgument::Integral)
       return nullptr;
@@ -251,8 +216,8 @@ const Shape *Shapes::ofModelled(QualType Type, const TypeModel &Model) {
   llvm_unreachable("unknown kind of model");
 }
 
-const Shape *Shapes::ofWrapper(QualType Type, const TypeModel &Model) {
-  SmallVector<TemplateArgument, 4> Arguments = templateArguments(Type);
+const Shape *Shapes::ofWrapper(QualType Type, const TypeModel &Model,
+                               ArrayRef<TemplateArgument> Arguments) {
   Shape S = named(Type.getCanonicalType());
   S.Model = &Model;
   S.Hint = Model.Hint;
@@ -311,6 +276,23 @@ void Shapes::addFields(Shape &S, const RecordDecl *Record) {
   }
 }
 
+static bool hasVirtualBase(const CXXRecordDecl *Class, const CXXRecordDecl *Wanted) {
+  return Class && Wanted && Class->isVirtuallyDerivedFrom(Wanted);
+}
+
+/// Whether all that is linear in a base is a virtual base, which an earlier base brings too.
+static bool repeatsVirtualBase(const Shape &S, const CXXBaseSpecifier &Base, const Shape &Inner) {
+  const Shape *Shared = &Inner;
+  bool IsVirtual = Base.isVirtual();
+  while (!IsVirtual && !Shared->Owed && Shared->Parts.size() == 1 && Shared->Parts.front().IsBase) {
+    IsVirtual = hasVirtualBase(Shared->asClass(), Shared->Parts.front().Inner->asClass());
+    Shared = Shared->Parts.front().Inner;
+  }
+  return IsVirtual && llvm::any_of(S.Parts, [&](const Shape::Part &Earlier) {
+           return hasVirtualBase(Earlier.Inner->asClass(), Shared->asClass());
+         });
+}
+
 Shape Shapes::layOut(const RecordDecl *Record) {
   Shape S = named(Context.getTypeDeclType(cast<TypeDecl>(Record)));
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
@@ -326,7 +308,8 @@ Shape Shapes::layOut(const RecordDecl *Record) {
   InProgress.push_back(Record);
   if (Class)
     for (const CXXBaseSpecifier &Base : Class->bases())
-      if (const Shape *Inner = of(Base.getType()); Inner && Inner->Is != Shape::Kind::Guard) {
+      if (const Shape *Inner = of(Base.getType());
+          Inner && Inner->Is != Shape::Kind::Guard && !repeatsVirtualBase(S, Base, *Inner)) {
         S.Parts.push_back({Inner, Base.getType(), "", Base.getType()->getAsRecordDecl(), true});
         S.Owed &= !Inner->Owes;
         if (S.Hint.empty())
@@ -355,7 +338,8 @@ static bool isFollowed(const Shape &S, const RecordDecl *Record) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
   const SourceManager &Sources = Record->getASTContext().getSourceManager();
   // Nothing is reported in a system header, so a class there must carry its fields' obligations.
-  return (Class && (Class->isLambda() || Class->getTemplateInstantiationPattern())) ||
+  return Record->isAnonymousStructOrUnion() ||
+         (Class && (Class->isLambda() || Class->getTemplateInstantiationPattern())) ||
          Sources.isInSystemHeader(Record->getLocation()) ||
          llvm::none_of(S.Parts, [](const Shape::Part &Part) { return Part.Inner->Owes; });
 }

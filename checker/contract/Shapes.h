@@ -12,6 +12,11 @@ namespace rask {
 /// The template arguments of a class type with packs expanded, as written where that is known.
 llvm::SmallVector<clang::TemplateArgument, 4> templateArguments(clang::QualType Type);
 
+/// The signature that a class such as `std::function` calls its callable with, or null.
+const clang::FunctionProtoType *erasedSignature(clang::QualType Type);
+/// Whether the class has a destructor with a body of its own.
+bool hasOwnDestructor(const clang::RecordDecl *Record);
+
 class Shapes {
 public:
   Shapes(const clang::ASTContext &Context, ModelIndex &Models) : Context(Context), Models(Models) {}
@@ -25,6 +30,13 @@ public:
   /// A handle or linear type that a model names.
   const Shape *of(const TypeModel &Model);
   const Shape *arrayOf(const Shape &Element, clang::QualType ArrayType);
+
+  /// The shape of a wrapper whose template arguments were deduced from these handles, if any is
+  /// one.
+  const Shape *holding(clang::QualType Wrapper, llvm::ArrayRef<const Shape *> Handles);
+  /// The type of a member of a template's instance, with the handle put back for its parameter.
+  clang::QualType asWritten(clang::QualType Member, const clang::Decl *Template,
+                            llvm::ArrayRef<clang::TemplateArgument> Written);
 
   /// The shape of a type that must not be dropped or copied, if this is one.
   const Shape *strict(clang::QualType Type) {
@@ -42,7 +54,9 @@ private:
   const Shape *compute(clang::QualType Type);
   const Shape *ofAlias(clang::QualType Type);
   const Shape *ofModelled(clang::QualType Type, const TypeModel &Model);
-  const Shape *ofWrapper(clang::QualType Type, const TypeModel &Model);
+  const Shape *ofWrapper(clang::QualType Type, const TypeModel &Model,
+                         llvm::ArrayRef<clang::TemplateArgument> Arguments);
+  const Shape *ofInstanceWithHandles(clang::QualType Type);
   const Shape *ofClass(const clang::RecordDecl *Class);
   const Shape *ofArray(Shape Array, const Shape *Element, uint64_t Length);
   /// The shape of a class with all its linear bases and fields, whether or not it is followed.

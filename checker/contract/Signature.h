@@ -33,4 +33,7 @@ bool hasMember(const clang::CXXRecordDecl *Class, Role Wanted);
 /// The members of `Class` itself that consume it, member templates included.
 llvm::SmallVector<const clang::CXXMethodDecl *> consumingMembers(const clang::CXXRecordDecl *Class);
 
+/// The call operators of a class and its bases, with the instantiations of templates.
+llvm::SmallVector<const clang::FunctionDecl *> callOperators(const clang::CXXRecordDecl *Class);
+
 } // namespace rask

@@ -79,8 +79,9 @@ static StringRef problemWith(Mark Is, const Decl *D, Contract &Rules) {
                : "needs a result of a linear or affine type";
   }
   default:
-    if (llvm::any_of(RoleMarks, [&](Mark Other) { return Other < Is && All.has(Other); }))
-      return "contradicts another mark on this declaration";
+    if (auto Earlier =
+            llvm::count_if(RoleMarks, [&](Mark Other) { return Other < Is && All.has(Other); }))
+      return Earlier == 1 ? "contradicts another mark on this declaration" : "";
     if (const auto *Parameter = dyn_cast<ParmVarDecl>(D); Parameter && Is != Mark::TestsLive)
       return problemOnParameter(Is, Parameter, Rules);
     return problemOnMember(Is, D, Rules);

@@ -24,7 +24,8 @@ static void checkClass(const RecordDecl *Class, Contract &Rules, std::vector<Fin
   std::string Name = Class->getIdentifier() ? quoted(Class->getName()) : "its class";
   report(Field, Held,
          "field " + quoted(Field->getName()) + " of linear type " + quoted(Held.Name) +
-             " is dropped with " + Name + ", which is not linear",
+             (Class->isUnion() ? " is in a union, which does not say when it is there"
+                               : " is dropped with " + Name + ", which is not linear"),
          Class->isUnion()
              ? "use 'std::variant', which is checked"
              : "mark " + Name +
@@ -36,17 +37,20 @@ void checkStorage(const Decl *D, Contract &Rules, std::vector<Finding> &Findings
   if (const auto *Class = dyn_cast<RecordDecl>(D))
     return checkClass(Class, Rules, Findings);
   const auto *Variable = dyn_cast<VarDecl>(D);
-  if (Variable ? Variable->isImplicit() ||
-                     Variable->isThisDeclarationADefinition() == VarDecl::DeclarationOnly
-               : !isa<FieldDecl>(D))
+  const auto *Function = dyn_cast<FunctionDecl>(D);
+  if (Function   ? !Function->isFirstDecl() || Function->getReturnType()->getContainedAutoType() ||
+                       Function->isTemplateInstantiation()
+      : Variable ? Variable->isImplicit() ||
+                       Variable->isThisDeclarationADefinition() == VarDecl::DeclarationOnly
+                 : !isa<FieldDecl>(D))
     return;
   const auto *Holder = cast<ValueDecl>(D);
-  QualType Type = Holder->getType();
+  QualType Type = Function ? Function->getReturnType() : Holder->getType();
   std::string Name = Holder->getIdentifier() ? quoted(Holder->getName()) : "this declaration";
   if (const Shape *Held = Rules.Types.inContainer(Type))
     return report(Holder, *Held,
-                  Name + " keeps linear type " + quoted(Held->Name) + " in " +
-                      quoted(modelName(Rules.Context.getBaseElementType(Type))) +
+                  Name + (Function ? " returns" : " keeps") + " linear type " + quoted(Held->Name) +
+                      " in " + quoted(modelName(Rules.Context.getBaseElementType(Type))) +
                       ", which can drop it",
                   "use " + quoted("rask::Pool<" + Held->Name + ">") + " for many values, or " +
                       quoted("std::unique_ptr<" + Held->Name + ">") + " for one",

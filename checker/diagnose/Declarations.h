@@ -9,7 +9,7 @@ namespace rask {
 /// Checks the marks on a declaration and on its parameters.
 void checkMarks(const clang::Decl *D, Contract &Rules, std::vector<Finding> &Findings);
 
-/// Checks a variable, a field or a class.
+/// Checks a variable, a field, a class or a function's result.
 void checkStorage(const clang::Decl *D, Contract &Rules, std::vector<Finding> &Findings);
 
 } // namespace rask

@@ -6,7 +6,7 @@
 
 namespace clang {
 class ASTContext;
-}
+} // namespace clang
 
 namespace rask {
 

@@ -1,6 +1,7 @@
 #include "diagnose/Messages.h"
 
-#include "contract/ModelIndex.h"
+#include "contract/Marks.h"
+#include "contract/Shapes.h"
 
 #include "clang/AST/DeclCXX.h"
 #include "clang/Basic/SourceManager.h"
@@ -90,7 +91,8 @@ void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const
     if (IsBranch(Step) && Branches-- > MaxBranchNotes)
       continue;
     std::string Text = tellStep(At, About, WasMoved);
-    if (At.Is == Kind::Consumed && Step.IterationsBefore > 0)
+    if (Step.IterationsBefore > 0 &&
+        (At.Is == Kind::Consumed || (At.Is == Kind::Born && At.Loc == F.Check->Loc)))
       Text += ", in an earlier iteration of the loop";
     // The finding itself stands at the last throw or at the consumption.
     bool IsFinding = (To.Id == FindingId::LeakOnThrow && &At == last(F, Kind::Throw)) ||
@@ -143,12 +145,31 @@ std::string Messages::leakMessage(const Failure &F, const Place &Lost) const {
     return What + " is overwritten before it is consumed";
   case Loss::Reset:
     return What + " is reset before its value is consumed";
+  case Loss::Destroy:
+    return What + " is destroyed without being consumed";
   case Loss::EmptyResult:
     return What + " is live, but 'rask::empty' tells callers that the result owes nothing";
   case Loss::Accepted:
     return What + " is not consumed, but returning true tells callers that it is";
   }
   llvm_unreachable("unknown loss");
+}
+
+static bool isInChoice(const Place &P) {
+  const Place *Whole = P.mostDerived().Parent;
+  return Whole && Whole->Is->Is == Shape::Kind::Choice;
+}
+
+/// A guard runs on failure too, so of several consumers it gets one that backs out.
+std::string Messages::guardBody(const Place &Culprit, ArrayRef<std::string> Calls) const {
+  std::string Call = Calls.size() == 1 ? Calls.front() : "...";
+  for (StringRef Word : {"release", "close", "discard", "cancel", "abort", "rollback"})
+    for (StringRef One : llvm::reverse(Calls))
+      if (One.take_until([](char C) { return C == '('; }).ends_with_insensitive(Word))
+        Call = One.str();
+  std::string Name = Words.name(Culprit);
+  return isInChoice(Culprit) && Name.starts_with('*') ? "if (" + Name.substr(1) + ") " + Call
+                                                      : Call;
 }
 
 void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const {
@@ -174,7 +195,10 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
   if (Class && Class->isLambda())
     return Words.addNote(To, Advice, {}, "call it once, or hand it on with 'std::move'");
   if (!Calls.empty())
-    Words.addNote(To, Advice, {}, "consume it with " + listed(Quoted, "or"));
+    Words.addNote(
+        To, Advice, {},
+        (isInChoice(Culprit) ? "if it holds a value, consume that with " : "consume it with ") +
+            listed(Quoted, "or"));
   else if (Hint.empty())
     Words.addNote(To, Advice, {}, "pass it to a function that consumes it, or return it");
 
@@ -183,7 +207,7 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
       How == Loss::Unwind || (Lost.root().Released && How >= Loss::Return && How <= Loss::Goto);
   if (IsEarly && !Calls.empty() && !Words.name(Culprit).empty() && !Lost.root().IsThis)
     Words.addNote(To, Advice, Lost.root().Loc,
-                  "or cover every exit with 'RASK_ENSURE { " + Calls.front() +
+                  "or cover every exit with 'RASK_ENSURE { " + guardBody(Culprit, Calls) +
                       "; };' once it has its value");
 }
 
@@ -193,6 +217,13 @@ Finding Messages::leak(const Failure &F) const {
   Finding Made = start(F.Check->How == Loss::Unwind ? FindingId::LeakOnThrow : FindingId::Leak,
                        Throw ? Throw->Loc : F.Check->Loc, leakMessage(F, Lost), &Lost);
   tellPath(Made, F, Lost);
+  if (const auto *Callee = dyn_cast_or_null<FunctionDecl>(Throw ? Throw->Declaration : nullptr);
+      Callee && !Context.getSourceManager().isInSystemHeader(Callee->getLocation())) {
+    bool IsDeclared = Callee->getExceptionSpecType() == EST_NoexceptFalse;
+    Words.addNote(Made, Advice, Callee->getLocation(),
+                  quoted(Callee->getNameAsString()) +
+                      (IsDeclared ? " is declared 'noexcept(false)'" : " can throw"));
+  }
   adviseOnLeak(Made, F, Lost);
   return Made;
 }
@@ -236,14 +267,21 @@ Finding Messages::consumedBorrow(const Failure &F) const {
                                     Declaration->getDeclContext() != Method));
   std::string Change = "take it out of its owner first";
   if (IsCapture)
-    Change = "capture it by move, run the lambda as a guard, or call the lambda in place";
-  else if (Root.IsMoveSource)
-    Change = "leave the source holding nothing, since its destructor still runs";
+    Change = "capture it by move, call the lambda in place, or give it to 'rask::ensure' or a "
+             "modelled guard";
+  else if (Root.IsMoveSource ||
+           (Root.IsThis && Root.Is->asClass() && hasOwnDestructor(Root.Is->asClass()) &&
+            !isTypeMark(marksOf(Root.Is->asClass()))))
+    Change = "leave it holding nothing, since the destructor still runs";
   else if (Root.IsThis && !isa<CXXConstructorDecl>(Unit))
     Change = "mark " + quoted(Declaration->getNameAsString()) + " [[rask::consumes]]";
   else if (isa_and_nonnull<ParmVarDecl>(Declaration) && !Root.Spelling)
     Change = "mark " + quoted(Declaration->getNameAsString()) + " [[rask::consumes]]" +
              (Root.Is->IsHandle ? "" : " or take it by value");
+  if (isa_and_nonnull<FunctionDecl>(Declaration) && !Root.IsThis)
+    Declaration = nullptr;
+  if (F.Check->Loc.isValid() && F.Check->Loc != Root.Loc)
+    Words.addNote(Made, Advice, F.Check->Loc, "it has not been refilled here");
   Words.addNote(Made, Advice,
                 IsCapture     ? Unit->getLocation()
                 : Declaration ? Declaration->getLocation()
@@ -321,6 +359,14 @@ Finding Messages::describe(const Failure &F) const {
     tellPath(Made, F, *At.Subject);
     Words.addNote(Made, Advice, {},
                   "with copy elision the guard would act on the returned object; dismiss it first");
+    return Made;
+  }
+  case Kind::NotAcquired: {
+    Finding Made = start(FindingId::Annotation, At.Loc,
+                         Words.describe(*At.Subject) +
+                             " is marked 'rask::acquires', but this path gives it no value",
+                         At.Subject);
+    tellPath(Made, F, *At.Subject);
     return Made;
   }
   case Kind::GuardThrows: {

@@ -36,6 +36,7 @@ private:
   Finding copy(const Site &At) const;
   Finding storage(const Site &At) const;
   std::string leakMessage(const Failure &F, const Place &Lost) const;
+  std::string guardBody(const Place &Culprit, llvm::ArrayRef<std::string> Calls) const;
   void adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const;
   void tellPath(Finding &To, const Failure &F, const Place &About) const;
   std::string tellStep(const Site &Step, const Place &About, bool WasMoved) const;

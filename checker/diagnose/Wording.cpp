@@ -57,9 +57,13 @@ std::string Wording::memberPrefix(const Place &Part) const {
 std::string Wording::name(const Place &P) const {
   if (P.IsThis)
     return "*this";
-  if (std::string Written = P.Spelling ? text(P.Spelling) : ""; !Written.empty())
-    return (P.Spelling->getType()->isPointerType() && !P.Is->IsHandle ? "*" : "") + Written;
-  if (isa_and_nonnull<VarDecl, BindingDecl>(P.Declaration) && P.Declaration->getIdentifier())
+  if (std::string Written = P.Spelling ? text(P.Spelling) : "";
+      llvm::any_of(Written, llvm::isAlpha))
+    return StringRef(Written).ends_with("->")
+               ? "*" + Written.substr(0, Written.size() - 2)
+               : (P.Spelling->getType()->isPointerType() && !P.Is->IsHandle ? "*" : "") + Written;
+  if (isa_and_nonnull<VarDecl, BindingDecl>(P.Declaration) && P.Declaration->getIdentifier() &&
+      !P.Declaration->isImplicit())
     return (isNamedByPointer(P) ? "*" : "") + P.Declaration->getNameAsString();
   std::string Whole = P.Parent ? name(*P.Parent) : "";
   if (Whole.empty() || P.isBase())
@@ -100,6 +104,10 @@ void Wording::addMemberConsumers(const CXXRecordDecl *Class, const Place &P,
   std::string Name = name(P);
   for (const CXXMethodDecl *Member : consumingMembers(Class)) {
     if (!Member->getIdentifier() || (Member->getAccess() != AS_public && !P.root().IsThis))
+      continue;
+    // A builder's step hands the value back.
+    if (declaresSameEntity(Member->getReturnType().getNonReferenceType()->getAsCXXRecordDecl(),
+                           Class))
       continue;
     bool NeedsRvalue = Member->getRefQualifier() == RQ_RValue ||
                        (Member->isExplicitObjectMemberFunction() &&

@@ -12,6 +12,14 @@ const Shape *EffectRunner::handle(const Effect &E) {
   return E.Handle.empty() ? nullptr : L.Types.of(*L.Rules.Models.models().handle(E.Handle));
 }
 
+QualType EffectRunner::elementType() {
+  SmallVector<TemplateArgument, 4> Arguments;
+  if (C.Object && !C.Object->Type.isNull())
+    Arguments = templateArguments(C.Object->Type);
+  bool IsType = !Arguments.empty() && Arguments.front().getKind() == TemplateArgument::Type;
+  return IsType ? Arguments.front().getAsType() : QualType();
+}
+
 Operand EffectRunner::root(const EffectPath &Path, unsigned Index, bool Makes) {
   if (Path.From == Root::Result)
     return {Value::at(Made, true), C.Result, C.Loc};
@@ -23,10 +31,11 @@ Operand EffectRunner::root(const EffectPath &Path, unsigned Index, bool Makes) {
       Object.Type = P->Is->Type;
     return Object;
   }
-  if (Path.From == Root::Element && C.Object) {
-    SmallVector<TemplateArgument, 4> Arguments = templateArguments(C.Object->Type);
-    bool IsType = !Arguments.empty() && Arguments.front().getKind() == TemplateArgument::Type;
-    Operand Item{Value::at({}, true), IsType ? Arguments.front().getAsType() : QualType(), C.Loc};
+  if (Path.From == Root::Stored)
+    return {Value::at(L.borrow(L.Types.of(elementType()), 0, nullptr, C.Loc), false), elementType(),
+            C.Loc};
+  if (Path.From == Root::Element) {
+    Operand Item{Value::at({}, true), elementType(), C.Loc};
     if (const Shape *Is = Makes ? L.Types.of(Item.Type) : nullptr) {
       Item.V = Value::at(&L.temporary(*Is, C.Loc), true);
       Own.bear(*Item.V.Where.only(), Birth::Unknown, C.Loc);
@@ -68,13 +77,19 @@ EffectRunner::Located EffectRunner::locate(const EffectPath &Path, unsigned Inde
     if (Step.By == EffectPath::Step::Kind::Each)
       break;
     Operand Whole = object(At.It);
+    if (Step.Name == "target") {
+      At.It = Whole;
+      continue;
+    }
     const Shape *Is = Whole.V.Where.shape();
+    const TypeModel *Model = L.modelOf(Whole.Type);
+    bool IsChoice = Model && Model->Is == TypeModel::Kind::Choice;
     if (Place *First = Whole.V.Where.only();
         First && Is->IsHandle && First->Parent && First->Index == 0)
       Whole.V.Where = First->Parent;
     else if (Is && Is->IsArray && Is->Trusted)
       Whole.V.Where = Whole.V.Where.any();
-    else if (!Is || !Is->IsHandle)
+    else if (!IsChoice && (!Is || !Is->IsHandle))
       L.exposeVariable(Whole.V, C.Loc);
     std::optional<size_t> Part = indexOf(Step, Whole.Type);
     if (Step.By == EffectPath::Step::Kind::ArgumentValue && Step.Index < C.Arguments.size())
@@ -83,7 +98,8 @@ EffectRunner::Located EffectRunner::locate(const EffectPath &Path, unsigned Inde
     else
       At.It = Part ? L.partOf(Whole, *Part)
                    : Operand{Value::at(Whole.V.Where.vague(), false), {}, C.Loc};
-    At.Whole = Part && Is && Is->Is == Shape::Kind::Choice ? std::optional(Whole) : std::nullopt;
+    At.Whole = Part && (Is ? Is->Is == Shape::Kind::Choice : IsChoice) ? std::optional(Whole)
+                                                                       : std::nullopt;
     At.Case = Part.value_or(0);
   }
   return At;

@@ -12,6 +12,14 @@ void EffectRunner::assume(const Located &At, bool Holds) {
       Own.assumeLive(At.It.V.Where, Holds);
     return;
   }
+  // A local that holds nothing linear still keeps its case until it is changed.
+  if (const Value &Plain = At.Whole->V; !Plain.Where && Plain.Variable) {
+    constexpr uintptr_t CaseOf = 0x100;
+    int64_t Last = std::max<int64_t>(L.partCount(At.Whole->Type), 1) - 1;
+    Test Held{L.Known.derive(CaseOf, Plain.Num, Number::constant(0), {0, Last}),
+              Range::only(At.Case)};
+    return L.Known.assume(Holds ? Held : !Held);
+  }
   Own.select(At.Whole->V.Where, [&](const Ref::Target &T) {
     if (T.Where && !T.Vague && T.Where->Case != None)
       Own.assumeCase(*T.Where, Holds ? flow::bit(At.Case) : ~flow::bit(At.Case));

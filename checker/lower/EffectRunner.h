@@ -35,6 +35,7 @@ private:
   const Shape *handle(const Effect &E);
   /// With `Makes`, an `element` is a new value; otherwise it is storage that is not followed.
   Operand root(const EffectPath &Path, unsigned Index, bool Makes = true);
+  clang::QualType elementType();
   std::optional<size_t> indexOf(const EffectPath::Step &Step, clang::QualType Whole);
   /// The object that an operand is or points to.
   Operand object(Operand Given);
@@ -66,6 +67,7 @@ private:
   void swap(const Operand &A, const Operand &B);
   void call(const Effect &E, const Operand &Callable, std::vector<Operand> Arguments);
   void call(const Effect &E, llvm::ArrayRef<Operand> All);
+  void repeat(const Effect &E);
   /// Calls the visitor with every combination of the cases that the remaining choices can hold.
   void visit(const Effect &E, llvm::ArrayRef<Operand> All, std::vector<Operand> Chosen);
   void guard(const Effect &E);
@@ -77,7 +79,8 @@ private:
 
   llvm::SmallDenseSet<int, 4> Mentioned;
   unsigned MentionedFrom = None;
-  bool MentionsThis = false, MentionsResult = false, AcquiresOperand = false, Compares = false;
+  bool MentionsThis = false, MentionsResult = false, MentionsElement = false,
+       AcquiresOperand = false, Compares = false;
   const Shape *ResultHandle = nullptr;
 
   /// The result, if the caller owns it.

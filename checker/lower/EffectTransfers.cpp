@@ -124,6 +124,8 @@ void EffectRunner::call(const Effect &E, const Operand &Callable, std::vector<Op
   if (!E.Into || C.Result->isReferenceType() || C.Result->isVoidType())
     return;
   const Shape *Is = Returned.shape();
+  if (Is && Is->IsHandle && !Made && E.Into->Steps.empty() && Facts::isScalar(C.Result))
+    Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
   fill(locate(*E.Into), Operand{Returned, Is ? Is->Type : QualType(), C.Loc});
 }
 
@@ -133,6 +135,31 @@ void EffectRunner::call(const Effect &E, ArrayRef<Operand> All) {
       All.drop_while([](const Operand &A) { return !A.Type.isNull() && A.Type->isEnumeralType(); });
   if (!All.empty())
     call(E, All.front(), All.drop_front());
+}
+
+/// With `-> result`, the calls stop at the first failure, which is returned.
+void EffectRunner::repeat(const Effect &E) {
+  const TypeModel *Outcome = E.Into && Made && Made->Case != None ? Made->Is->Model : nullptr;
+  BlockId Head = Code.block(), Done = Code.block();
+  Code.enter(Head);
+  Code.fork(2, [&](size_t Ends) {
+    if (Ends && Made)
+      Own.bear(*Made, Birth::Empty, C.Loc);
+    if (Ends)
+      return Code.jump(Done);
+    L.inFullExpression([&] { call(E, operands(E.Operands)); });
+    if (Outcome && Outcome->ValueCase)
+      Code.fork(2, [&](size_t Fails) {
+        Mask Success = flow::bit(*Outcome->ValueCase);
+        Own.assumeCase(*Made, Fails ? ~Success : Success);
+        if (Fails)
+          Code.jump(Done);
+      });
+    if (Made)
+      Own.drop(*Made, Loss::Discard, C.Loc);
+  });
+  Code.edge(Head);
+  Code.resume(Done);
 }
 
 void EffectRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Operand> Chosen) {

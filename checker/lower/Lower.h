@@ -12,7 +12,7 @@ namespace rask {
 class OtherBodies {
 public:
   virtual ~OtherBodies() = default;
-  /// Checks a lambda alone, and says whether it consumes a variable that it only borrows. A null
+  /// Looks at a lambda alone, and says whether it consumes a variable that it only borrows. A null
   /// variable stands for `this`.
   virtual bool consumesCapture(const clang::CXXRecordDecl *Lambda,
                                const clang::ValueDecl *Variable) = 0;
@@ -28,6 +28,9 @@ using HandleVariables = llvm::DenseMap<const clang::VarDecl *, const Shape *>;
 struct LoweringOptions {
   bool StrictExceptions = false;
   HandleVariables Handles;
+  /// Only models make anything in the function linear. Such code was not written for the checker,
+  /// so a member or a global is taken to keep its value unless the function visibly changes it.
+  bool Unmarked = false;
 };
 
 /// `Unit` is a function with a body, or a variable of static storage with an initialiser.

@@ -20,7 +20,10 @@ Value Lowerer::evalName(const DeclRefExpr *E) {
   if (isa<EnumConstantDecl>(Name) || (Variable && Variable->isUsableInConstantExpressions(Context)))
     if (std::optional<int64_t> Constant = constantOf(E))
       return Value::of(Number::constant(*Constant));
-  return lookUp(Name, E->getLocation());
+  Value V = lookUp(Name, E->getLocation());
+  if (Variable && !Variable->hasLocalStorage() && !V.Where && !V.Num.isNamed())
+    V.Num = factAt(V.Path, Variable->getType());
+  return V;
 }
 
 static Place *findBase(Place &Object, const CXXRecordDecl *Base) {
@@ -118,6 +121,10 @@ Value Lowerer::addressOf(Value Object, Loc At, bool Escapes) {
   // The address of a pointer leads to no place.
   if (Object.IsAddress)
     Object.Where = {};
+  if (!Object.Variable) {
+    Known.expose(Object.Where ? None : Object.Num.Cell);
+    mayChangeThrough(Object);
+  }
   Object.IsAddress = true;
   Object.Movable = false;
   Object.Num = Number::nonNull();
@@ -179,6 +186,8 @@ Value Lowerer::evalMember(const MemberExpr *E) {
     if (!Field->isMutable() && !Field->isBitField() && !Field->getType().isVolatileQualified())
       Plain.Num = Known.derive(reinterpret_cast<uintptr_t>(Field), Object.Num, Number::constant(0),
                                Known.domain(Field->getType()));
+  } else if (!Field->isBitField() || Options.Unmarked) {
+    Plain.Num = factAt(Plain.Path, Field->getType());
   }
   return Plain;
 }

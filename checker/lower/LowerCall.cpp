@@ -55,6 +55,9 @@ Value Lowerer::evalCall(const CallExpr *E) {
   C.Result = C.Callee && C.Callee->getReturnType()->isReferenceType() ? C.Callee->getReturnType()
              : E->isGLValue() ? E->getCallReturnType(Context)
                               : E->getType();
+  if (const auto *Bound = dyn_cast<BinaryOperator>(E->getCallee()->IgnoreParens());
+      Bound && Bound->isPtrMemOp())
+    return evalMemberPointerCall(E, Bound, C);
   SmallVector<const Expr *> Arguments(E->arguments());
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
   const auto *Operator = dyn_cast<CXXOperatorCallExpr>(E);
@@ -98,6 +101,56 @@ Value Lowerer::evalCall(const CallExpr *E) {
   C.InPlace =
       Called && isa<LambdaExpr>(Called->IgnoreImplicit()->IgnoreParenImpCasts()->IgnoreImplicit());
   Adopted = Adopts.get();
+  C.Result = resultAsWritten(C);
+  return perform(C);
+}
+
+/// The result type, with the handle that `Box<Fd>::get()` or `make<Fd>()` was written with.
+QualType Lowerer::resultAsWritten(const Call &C) {
+  if (!C.Callee || !C.Callee->isTemplateInstantiation())
+    return C.Result;
+  if (const FunctionProtoType *Erased = C.Object ? erasedSignature(C.Object->Type) : nullptr;
+      Erased && C.Callee->getOverloadedOperator() == OO_Call &&
+      Context.hasSameType(Erased->getReturnType(), C.Result))
+    return Erased->getReturnType();
+  if (C.Model)
+    return C.Result;
+  QualType Declared = C.Callee->getReturnType(), Written = Declared;
+  const auto *Name =
+      dyn_cast<DeclRefExpr>(cast<CallExpr>(C.Source)->getCallee()->IgnoreParenImpCasts());
+  if (C.Object) {
+    Written = Types.asWritten(Declared, C.Object->Type->getAsRecordDecl(),
+                              templateArguments(C.Object->Type));
+  } else if (Name && C.Callee->getPrimaryTemplate()) {
+    SmallVector<TemplateArgument, 2> Explicit;
+    for (const TemplateArgumentLoc &Argument : Name->template_arguments())
+      Explicit.push_back(Argument.getArgument());
+    for (const Decl *Template : {static_cast<const Decl *>(C.Callee),
+                                 static_cast<const Decl *>(C.Callee->getPrimaryTemplate())})
+      Written = Types.asWritten(Written, Template, Explicit);
+  }
+  return Written == Declared ? C.Result : Written;
+}
+
+Value Lowerer::evalMemberPointerCall(const CallExpr *E, const BinaryOperator *Bound, Call &C) {
+  Operand Object = object(Bound->getLHS());
+  C.Callee = eval(Bound->getRHS()).Function;
+  SmallVector<const Expr *> Arguments(E->arguments());
+  C.Arguments = evalInAnyOrder(Arguments, [&](const Expr *One) { return argument(One); });
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee)) {
+    C.Object = Object;
+    C.IsVirtual = Method->isVirtual();
+    C.Model = Rules.Models.of(Method);
+    return perform(C);
+  }
+  // A pointer to a marked member is reported where it escapes, so the type tells the rest.
+  overwriteVariable(Object.V, C.Loc);
+  if (C.Type && C.Type->getRefQualifier() == RQ_RValue) {
+    consume(Object);
+  } else {
+    Own.use(Object.V.Where, C.Loc);
+    Own.modify(Object.V.Where, C.Loc, true);
+  }
   return perform(C);
 }
 
@@ -113,6 +166,9 @@ Value Lowerer::perform(Call &C) {
       (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()) &&
       C.Arguments.front().V.shape())
     return assignByOperator(C);
+  if (Method && C.Object && !C.Object->V.Where &&
+      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()))
+    checkOwnerCopy(Method, C.Arguments.front());
   return callBySignature(C);
 }
 
@@ -134,9 +190,11 @@ Value Lowerer::callBySignature(Call &C) {
     finishOperands(C, passAll);
     return Result;
   }
+  if (testsHandle(C))
+    return inlineHelper(C);
   Known.clobberMemory();
   raiseFromCall(C.Callee, C.Type, C.Loc, Cleanups.size());
-  if (C.Callee ? C.Callee->isNoReturn() : C.Type && C.Type->getNoReturnAttr())
+  if (C.Callee ? neverReturns(C.Callee, Rules) : C.Type && C.Type->getNoReturnAttr())
     Code.stop();
   Number Outcome = finishOperands(C, passAll);
   Value Result = resultOf(C, ConsumedOperand);
@@ -201,12 +259,16 @@ void Lowerer::passObject(const Call &C, Role As) {
   const auto *Method = cast<CXXMethodDecl>(C.Callee);
   Operand Object = *C.Object;
   Ref Where = Object.V.Where = objectOf(C);
-  if (As != Role::Read && As != Role::Test && !isAccessOperator(Method))
+  if (As != Role::Read && As != Role::Test && !isAccessOperator(Method)) {
     overwriteVariable(Object.V, C.Loc);
+    mayChangeThrough(Object.V);
+  }
   if (Object.V.Closure)
     borrowClosure(Object.V.Closure, C.Loc);
-  if (!Where || Method->isStatic() || isa<CXXDestructorDecl>(Method))
+  if (!Where || Method->isStatic())
     return;
+  if (isa<CXXDestructorDecl>(Method))
+    return Own.destroy(Where, C.Loc);
 
   const Shape &Is = *Where.shape();
   bool IsWrapper = Is.Model && !Is.Trusted && !Is.IsArray && Is.Is != Shape::Kind::Guard;
@@ -249,9 +311,13 @@ void Lowerer::passArgument(const Call &C, unsigned Index, Role As) {
     bool IsLibrary = C.Callee && Rules.isInSystemHeader(C.Callee);
     bool IsAddress = Type.isNull() || Type->isPointerType();
     if (isa_and_nonnull<CXXConstructorDecl>(C.Callee) ||
-        (IsLibrary ? C.Result->isRecordType() : IsAddress))
+        (IsLibrary ? C.Result->isRecordType() : IsAddress && !Options.Unmarked))
       exposeVariable(Given.V, Given.Loc);
   }
+  if (Writable && !Type.isNull() &&
+      (Type->isReferenceType() || !C.Callee || !Rules.isInSystemHeader(C.Callee)))
+    mayChangeThrough(Given.V);
+  checkCallable(C, Given);
   Value Unowned = Given.V;
   Unowned.Where = {};
   Unowned.Variable = nullptr;
@@ -276,7 +342,7 @@ void Lowerer::passArgument(const Call &C, unsigned Index, Role As) {
       return Own.use(Where, Given.Loc);
     if (Type->isRecordType() && !Given.V.Movable)
       return reportCopy(Given);
-    checkLibraryStore(C, Given, Index);
+    checkGivenAway(C, Index);
     return consume(Given);
   case Role::Acquire:
     return Own.change(Where, Given.Loc, [&](Place &P) {
@@ -351,13 +417,15 @@ Value Lowerer::resultOf(const Call &C, bool ConsumedOperand) {
 
   Value Result;
   bool IsLibrary = C.Callee && Rules.isInSystemHeader(C.Callee);
-  if (IsLibrary)
-    checkLibraryStore(C, {}, std::nullopt);
+  checkMadeInside(C);
   if (Constructor && IsLibrary && C.Arguments.size() == 1)
     Result.Closure = C.Arguments.front().V.Closure;
   if (Object.isNull())
     return Result;
 
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+      C.Object && C.Object->V.Where && Types.of(Object) && returnsItsObject(Method))
+    return Value::at(toBase(C.Object->V.Where, Object->getAsCXXRecordDecl()), false);
   if (C.Object && isReportedContainer(C.Object->Source)) {
     Result.Path = path(C.Callee, None);
     Paths[Result.Path].Excused = true;
@@ -377,55 +445,6 @@ Value Lowerer::resultOf(const Call &C, bool ConsumedOperand) {
   if (Place *P = Result.Where.only(); P && !Result.Path)
     P->Declaration = C.Callee;
   return Result;
-}
-
-/// Whether this is a variable or field whose declaration has a `rask-storage` finding.
-bool Lowerer::isReportedContainer(const Expr *E) {
-  const ValueDecl *Declaration = nullptr;
-  E = E ? E->IgnoreParenImpCasts() : nullptr;
-  if (const auto *Name = dyn_cast_or_null<DeclRefExpr>(E))
-    Declaration = Name->getDecl();
-  else if (const auto *Member = dyn_cast_or_null<MemberExpr>(E))
-    Declaration = Member->getMemberDecl();
-  return Declaration && Types.inContainer(Declaration->getType());
-}
-
-/// Whether a template's author could not have known that this parameter is linear.
-static bool isGenericParameter(const FunctionDecl *Callee, unsigned Index) {
-  const FunctionDecl *Pattern = Callee->getTemplateInstantiationPattern(/*ForDefinition=*/false);
-  return Pattern && Pattern->getNumParams() > 0 && marksOfParameter(Callee, Index).empty() &&
-         Pattern->getParamDecl(std::min(Index, Pattern->getNumParams() - 1))
-             ->getType()
-             ->isDependentType();
-}
-
-/// Reports ownership that goes to a library template, which could drop it. That is the argument at
-/// `Index`, or with no index, a value that the call makes inside a container.
-void Lowerer::checkLibraryStore(const Call &C, const Operand &Given,
-                                std::optional<unsigned> Index) {
-  if (!C.Callee || C.Model || StorageReported || !Rules.isInSystemHeader(C.Callee) ||
-      (C.Object && isReportedContainer(C.Object->Source)))
-    return;
-  const auto *Method = dyn_cast<CXXMethodDecl>(C.Callee);
-  if (Index) {
-    const Shape *Is = shapeOf(Given);
-    const Shape *Holder =
-        Method ? Types.of(Context.getTypeDeclType(cast<TypeDecl>(Method->getParent()))) : nullptr;
-    bool IsMarkedClass = Holder && !marksOf(Method->getParent()).empty();
-    if (Is && Is->Owes && !Is->Trusted && !IsMarkedClass && isGenericParameter(C.Callee, *Index)) {
-      Code.report({Site::Kind::Storage, Given.Loc, Given.V.Where.any(), "", nullptr, C.Callee});
-      ReportedStore = C.Source;
-    }
-    return;
-  }
-  if (!C.Callee->getPrimaryTemplate() || llvm::any_of(C.Arguments, [&](const Operand &A) {
-        return A.V.Where || Types.inContainer(A.Type);
-      }))
-    return;
-  const Shape *Element = C.Object ? Types.inContainer(C.Object->Type) : Types.inContainer(C.Result);
-  if (Element && (!Method || !Method->isConst()))
-    Code.report({Site::Kind::Storage, C.Loc, &Own.create(*Element, Place::Origin::Temporary, C.Loc),
-                 "", nullptr, C.Callee});
 }
 
 } // namespace rask

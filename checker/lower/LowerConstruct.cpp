@@ -48,6 +48,8 @@ Value Lowerer::evalConstruct(const CXXConstructExpr *E) {
   }
   if (E->getType()->isArrayType())
     C.Model = nullptr;
+  if (Constructor->isCopyOrMoveConstructor() && !ReturnedName)
+    checkOwnerCopy(Constructor, C.Arguments.front());
   return perform(C);
 }
 
@@ -103,8 +105,12 @@ Value Lowerer::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, const Expr *
   while (Filler && Is && Is->IsArray && !Is->Model && Given.size() < Is->Parts.size())
     Given.push_back(initializer(Filler));
   if (!Is || Is->Folded) {
-    for (const Operand &One : Given)
-      store(One);
+    const RecordDecl *Record = E->getType()->getAsRecordDecl();
+    SmallVector<const Decl *> Members =
+        Record && !Record->isUnion() ? membersOf(Record) : SmallVector<const Decl *>();
+    for (auto [Index, One] : llvm::enumerate(Given))
+      storeInField(One,
+                   Index < Members.size() ? dyn_cast_or_null<FieldDecl>(Members[Index]) : nullptr);
     return {};
   }
 
@@ -121,7 +127,14 @@ Value Lowerer::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, const Expr *
       const Decl *Wanted = Member;
       auto *Part = llvm::find_if(
           P.Parts, [&](Place *Inner) { return Is->Parts[Inner->Index].Declaration == Wanted; });
-      Part == P.Parts.end() ? store(One) : transfer(**Part, One);
+      Part == P.Parts.end() ? storeInField(One, dyn_cast_or_null<FieldDecl>(Member))
+                            : transfer(**Part, One);
+      // A plain base, such as `rask::Tracked`, can say that the whole starts out empty.
+      const auto *Built =
+          One.Source ? dyn_cast<CXXConstructExpr>(One.Source->IgnoreImplicit()) : nullptr;
+      if (Part == P.Parts.end() && Built && !isa<FieldDecl>(Member) &&
+          marksOf(Built->getConstructor()).has(Mark::Empty))
+        Code.map(P.State, flow::own::Live, flow::own::Empty);
     }
   }
   return Value::at(&P, true);
@@ -215,6 +228,30 @@ void Lowerer::store(const Operand &Given) {
   else if (Given.V.Where && !Given.V.Where.shape()->Trusted)
     Own.use(Given.V.Where, Given.Loc);
   escape(Given.V, Given.Loc);
+}
+
+/// A handle that goes into a plain `int` field is only read, so its owner still owes it.
+void Lowerer::storeInField(const Operand &Given, const FieldDecl *Field) {
+  Operand Stored = Given;
+  if (Field && Facts::isScalar(Field->getType()) && !Types.of(Field->getType()) &&
+      !Field->getType()->getAs<SubstTemplateTypeParmType>())
+    Stored.V.Movable = false;
+  store(Stored);
+}
+
+/// An RAII owner that is copied member by member, which nobody wrote, would end its fields twice.
+void Lowerer::checkOwnerCopy(const CXXMethodDecl *Operation, const Operand &Source) {
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Operation);
+  bool Copies =
+      Constructor ? Constructor->isCopyConstructor() : Operation->isCopyAssignmentOperator();
+  const Shape *Inside = Operation->isDefaulted() && (Copies || Operation->isTrivial())
+                            ? Types.insideOf(Operation->getParent())
+                            : nullptr;
+  if (!Inside || !Inside->Owes)
+    return;
+  Place &Owner = Own.create(*Inside, Place::Origin::Borrowed, Source.Loc);
+  Owner.Spelling = Source.Source;
+  Code.report({Site::Kind::Copy, Source.Loc, &Owner});
 }
 
 void Lowerer::escape(const Value &V, Loc At) {

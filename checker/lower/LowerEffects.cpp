@@ -43,6 +43,7 @@ void EffectRunner::scan(ArrayRef<Effect> Effects) {
     for (const EffectPath &Path : llvm::concat<const EffectPath>(
              E.Operands, E.Into ? ArrayRef(*E.Into) : ArrayRef<EffectPath>())) {
       MentionsThis |= Path.From == Root::This;
+      MentionsElement |= Path.From == Root::Element;
       MentionsResult |= Path.From == Root::Result;
       if (Path.From == Root::Argument)
         Mentioned.insert(Path.Index);
@@ -68,6 +69,14 @@ void EffectRunner::prepareResult() {
   const Shape *Is = MentionsResult ? L.Types.of(C.Result) : nullptr;
   if (!Is && Facts::isScalar(C.Result))
     Is = ResultHandle;
+  if (!Is && MentionsResult) {
+    SmallVector<const Shape *> Given;
+    if (MentionsElement)
+      Given.push_back(L.Types.of(elementType()));
+    for (const Operand &Argument : C.Arguments)
+      Given.push_back(Argument.V.Movable ? Argument.V.shape() : nullptr);
+    Is = L.Types.holding(C.Result, Given);
+  }
   if (Is) {
     Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
     Own.vacate(*Made);
@@ -108,6 +117,20 @@ void EffectRunner::run(const Effect &E) {
   case Verb::Trust:
     for (const Operand &Given : operands(Paths))
       L.escape(Given.V, Given.Loc);
+    return;
+  case Verb::Lose:
+    for (const Operand &Given : operands(Paths)) {
+      // What it cannot write to is only read.
+      QualType Target = Given.Type->isPointerType() ? Given.Type->getPointeeType() : Given.Type;
+      if (Given.V.Where && !Target.isConstQualified() && !Given.V.Closure)
+        Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
+      L.overwriteVariable(Given.V, C.Loc);
+      L.escape(Given.V, C.Loc);
+    }
+    return;
+  case Verb::Count:
+    if (const Shape *Is = locate(Paths[0]).It.V.Where.shape(); Is && !Is->Folded)
+      Result.Num = Number::constant(Is->Parts.size());
     return;
   case Verb::Drop:
     return Own.change(target(E), C.Loc, [&](Place &P) { Own.drop(P, Loss::Reset, C.Loc); });
@@ -157,9 +180,10 @@ void EffectRunner::run(const Effect &E) {
   case Verb::Swap:
     return swap(locate(Paths[0]).It, locate(Paths[1]).It);
   case Verb::Call:
-  case Verb::Repeat:
   case Verb::Spawn:
     return call(E, operands(Paths));
+  case Verb::Repeat:
+    return repeat(E);
   case Verb::Visit:
     return visit(E, operands(Paths), {});
   case Verb::Guard:

@@ -217,7 +217,9 @@ Value Lowerer::evalUnknown(const Expr *E) {
   for (const Stmt *Child : E->children())
     if (const auto *Inner = dyn_cast_or_null<Expr>(Child)) {
       Operand Given = operand(Inner);
-      if (!isa<CXXDeleteExpr>(E))
+      if (isa<CXXDeleteExpr>(E))
+        Own.destroy(pointee(Given), E->getExprLoc());
+      else
         Own.use(Given.V.Where, Given.Loc);
       escape(Given.V, Given.Loc);
     }
@@ -267,6 +269,8 @@ Value Lowerer::evalUpdate(const Expr *E, const Operand &Target, std::optional<in
     });
   } else if (!V.Variable) {
     Known.clobberMemory();
+    if (V.Num.Cell != None)
+      Code.set(V.Num.Cell, Range());
   } else if (Amount && !V.IsPart && V.Num.Cell != None && Target.Type->isIntegerType() &&
              Context.getIntWidth(Target.Type) >= 32) {
     Code.add(V.Num.Cell, *Amount);

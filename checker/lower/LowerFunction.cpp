@@ -14,11 +14,16 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
                                LoweringOptions Options) {
   // A variable turns out to hold a handle only where it is given one, which in a loop can come
   // after code that depends on it. So lowering starts over until it learns of no new one.
+  Options.Unmarked = Rules.Models.models().definesLinearTypes();
   for (;;) {
     size_t HandlesKnown = Options.Handles.size();
     auto Out = std::make_unique<Lowered>();
     Lowerer(Unit, Rules, Others, Options, *Out).run();
-    if (Options.Handles.size() == HandlesKnown || Out->TooLarge)
+    bool WasUnmarked = Options.Unmarked;
+    Options.Unmarked &=
+        llvm::all_of(Out->Places, [](const Place &P) { return P.Is->Trusted || !P.Is->HasState; });
+    if ((Options.Handles.size() == HandlesKnown && Options.Unmarked == WasUnmarked) ||
+        Out->TooLarge)
       return Out;
   }
 }
@@ -100,6 +105,9 @@ void Lowerer::enterObject(Place &P, Role As, bool EndsObject) {
   // A caller that gets an exception takes it that nothing was acquired.
   if (As == Role::Acquire)
     pushCleanup({Cleanup::Kind::DropOnUnwind, &P});
+  // A type with no empty state would leave the caller consuming what is not there.
+  if (As == Role::Acquire && !P.IsThis && P.Is->Owed && !P.Is->MayBeEmpty && !P.Is->IsHandle)
+    frame().Promised.push_back(&P);
 }
 
 void Lowerer::bindParameter(const FunctionDecl *Function, unsigned Index, const Operand *Argument) {
@@ -143,6 +151,9 @@ void Lowerer::bindThis(const CXXMethodDecl *Method) {
   if (!Enclosing || !Enclosing->isImplicitObjectMemberFunction())
     return;
   const Shape *Is = Types.insideOf(Enclosing->getParent());
+  // A plain mixin's consuming member may end the derived object that `this` really is.
+  if (!Is && !InLambda && rask::roleOfObject(Method) == Role::Consume)
+    Paths[path(Method, None)].Excused = true;
   if (!Is)
     return;
   Place &P = *(This = &Own.create(*Is, Place::Origin::Borrowed, Method->getLocation()));
@@ -150,7 +161,11 @@ void Lowerer::bindThis(const CXXMethodDecl *Method) {
   P.Declaration = Method;
   bool IsLinear = Types.of(Is->Type) != nullptr;
 
-  if (InLambda) {
+  if (InLambda && llvm::any_of(Class->captures(), [](const LambdaCapture &C) {
+        return C.getCaptureKind() == LCK_StarThis;
+      })) {
+    Own.bear(P, Birth::Excused, P.Loc);
+  } else if (InLambda) {
     enterObject(P, Role::Modify, false);
   } else if (isa<CXXConstructorDecl>(Method)) {
     if (P.State != None)
@@ -166,6 +181,12 @@ void Lowerer::bindThis(const CXXMethodDecl *Method) {
     // The caller has shown that the target owes nothing.
     Own.bear(P, Birth::Empty, P.Loc);
     Borrowed.push_back(&P);
+  } else if (!IsLinear && rask::roleOfObject(Method) == Role::Consume) {
+    // An RAII owner's destructor still runs, so what this member consumes must be left empty.
+    P.IsMoveSource = true;
+    enterObject(P, Role::Modify, false);
+    if (marksOf(Method).has(Mark::Consumes))
+      pushCleanup({Cleanup::Kind::OwesNothing, &P});
   } else {
     enterObject(P, rask::roleOfObject(Method), true);
   }
@@ -191,7 +212,7 @@ void Lowerer::lowerInitializers(const CXXConstructorDecl *Constructor, Place *Ob
       if (Target)
         transfer(*Target, Given);
       else
-        store(Given);
+        storeInField(Given, Init->getAnyMember());
     });
     // Once it has delegated, an RAII owner is whole and its destructor will run.
     bool OwnerIsWhole = Target && Target == Object && !Types.of(Object->Is->Type);
@@ -244,6 +265,8 @@ void Lowerer::lowerBody(Frame &Body, ArrayRef<Operand> Arguments) {
 void Lowerer::leaveBody(Loss How, Loc At, Number Result) {
   Frame &Body = frame();
   runCleanups(Body.Depth, How, At);
+  for (Place *P : Body.Promised)
+    Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
   if (!Body.Offered.empty())
     Code.fork(2, [&](size_t Accepted) {
       Known.assume(Accepted ? Test{Result} : !Test{Result});

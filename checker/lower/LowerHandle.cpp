@@ -5,6 +5,8 @@
 
 #include "lower/Lowerer.h"
 
+#include "llvm/Support/SaveAndRestore.h"
+
 using namespace clang;
 
 namespace rask {
@@ -90,13 +92,34 @@ bool Lowerer::mayTake(const Call &C, unsigned Index) {
   const FunctionDecl *Definition = nullptr;
   if (!C.IsVirtual && C.Callee->hasBody(Definition) && Definition->getBody())
     return Others.mayTake(Definition, Index, Passed);
-  // With no body to go by, a function that returns an object is taken for a constructor.
+  // With no body to go by, the name may tell. One that returns an object is taken for a
+  // constructor.
+  std::string Name = StringRef(C.Callee->getNameAsString()).lower();
+  if (Passed.Model && llvm::any_of(Passed.Model->Takers,
+                                   [&](StringRef Word) { return StringRef(Name).contains(Word); }))
+    return true;
   const RecordDecl *Made =
       (C.Result->isPointerType() ? C.Result->getPointeeType() : C.Result)->getAsRecordDecl();
   const TypeModel *Wrapper = Made ? Rules.Models.of(Made) : nullptr;
   return Passed.IsHandle && Made &&
          (C.Result->isPointerType() || !Rules.isInSystemHeader(Made) ||
           (Wrapper && Wrapper->OwnsPointer));
+}
+
+/// Whether this may be a call such as `check(fd)`, which throws or exits only on a failure value.
+bool Lowerer::testsHandle(const Call &C) {
+  return Options.Unmarked && !Options.Handles.empty() && !HelperCall && C.Callee && C.Source &&
+         llvm::any_of(C.Arguments, [](const Operand &A) { return A.V.Num.Cell != None; }) &&
+         isSmallHelper(C.Callee, Rules);
+}
+
+Value Lowerer::inlineHelper(Call C) {
+  // What it would do with a constant is not the caller's to know.
+  for (Operand &Given : C.Arguments)
+    Given.V.Num.Known = {};
+  const Site Origin{Site::Kind::Throw, C.Loc, nullptr, "call", nullptr, C.Callee};
+  llvm::SaveAndRestore Inside(HelperCall, &Origin);
+  return inlineBody(C.Callee->getDefinition(), C);
 }
 
 void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {

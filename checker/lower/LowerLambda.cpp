@@ -109,6 +109,7 @@ void Lowerer::borrowClosure(const CXXRecordDecl *Lambda, Loc At) {
   auto It = Closures.find(Lambda);
   if (It == Closures.end())
     return;
+  Code.output().Lent.insert(Lambda);
   // Taken out meanwhile, since a closure can capture the variable that holds it.
   Closure Lent = std::move(It->second);
   Closures.erase(It);
@@ -171,20 +172,25 @@ Value Lowerer::inlineCall(const Call &C) {
   for (const auto &[Name, Copy] : Called.Own)
     Variables[Name] = Copy;
 
+  if (!C.InPlace)
+    noteBranch(C.Loc, "the lambda is called here");
+  Value Result = inlineBody(Method, C);
+  for (const auto &[Name, Outer] : Shadowed)
+    Variables[Name] = Outer;
+  return Result;
+}
+
+Value Lowerer::inlineBody(const FunctionDecl *Definition, const Call &C) {
   Frame Body;
-  Body.Function = Method;
+  Body.Function = Definition;
   Body.Done = Code.block();
   if (const Shape *Is = Types.of(C.Result))
     Body.Result = Value::at(&Own.create(*Is, Place::Origin::Temporary, C.Loc), true);
   else if (Facts::isScalar(C.Result))
     Body.Result.Num = Number::in(Known.cellFor(C.Result));
-  {
-    llvm::SaveAndRestore<const DeclRefExpr *> NotReturned(ReturnedName, nullptr);
-    lowerBody(Body, C.Arguments);
-  }
+  llvm::SaveAndRestore<const DeclRefExpr *> NotReturned(ReturnedName, nullptr);
+  lowerBody(Body, C.Arguments);
   Code.resume(Body.Done);
-  for (const auto &[Name, Outer] : Shadowed)
-    Variables[Name] = Outer;
   if (Place *Returned = Body.Result.Where.only())
     pushCleanup({Cleanup::Kind::Drop, Returned});
   return Body.Result;

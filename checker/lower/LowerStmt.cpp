@@ -192,7 +192,7 @@ void Lowerer::lowerLoopBody(BlockId Break, BlockId Continue, size_t BreakDepth, 
 void Lowerer::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *Condition,
                         Action Body, const Expr *Step) {
   BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
-  size_t Depth = Cleanups.size();
+  size_t Depth = Cleanups.size(), FirstRead = FactsRead.size();
   Code.enter(Head);
   inScope(Loop, [&] {
     lowerStmt(Variable);
@@ -210,6 +210,7 @@ void Lowerer::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *
     lowerLoopBody(After, Code.block(), Depth, Body);
     lowerStmt(Step);
   });
+  forgetFactsRead(FirstRead);
   Code.edge(Head);
   Code.resume(After);
 }
@@ -227,17 +228,47 @@ void Lowerer::lowerFor(const ForStmt *S) {
 
 void Lowerer::lowerDo(const DoStmt *S) {
   BlockId Head = Code.block(), Again = Code.block(), After = Code.block();
+  size_t FirstRead = FactsRead.size();
   Code.enter(Head);
   lowerLoopBody(After, Code.block(), Cleanups.size(), [&] { lowerScoped(S->getBody()); });
   branchFull(S->getCond(), Again, After);
   Code.resume(Again);
   noteBranch(S->getWhileLoc(), "the loop runs again");
+  forgetFactsRead(FirstRead);
   Code.edge(Head);
   Code.resume(After);
 }
 
+void Lowerer::unroll(size_t Count, llvm::function_ref<void(size_t)> Iteration) {
+  BlockId After = Code.block();
+  for (size_t I = 0; I < Count; ++I) {
+    size_t Started = ++NextSerial;
+    lowerLoopBody(After, Code.block(), Cleanups.size(), [&] { Iteration(I); });
+    // Each copy of the body has labels of its own.
+    for (auto &[Name, Inner] : llvm::make_early_inc_range(frame().Labels))
+      if (Inner.Serial >= Started)
+        frame().Labels.erase(Name);
+  }
+  Code.enter(After);
+}
+
 void Lowerer::lowerRangeFor(const CXXForRangeStmt *S) {
   lowerStmt(S->getInit());
+  // `for (File *f : {&a, &b})` names each place, so the loop is unrolled over them.
+  const VarDecl *Item = S->getLoopVariable();
+  const auto *Braced = dyn_cast<CXXStdInitializerListExpr>(S->getRangeInit()->IgnoreImplicit());
+  if (const auto *List =
+          Braced ? dyn_cast<InitListExpr>(Braced->getSubExpr()->IgnoreImplicit()) : nullptr;
+      List && Item->getType()->isPointerType() && Types.of(Item->getType()->getPointeeType())) {
+    std::vector<Operand> Pointers;
+    for (const Expr *Element : List->inits())
+      Pointers.push_back(operand(Element));
+    return unroll(Pointers.size(), [&](size_t I) {
+      bindVariable(Item, &Pointers[I]);
+      lowerScoped(S->getBody());
+    });
+  }
+
   lowerStmt(S->getRangeStmt());
   const auto *Begin = cast<VarDecl>(S->getBeginStmt()->getSingleDecl());
   Value Sequence = lookUp(cast<VarDecl>(S->getRangeStmt()->getSingleDecl()), S->getColonLoc());
@@ -251,19 +282,13 @@ void Lowerer::lowerRangeFor(const CXXForRangeStmt *S) {
   // The elements of an array are separate places, so the loop is unrolled over them.
   Place *Array = Sequence.Where.only();
   if (Array && Array->Is->IsArray && !Array->Is->Folded && Begin->getType()->isPointerType()) {
-    BlockId After = Code.block();
-    for (Place *Element : Array->Parts) {
+    return unroll(Array->Parts.size(), [&](size_t I) {
       Value Pointer = Value::of(Number::nonNull());
-      Pointer.Where = Element;
+      Pointer.Where = Array->Parts[I];
       Pointer.IsAddress = true;
       Variables[Begin] = {Pointer};
-      size_t Started = ++NextSerial;
-      lowerLoopBody(After, Code.block(), Cleanups.size(), Body);
-      for (auto &[Name, Inner] : llvm::make_early_inc_range(frame().Labels))
-        if (Inner.Serial >= Started)
-          frame().Labels.erase(Name);
-    }
-    return Code.enter(After);
+      Body();
+    });
   }
 
   lowerStmt(S->getBeginStmt());
@@ -297,6 +322,8 @@ void Lowerer::lowerGoto(const LabelDecl *To, Loc At) {
       break;
   }
   noteBranch(At, "control jumps from here");
+  if (Target.Serial)
+    forgetFactsRead(0);
   runCleanups(Depth, Loss::Goto, At);
   Code.jump(Target.Block);
 }

@@ -15,7 +15,7 @@ const TypeModel *Lowerer::modelOf(QualType Type) {
 }
 
 size_t Lowerer::partCount(QualType Type) {
-  if (const Shape *Is = Types.of(Type))
+  if (const Shape *Is = Types.of(Type); Is && (Is->Model || Is->IsArray))
     return Is->Parts.size();
   const TypeModel *Model = modelOf(Type);
   if (!Model || (Model->Is != TypeModel::Kind::Choice && Model->Is != TypeModel::Kind::Tuple))
@@ -49,7 +49,10 @@ std::optional<size_t> Lowerer::partSelectedBy(QualType Type, const TemplateArgum
 Operand Lowerer::partOf(const Operand &Whole, size_t Index) {
   if (Index < Whole.V.Tied.size())
     return Whole.V.Tied[Index];
-  Operand Part{{}, partType(Whole.Type, Index), Whole.Loc};
+  const Shape *Is = Whole.V.Where.isVague() ? nullptr : Whole.V.Where.shape();
+  Operand Part{{},
+               Is && Index < Is->Parts.size() ? Is->Parts[Index].Type : partType(Whole.Type, Index),
+               Whole.Loc};
   Ref Where = Whole.V.Where.map(
       [&](Place &P) { return Index < P.Parts.size() ? P.Parts[Index] : nullptr; });
   if (!Where && Whole.V.Where && Whole.V.Where.shape()->Folded)
@@ -71,6 +74,16 @@ void Lowerer::construct(Place *To, QualType Type, ArrayRef<Operand> From, const 
   if (Is.IsHandle) {
     Operand Nothing{Value::of(Number::constant(0)), {}, By.Loc};
     return transfer(*To, From.empty() ? Nothing : From.front());
+  }
+  // Through a base whose consuming members are not virtual, the derived part cannot be ended.
+  if (const CXXRecordDecl *Base = Is.asClass();
+      Given && Given != &Is && Base && isOrDerivesFrom(Given->Type, Is.Type) &&
+      llvm::none_of(consumingMembers(Base),
+                    [](const CXXMethodDecl *M) { return M->isVirtual(); }) &&
+      !consumingMembers(Base).empty()) {
+    Operand Sliced = From.front();
+    Sliced.V.Where = toBase(Sliced.V.Where, Base);
+    return transfer(*To, Sliced);
   }
   if (Given && (Given == &Is || isOrDerivesFrom(Given->Type, Is.Type) ||
                 (Is.Model && Is.HasState && Given->Model == Is.Model) ||
@@ -210,6 +223,32 @@ static SmallVector<const FunctionDecl *> constructorsOf(const CXXRecordDecl *Cla
   return All;
 }
 
+/// A wrapper that holds nothing linear can still be made from something that is, as
+/// `pair<Owner, int>` is from a file. Passes each argument on to the part that it builds.
+bool Lowerer::constructUnfollowed(QualType Type, const TypeModel &Model, ArrayRef<Operand> From,
+                                  const Call &By) {
+  size_t Count = partCount(Type);
+  const TypeModel *Source =
+      From.size() == 1 && From.front().V.shape() ? modelOf(From.front().Type) : nullptr;
+  if (Source && Source->Is == Model.Is && partCount(From.front().Type) == Count &&
+      !Types.of(Type)) {
+    for (size_t I = 0; I < Count; ++I)
+      constructInPlace(nullptr, partType(Type, I), partOf(From.front(), I), By);
+  } else if (Model.Is == TypeModel::Kind::Tuple && From.size() == Count) {
+    for (size_t I = 0; I < Count; ++I)
+      constructInPlace(nullptr, partType(Type, I), From[I], By);
+  } else if (Model.ValueCase && !From.empty() && !Types.of(Type)) {
+    bool IsTagged =
+        llvm::is_contained(Model.Parts[*Model.ValueCase].Tags, modelName(From.front().Type));
+    constructInPlace(nullptr, partType(Type, *Model.ValueCase), From.drop_front(IsTagged), By);
+  } else if (Model.Is == TypeModel::Kind::Choice) {
+    constructInPlace(nullptr, {}, From, By);
+  } else {
+    return false;
+  }
+  return true;
+}
+
 /// Makes a `Type` that is not followed part by part. `To` is null if it is not followed at all.
 void Lowerer::constructInPlace(Place *To, QualType Type, ArrayRef<Operand> From, const Call &By) {
   if (!Type.isNull() && Type->isReferenceType()) {
@@ -220,8 +259,8 @@ void Lowerer::constructInPlace(Place *To, QualType Type, ArrayRef<Operand> From,
     return;
   }
   const TypeModel *Model = modelOf(Type);
-  if (!To && Model && Model->ValueCase && From.size() == 1)
-    return constructInPlace(nullptr, partType(Type, *Model->ValueCase), From, By);
+  if (!To && Model && constructUnfollowed(Type, *Model, From, By))
+    return;
 
   const CXXRecordDecl *Class = Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();
   bool Matters = To || llvm::any_of(From, [](const Operand &A) { return bool(A.V.Where); });
@@ -238,11 +277,18 @@ void Lowerer::constructInPlace(Place *To, QualType Type, ArrayRef<Operand> From,
 
   for (const Operand &Given : From) {
     const Shape *Is = shapeOf(Given);
-    if (Model && Model->Is == TypeModel::Kind::Container && Is && Is->Owes && !Is->Trusted &&
-        Given.V.Movable && !StorageReported)
+    // An aggregate of the user's is checked where it is declared. Nothing else is known to keep it.
+    bool IsKept = To || !Class || Types.of(Type) ||
+                  (Class->isAggregate() && !Rules.isInSystemHeader(Class) && Types.insideOf(Class));
+    if (!IsKept && Is && Is->Owes && !Is->Trusted && Given.V.Movable && !StorageReported &&
+        By.Callee)
       Code.report({Site::Kind::Storage, Given.Loc, Given.V.Where.any(), "", nullptr, By.Callee});
     // What is copied into a wrapper cannot be changed through it.
     Operand Copied = Given;
+    if (Is && Class && !Given.V.Movable && isOrDerivesFrom(Given.Type, Type))
+      reportCopy(Given);
+    if (Is && Is->IsHandle && !Type.isNull() && Facts::isScalar(Type) && !Types.of(Type))
+      Copied.V.Movable = false;
     if (!Copied.V.IsAddress)
       Copied.V.Variable = nullptr;
     store(Copied);

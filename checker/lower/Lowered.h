@@ -26,6 +26,7 @@ enum class Loss {
   Discard,
   Overwrite,
   Reset,
+  Destroy,
   /// A function marked `rask::empty` gives it to a caller that will not consume it.
   EmptyResult,
   /// A `rask::try_consumes` function returns true.
@@ -50,6 +51,7 @@ struct Site {
     Reconsume,
     Use,
     NotRefilled,
+    NotAcquired,
     /// A guard uses a local that was returned by name.
     ReturnedUnderGuard,
     // Faults wherever they are reached. Text gives the cause.
@@ -91,6 +93,8 @@ struct Lowered {
   std::vector<GuardsAtBrace> Braces;
   /// The lambda bodies that were checked as part of this function.
   llvm::SmallPtrSet<const clang::CXXMethodDecl *, 4> Inlined;
+  /// The lambdas that also go to code that may call them at any time.
+  llvm::SmallPtrSet<const clang::CXXRecordDecl *, 4> Lent;
   /// Lowering stopped at the size limit.
   bool TooLarge = false;
 };

@@ -29,7 +29,7 @@ private:
   friend class EffectRunner;
 
   struct Cleanup {
-    enum class Kind { Drop, DropOnUnwind, Destructor, CleanupFunction, Done };
+    enum class Kind { Drop, DropOnUnwind, OwesNothing, Destructor, CleanupFunction, Done };
     Kind Does;
     Place *Object = nullptr;
     const clang::VarDecl *Variable = nullptr;
@@ -81,6 +81,8 @@ private:
     Value Result;
     /// The parameters that are consumed only if it returns true.
     llvm::SmallVector<Place *, 1> Offered;
+    /// The parameters that must be live when it returns.
+    llvm::SmallVector<Place *, 1> Promised;
     llvm::SmallVector<Jump> Breaks, Continues;
     llvm::SmallVector<Handler *> Handling;
     llvm::DenseMap<const clang::LabelDecl *, Label> Labels;
@@ -111,6 +113,8 @@ private:
     const clang::NamedDecl *Root = nullptr;
     Place *Object = nullptr;
     bool Excused = false;
+    /// The value of the scalar that is there, and the cell written when the root may be changed.
+    CellId Fact = None, Changed = None;
   };
 
   // LowerFunction.cpp: parameters, `this`, constructors and returns.
@@ -135,6 +139,7 @@ private:
   void lowerFor(const clang::ForStmt *S);
   void lowerDo(const clang::DoStmt *S);
   void lowerRangeFor(const clang::CXXForRangeStmt *S);
+  void unroll(size_t Count, llvm::function_ref<void(size_t)> Iteration);
   void lowerLoopBody(BlockId Break, BlockId Continue, size_t BreakDepth, Action Body);
   void lowerGoto(const clang::LabelDecl *To, Loc At);
   void lowerAsm(const clang::GCCAsmStmt *S);
@@ -185,6 +190,11 @@ private:
   PathId path(PathId Base, uintptr_t Step, CellId DependsOn = None);
   PathId path(const clang::NamedDecl *Root, CellId DependsOn);
   Ref borrow(const Shape *Is, PathId Path, const clang::Expr *E, Loc At);
+  /// What is known of a scalar in memory, if anything can be.
+  Number factAt(PathId Path, clang::QualType Type);
+  /// Forgets what a loop has read from memory since `First`, for its next iteration.
+  void forgetFactsRead(size_t First);
+  void mayChangeThrough(const Value &V);
   Ref pointee(const Operand &Pointer);
 
   // LowerExpr.cpp and LowerAccess.cpp: expressions.
@@ -240,7 +250,17 @@ private:
   Value assignByOperator(const Call &C);
   Value resultOf(const Call &C, bool ConsumedOperand);
   Ref objectOf(const Call &C);
-  void checkLibraryStore(const Call &C, const Operand &Given, std::optional<unsigned> Index);
+  Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
+                              Call &C);
+  clang::QualType resultAsWritten(const Call &C);
+
+  // LibraryCalls.cpp: library templates with no model.
+  bool isUnmodelledLibrary(const Call &C);
+  bool buildsOwner(const Call &C, const Operand &Given);
+  void checkGivenAway(const Call &C, unsigned Index);
+  void checkMadeInside(const Call &C);
+  void checkCallable(const Call &C, const Operand &Callable);
+  void reportStored(const Shape &Is, const Call &By);
   bool isReportedContainer(const clang::Expr *E);
 
   // LowerConstruct.cpp: making, moving, copying and storing values.
@@ -259,6 +279,8 @@ private:
   void reportCopy(const Operand &Copied);
   /// The value goes where it cannot be followed, and whatever is there takes care of it.
   void store(const Operand &Given);
+  void storeInField(const Operand &Given, const clang::FieldDecl *Field);
+  void checkOwnerCopy(const clang::CXXMethodDecl *Operation, const Operand &Source);
   /// Unknown code gets hold of the value without owning it.
   void escape(const Value &V, Loc At);
 
@@ -271,6 +293,8 @@ private:
   void constructTuple(Place &To, llvm::ArrayRef<Operand> From, const Call &By);
   void constructInPlace(Place *To, clang::QualType Type, llvm::ArrayRef<Operand> From,
                         const Call &By);
+  bool constructUnfollowed(clang::QualType Type, const TypeModel &Model,
+                           llvm::ArrayRef<Operand> From, const Call &By);
   Operand partOf(const Operand &Whole, size_t Index);
   const TypeModel *modelOf(clang::QualType Type);
   size_t partCount(clang::QualType Type);
@@ -284,6 +308,8 @@ private:
   void transferHandle(Place &To, const Operand &From);
   void passTrusted(const Call &C, unsigned Index, Role As);
   bool mayTake(const Call &C, unsigned Index);
+  bool testsHandle(const Call &C);
+  Value inlineHelper(Call C);
 
   // LowerLambda.cpp: closures and other callables.
   Value evalLambda(const clang::LambdaExpr *E);
@@ -294,6 +320,7 @@ private:
   void borrowClosure(const clang::CXXRecordDecl *Lambda, Loc At);
   bool shouldInline(const Call &C);
   Value inlineCall(const Call &C);
+  Value inlineBody(const clang::FunctionDecl *Definition, const Call &C);
   Value invoke(const Operand &Callable, std::vector<Operand> Arguments, Loc At, bool InPlace);
 
   // LowerEffects.cpp: calls to modelled functions.
@@ -334,6 +361,7 @@ private:
   llvm::DenseMap<const Place *, GuardBody> Guards;
   std::map<std::tuple<PathId, uintptr_t, CellId>, PathId> PathIds;
   std::vector<PathInfo> Paths = {PathInfo()};
+  std::vector<CellId> FactsRead;
   /// The places that must be whole at every exit.
   std::vector<Place *> Borrowed;
   Place *This = nullptr;
@@ -353,14 +381,14 @@ private:
   bool InCapture = false;
   /// The last call that got a `rask-storage` finding, which speaks for its result too.
   const clang::Expr *ReportedStore = nullptr;
+  /// While a helper is followed: the call to it, where its exceptions are reported.
+  const Site *HelperCall = nullptr;
   unsigned ReorderDepth = 0;
 };
 
 /// The overload that a call with these arguments most likely selects, or null.
 const clang::FunctionDecl *pickOverload(llvm::ArrayRef<const clang::FunctionDecl *> Candidates,
                                         llvm::ArrayRef<Operand> Arguments);
-/// The call operators of a class and its bases, with the instantiations of templates.
-llvm::SmallVector<const clang::FunctionDecl *> callOperators(const clang::CXXRecordDecl *Class);
 /// Whether `Type` is `Base` or a class derived from it. Either may be null.
 bool isOrDerivesFrom(clang::QualType Type, clang::QualType Base);
 

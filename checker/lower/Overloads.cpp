@@ -19,24 +19,6 @@ bool isOrDerivesFrom(QualType Type, QualType Base) {
   return Derived && Wanted && Derived->hasDefinition() && Derived->isDerivedFrom(Wanted);
 }
 
-SmallVector<const FunctionDecl *> callOperators(const CXXRecordDecl *Class) {
-  SmallVector<const FunctionDecl *> All;
-  if (!Class || !Class->hasDefinition())
-    return All;
-  for (const Decl *D : Class->getDefinition()->decls()) {
-    const FunctionDecl *Function = D->getAsFunction();
-    if (!Function || Function->getOverloadedOperator() != OO_Call)
-      continue;
-    if (const auto *Template = dyn_cast<FunctionTemplateDecl>(D))
-      llvm::append_range(All, Template->specializations());
-    else
-      All.push_back(Function);
-  }
-  for (const CXXBaseSpecifier &Base : Class->bases())
-    All.append(callOperators(Base.getType()->getAsCXXRecordDecl()));
-  return All;
-}
-
 /// Higher is better; nothing if the argument cannot bind.
 static std::optional<int> rankBinding(QualType Parameter, const Operand &Argument) {
   if (Argument.Type.isNull())

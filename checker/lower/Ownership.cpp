@@ -65,8 +65,11 @@ void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> A
     if (T.Where && T.Vague && T.Where->Is->Trusted) {
       bear(*T.Where, Birth::Unowned, At);
     } else if (T.Where && T.Vague) {
-      Code.report({Site::Kind::Incomplete, At, T.Where, "which part of it changes here"});
-      excuse(T.Where);
+      SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "how it changes here"});
+      T.Where->walk([&](Place &Part) {
+        if (Part.State != None)
+          Code.check(Part.State, ~Excused, Excused, Unknown);
+      });
     } else if (T.Where) {
       Act(*T.Where);
     }
@@ -169,7 +172,7 @@ void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
 void Ownership::modify(const Ref &R, Loc At, bool ByMember) {
   select(R, [&](const Ref::Target &T) {
     if (T.Where)
-      modify(*T.Where, Code.site({Site::Kind::Born, At, T.Where, "may be filled"}), ByMember);
+      modify(*T.Where, Code.site({Site::Kind::Born, At, T.Where, "may be changed"}), ByMember);
   });
 }
 
@@ -251,7 +254,16 @@ void Ownership::vacate(Place &P) {
   });
 }
 
+void Ownership::destroy(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) { checkOwesNothing(P, Loss::Destroy, At); });
+}
+
 void Ownership::drop(Place &P, Loss How, Loc At) {
+  checkOwesNothing(P, How, At);
+  vacate(P);
+}
+
+void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
   if (P.Is->Owes) {
     SiteId Lost = Code.site({Site::Kind::Leak, At, &P, "", nullptr, nullptr, How});
     P.walk([&](Place &Part) {
@@ -259,7 +271,6 @@ void Ownership::drop(Place &P, Loss How, Loc At) {
         Code.check(Part.State, Live, Excused, Lost);
     });
   }
-  vacate(P);
 }
 
 static bool isEmptyAfterMove(const Place &P) {

@@ -58,6 +58,9 @@ public:
   void copyState(Place &To, Place &From, SiteId At = None);
   /// Checks that the place owes nothing, and leaves it holding nothing.
   void drop(Place &P, Loss How, Loc At);
+  /// `delete`, or a call to the destructor.
+  void destroy(const Ref &R, Loc At);
+  void checkOwesNothing(Place &P, Loss How, Loc At);
   void vacate(Place &P);
   void checkRefilled(Place &P, Loc At);
   /// After a part was assigned: the whole is usable again, and a trusted borrow owes nothing.

@@ -101,6 +101,7 @@ PathId Lowerer::path(PathId Base, uintptr_t Step, CellId DependsOn) {
   if (IsNew) {
     PathInfo Longer = Paths[Base];
     Longer.Object = nullptr;
+    Longer.Fact = None;
     if (DependsOn != None && !llvm::is_contained(Longer.DependsOn, DependsOn))
       Longer.DependsOn.push_back(DependsOn);
     Paths.push_back(Longer);
@@ -113,6 +114,7 @@ PathId Lowerer::path(const NamedDecl *Root, CellId DependsOn) {
       PathIds.try_emplace({0, reinterpret_cast<uintptr_t>(Root), DependsOn}, Paths.size());
   if (IsNew) {
     Paths.emplace_back().Root = Root;
+    Paths.back().Changed = Options.Unmarked ? Code.number() : None;
     if (DependsOn != None)
       Paths.back().DependsOn.push_back(DependsOn);
   }
@@ -142,6 +144,36 @@ Ref Lowerer::borrow(const Shape *Is, PathId Path, const Expr *E, Loc At) {
     for (CellId Cell : Paths[Path].DependsOn)
       Code.afterWrite(Cell, BecomeAnother);
   return &P;
+}
+
+Number Lowerer::factAt(PathId Path, QualType Type) {
+  bool IsFixed = Type.isConstQualified();
+  if (!Path || !Facts::isScalar(Type) || Type.isVolatileQualified() ||
+      (!IsFixed && !Options.Unmarked))
+    return {};
+  PathInfo &At = Paths[Path];
+  if (At.Fact == None) {
+    At.Fact = Known.cellFor(Type);
+    for (CellId Cell : At.DependsOn)
+      Code.afterWrite(Cell, [&] { Code.set(At.Fact, Range()); });
+    if (!IsFixed)
+      Code.afterWrite(At.Changed, [&] { Code.set(At.Fact, Range()); });
+  }
+  if (!IsFixed)
+    FactsRead.push_back(At.Fact);
+  return Number::in(At.Fact);
+}
+
+void Lowerer::forgetFactsRead(size_t First) {
+  std::sort(FactsRead.begin() + First, FactsRead.end());
+  FactsRead.erase(std::unique(FactsRead.begin() + First, FactsRead.end()), FactsRead.end());
+  for (CellId Cell : ArrayRef(FactsRead).drop_front(First))
+    Code.set(Cell, Range());
+}
+
+void Lowerer::mayChangeThrough(const Value &V) {
+  if (Paths[V.Path].Changed != None)
+    Code.set(Paths[V.Path].Changed, Range());
 }
 
 Ref Lowerer::pointee(const Operand &Pointer) {

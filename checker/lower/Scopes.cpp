@@ -37,6 +37,8 @@ void Lowerer::runCleanup(size_t Index, Loss How, Loc At) {
     if (How == Loss::Unwind)
       Own.drop(*C.Object, How, At);
     return;
+  case Cleanup::Kind::OwesNothing:
+    return Own.checkOwesNothing(*C.Object, How, At);
   case Cleanup::Kind::Drop:
     if (C.Object->Is->Is == Shape::Kind::Guard) {
       TypeModel::Runs Skipped =
@@ -161,7 +163,7 @@ void Lowerer::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &
     if (Onward == None)
       Code.edge(Onward = Code.block());
     Code.enter(Code.block());
-    Code.note(Origin);
+    Code.note(HelperCall ? *HelperCall : Origin);
     Arrive();
     Code.edge(landingPad(Depth, Floor, End));
   };

@@ -49,15 +49,42 @@ template <class Visitor> static void walk(const Decl *Unit, Visitor Visit) {
   }
 }
 
-static bool isFollowed(QualType Type, Shapes &Types) {
-  if (Type.isNull())
-    return false;
-  const clang::Type *Canonical = Type.getCanonicalType().getTypePtr();
-  if (isa<PointerType, ReferenceType>(Canonical) && Types.of(Type->getPointeeType()))
-    return true;
-  const Shape *S = Types.of(Type);
+static bool isFollowed(QualType Type, Contract &Rules);
+
+static bool passesFollowed(const FunctionProtoType *Signature, Contract &Rules) {
+  return Signature &&
+         (isFollowed(Signature->getReturnType(), Rules) ||
+          llvm::any_of(Signature->param_types(), [&](QualType P) { return isFollowed(P, Rules); }));
+}
+
+static bool computeIsFollowed(QualType Type, Contract &Rules) {
   // Another library's guard matters only next to something linear.
-  return S && (S->Is != Shape::Kind::Guard || S->Model->ReportsThrow);
+  if (const Shape *S = Rules.Types.of(Type))
+    return S->Is != Shape::Kind::Guard || S->Model->ReportsThrow;
+  if (const auto *Member = Type->getAs<MemberPointerType>())
+    if (isFollowed(Member->getPointeeType(), Rules))
+      return true;
+  if (QualType Pointee = Type->getPointeeType(); !Pointee.isNull())
+    return isFollowed(Pointee, Rules);
+  // A library can call a callable with linear values that the function never names.
+  const CXXRecordDecl *Class = Type->getAsCXXRecordDecl();
+  if (!Class)
+    return passesFollowed(Type->getAs<FunctionProtoType>(), Rules);
+  if (Rules.Types.insideOf(Class))
+    return true;
+  if (Rules.isInSystemHeader(Class))
+    return Rules.Models.of(Class) && passesFollowed(erasedSignature(Type), Rules);
+  return llvm::any_of(callOperators(Class),
+                      [&](const FunctionDecl *Call) { return isFollowed(Call->getType(), Rules); });
+}
+
+static bool isFollowed(QualType Type, Contract &Rules) {
+  if (Type.isNull() || isa<BuiltinType>(Type.getTypePtr()))
+    return false;
+  if (auto [It, IsNew] = Rules.RelevantTypes.try_emplace(Type.getTypePtr()); !IsNew)
+    return It->second;
+  bool Followed = computeIsFollowed(Type, Rules);
+  return Rules.RelevantTypes[Type.getTypePtr()] = Followed;
 }
 
 static bool isRelevantCall(const CallExpr *Call, Contract &Rules) {
@@ -67,13 +94,27 @@ static bool isRelevantCall(const CallExpr *Call, Contract &Rules) {
   if (Rules.Models.models().definesHandles())
     if (const FunctionModel *Model = Rules.Models.of(Callee); Model && Model->TouchesHandles)
       return true;
+  // A member of `Pool<File>` can be handed a callable that hides what it is called with.
+  if (const auto *Method = dyn_cast<CXXMethodDecl>(Callee);
+      Method && isa<CXXMemberCallExpr>(Call) && Rules.Models.of(Method))
+    for (const TemplateArgument &Argument :
+         templateArguments(cast<CXXMemberCallExpr>(Call)->getObjectType()))
+      if (Argument.getKind() == TemplateArgument::Type && Rules.Types.of(Argument.getAsType()))
+        return true;
   // `make_shared<File>()` has no operand or result of a linear type.
   return Call->isPRValue() && Call->getType()->isRecordType() &&
          Rules.Types.inContainer(Call->getType());
 }
 
-static bool namesMarkedFunction(const Expr *E) {
+/// Whether a function is named whose marks or template arguments say more than its type does.
+static bool namesMarkedFunction(const Expr *E, Contract &Rules) {
   const auto *Name = dyn_cast<DeclRefExpr>(E);
+  if (Name && llvm::any_of(Name->template_arguments(), [&](const TemplateArgumentLoc &Written) {
+        const TemplateArgument &Argument = Written.getArgument();
+        return Argument.getKind() == TemplateArgument::Type &&
+               isFollowed(Argument.getAsType(), Rules);
+      }))
+    return true;
   const auto *Function = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
   return Function &&
          (Function->hasAttrs() ||
@@ -87,7 +128,7 @@ static bool hasRelevantSignature(const FunctionDecl *Function, Contract &Rules) 
   if (Method && Method->isInstance() && Rules.Types.insideOf(Method->getParent()))
     return true;
   return llvm::any_of(Function->parameters(),
-                      [&](const ParmVarDecl *P) { return isFollowed(P->getType(), Rules.Types); });
+                      [&](const ParmVarDecl *P) { return isFollowed(P->getType(), Rules); });
 }
 
 Survey survey(const Decl *Unit, Contract &Rules) {
@@ -101,18 +142,18 @@ Survey survey(const Decl *Unit, Contract &Rules) {
       if (const auto *Lambda = dyn_cast<LambdaExpr>(E); Lambda && !At.InLambda)
         Found.Lambdas.push_back(Lambda);
       const auto *Call = dyn_cast<CallExpr>(E);
-      Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules.Types) ||
-                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E);
+      Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules) ||
+                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E, Rules);
     } else if (const auto *Group = dyn_cast<DeclStmt>(At.S)) {
       for (const Decl *D : Group->decls()) {
         Found.Invalid |= D->isInvalidDecl();
         if (!At.InLambda)
           Found.Declarations.push_back(D);
         if (const auto *Variable = dyn_cast<VarDecl>(D))
-          Found.Relevant = Found.Relevant || isFollowed(Variable->getType(), Rules.Types);
+          Found.Relevant = Found.Relevant || isFollowed(Variable->getType(), Rules);
       }
     } else if (const auto *Handler = dyn_cast<CXXCatchStmt>(At.S)) {
-      Found.Relevant = Found.Relevant || isFollowed(Handler->getCaughtType(), Rules.Types);
+      Found.Relevant = Found.Relevant || isFollowed(Handler->getCaughtType(), Rules);
     }
     return true;
   });
@@ -169,6 +210,59 @@ bool mayUseLinearFields(const CXXMethodDecl *Method, Shapes &Types) {
     return !Uses;
   });
   return Uses;
+}
+
+/// The definition of a function whose body the checker may go by.
+static const FunctionDecl *readableBody(const FunctionDecl *Function) {
+  const FunctionDecl *Definition = nullptr;
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  if ((Method && Method->isVirtual()) ||
+      Function->getASTContext().getSourceManager().isInSystemHeader(Function->getLocation()))
+    return nullptr;
+  return isa_and_nonnull<CompoundStmt>(Function->getBody(Definition)) ? Definition : nullptr;
+}
+
+bool returnsItsObject(const CXXMethodDecl *Method) {
+  const FunctionDecl *Definition = readableBody(Method);
+  bool OnlyThis = Definition && Method->getReturnType()->isLValueReferenceType(), Returns = false;
+  if (OnlyThis)
+    walk(Definition, [&](const Position &At) {
+      if (const auto *Return = dyn_cast<ReturnStmt>(At.S); Return && !At.InLambda) {
+        const auto *Deref = dyn_cast_or_null<UnaryOperator>(
+            Return->getRetValue() ? Return->getRetValue()->IgnoreParenImpCasts() : nullptr);
+        OnlyThis &= Deref && isa<CXXThisExpr>(Deref->getSubExpr()->IgnoreParens());
+        Returns = true;
+      }
+      return OnlyThis;
+    });
+  return OnlyThis && Returns;
+}
+
+bool neverReturns(const FunctionDecl *Function, Contract &Rules, unsigned Depth) {
+  const FunctionDecl *Definition =
+      Function->isNoReturn() || Depth == 0 ? nullptr : readableBody(Function);
+  if (!Definition)
+    return Function->isNoReturn();
+  if (auto [It, IsNew] = Rules.NeverReturning.try_emplace(Definition); !IsNew)
+    return It->second;
+  const auto *Body = cast<CompoundStmt>(Definition->getBody());
+  const auto *Last = dyn_cast_or_null<Expr>(Body->body_empty() ? nullptr : Body->body_back());
+  const auto *Call = Last ? dyn_cast<CallExpr>(Last->IgnoreImplicit()) : nullptr;
+  bool Never =
+      Call && Call->getDirectCallee() && neverReturns(Call->getDirectCallee(), Rules, Depth - 1);
+  if (Never)
+    walk(Definition,
+         [&](const Position &At) { return Never &= At.InLambda || !isa<ReturnStmt>(At.S); });
+  return Rules.NeverReturning[Definition] = Never;
+}
+
+bool isSmallHelper(const FunctionDecl *Function, Contract &Rules) {
+  const FunctionDecl *Definition = readableBody(Function);
+  if (!Definition || Function->isCXXInstanceMember() ||
+      cast<CompoundStmt>(Definition->getBody())->size() > 3)
+    return false;
+  Survey Found = survey(Definition, Rules);
+  return !Found.Relevant && !Found.Invalid && Found.Depth < 30;
 }
 
 } // namespace rask

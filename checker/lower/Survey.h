@@ -52,4 +52,11 @@ private:
 /// False if the member's body is at hand and uses `this` only to reach fields that are not linear.
 bool mayUseLinearFields(const clang::CXXMethodDecl *Method, Shapes &Types);
 
+/// Whether the member's body is at hand and returns only `*this`.
+bool returnsItsObject(const clang::CXXMethodDecl *Method);
+/// Whether the function is `[[noreturn]]`, or its body is at hand and ends in a call to one.
+bool neverReturns(const clang::FunctionDecl *Function, Contract &Rules, unsigned Depth = 4);
+/// Whether its body is at hand, a few statements long, and touches nothing linear.
+bool isSmallHelper(const clang::FunctionDecl *Function, Contract &Rules);
+
 } // namespace rask

@@ -13,8 +13,12 @@ void Lowerer::declare(const VarDecl *Variable) {
   const Expr *Init = Variable->getInit();
   llvm::SaveAndRestore Reported(StorageReported, Types.inContainer(Variable->getType()) != nullptr);
   if (!Variable->hasLocalStorage()) {
+    // A static local is initialised only the first time.
     if (Init)
-      inFullExpression([&] { store(initializer(Init)); });
+      Code.fork(1 + Variable->isStaticLocal(), [&](size_t Later) {
+        if (!Later)
+          inFullExpression([&] { store(initializer(Init)); });
+      });
     return;
   }
 
@@ -38,7 +42,14 @@ void Lowerer::nameBindings(const DecompositionDecl *Whole) {
     if (const VarDecl *Holder = Name->getHoldingVar())
       declare(Holder);
     Variables.erase(Name);
-    Value V = lookUp(Name, Name->getLocation());
+    // Naming a plain field is no use of the whole.
+    bool IsPlainField = lookUp(Whole, Whole->getLocation()).Where && !Name->getHoldingVar() &&
+                        !Types.of(Name->getType());
+    Value V = IsPlainField ? Value() : lookUp(Name, Name->getLocation());
+    if (IsPlainField && lookUp(Whole, Whole->getLocation())
+                            .Where.shape()
+                            ->Type->getAs<TemplateSpecializationType>())
+      continue;
     // A scalar that is part of a private copy and never changes is as good as a variable.
     if (!V.Where && Facts::isScalar(Name->getType()) &&
         !Whole->getType()->isLValueReferenceType() && !Uses.isModified(Name) &&
@@ -72,14 +83,18 @@ Place *Lowerer::bindVariable(const VarDecl *Variable, const Operand *Init) {
     return bindReference(Variable, Init ? *Init : Operand());
   const Shape *Is = Types.of(Variable);
   const Shape *Given = Init ? Init->V.shape() : nullptr;
-  if (!Is && Given && Given->IsHandle && Given->Trusted && Facts::isScalar(Type)) {
+  // `auto p = std::make_pair(open(), 1)` has a type that no longer says what it holds.
+  if (!Is && Given && !Given->Trusted && Type->getContainedDeducedType() && Init->V.Movable)
+    Is = Given;
+  if (!Is && Given && Given->IsHandle && Facts::isScalar(Type)) {
     // A copy that never changes, of a variable that never changes, is the same handle.
     if (const DeclRefExpr *Source = Init->V.ReadFrom;
         Source && !Uses.isModified(Variable) && !Uses.isModified(Source->getDecl())) {
       Variables[Variable] = {Value::at(Init->V.Where, false)};
       return nullptr;
     }
-    Options.Handles.try_emplace(Variable, Given);
+    if (Given->Trusted)
+      Options.Handles.try_emplace(Variable, Given);
   }
   if (!Is)
     Is = Options.Handles.lookup(Variable);
@@ -240,12 +255,12 @@ Value Lowerer::assignScalar(const Operand &Target, const Operand &Source) {
       Own.use(Source.V.Where, Source.Loc);
     escape(Source.V, Source.Loc);
   }
-  Number Stored = To.IsPart ? Known.snapshot(Source.V.Num) : Source.V.Num;
+  Number Stored = !IsWhole ? Known.snapshot(Source.V.Num) : Source.V.Num;
   if (To.IsPart)
     overwriteVariable(To, Target.Loc);
   else if (!IsWhole)
     Known.clobberMemory();
-  if (To.Variable && To.Num.Cell != None)
+  if (To.Num.Cell != None)
     Known.store(To.Num.Cell, Stored);
   if (IsWhole)
     return lookUp(To.Variable, Target.Loc);

@@ -10,7 +10,7 @@
 
 namespace clang {
 class Decl;
-}
+} // namespace clang
 
 namespace rask {
 

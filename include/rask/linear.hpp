@@ -50,7 +50,7 @@ inline constexpr NotLive not_live{};
 class Tracked {
 public:
   constexpr Tracked() noexcept = default;
-  constexpr Tracked(NotLive) noexcept : rask_live_(false) {}
+  RASK_EMPTY constexpr Tracked(NotLive) noexcept : rask_live_(false) {}
   Tracked(Tracked &&other) noexcept : rask_live_(std::exchange(other.rask_live_, false)) {}
 
   Tracked &operator=(Tracked &&other) noexcept {

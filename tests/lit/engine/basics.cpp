@@ -108,3 +108,15 @@ void spend(Permit);
 void enum_spent() { Permit p = grant(); if (p == Permit::Read) work(); spend(move(p)); }
 void enum_dropped() { Permit p = grant(); } // expect: leak
 void enum_twice() { Permit p = grant(); spend(move(p)); spend(move(p)); } // expect: double-consume
+
+// Pointers to members, explicit destruction and static initialisers.
+void member_pointer(File f) { auto end = &File::close; (f.*end)(); }
+void member_pointer_twice(File f) { (f.*&File::close)(); f.close(); } // expect: double-consume
+void rvalue_member_pointer(File f, int (File::*end)() && noexcept) { (move(f).*end)(); }
+void deleted(File *f) { delete f; } // expect: leak
+void deleted_after_close([[rask::consumes]] File *f) { f->close(); delete f; }
+void first_call_only(File f) { static int size = move(f).into_size(); } // expect: leak
+void each_of(File a, File b) { for (File *f : {&a, &b}) f->close(); }
+void each_copied(Ticket (&all)[3]) { for (Ticket t : all) t.redeem(); } // expect: copy
+void give_up() { panic(); }
+void helper_never_returns(File f) { if (flip()) { give_up(); return; } f.close(); }

@@ -87,3 +87,26 @@ void template_owner() { Closer<File> c{create()}; }
 template <class T> struct Box { T value; };
 void boxed() { Box<File> b{create()}; } // expect: leak
 void box_emptied(Box<Box<File>> b) { b.value.value.close(); }
+
+class Defaulted { File file = create(); public: Defaulted() = default; Defaulted(Defaulted &&) = default; ~Defaulted() { file.close(); } }; // expect: consume-borrowed
+void defaulted_move() { Defaulted a, b = move(a); }
+class EndsEarly { File file; public: [[rask::consumes]] void end() { file.close(); } ~EndsEarly() { end(); } }; // expect: consume-borrowed
+class EndsOnce { std::optional<File> file; public: [[rask::consumes]] void end() { if (file) file->close(); file.reset(); } ~EndsOnce() { end(); } };
+int risky_size() noexcept(false);
+struct HalfBuilt { File file = create(); int size = risky_size(); ~HalfBuilt() { file.close(); } }; // expect: leak-on-throw
+void half_built() { HalfBuilt h; }
+
+struct [[rask::linear]] Request { Request(); Request &header(int) { return *this; } [[rask::consumes]] void send(); };
+void chained() { Request r; r.header(1).header(2).send(); Request().header(1).send(); }
+void chain_unsent() { Request r; r.header(1); } // expect: leak
+struct Left : virtual File { Left(); };
+struct Right : virtual File { Right(); };
+struct Diamond : Left, Right { Diamond(); };
+void diamond() { Diamond d; d.close(); }
+struct [[rask::linear]] Anonymous { struct { File first; }; File second; };
+void anonymous(Anonymous a) { a.second.close(); } // expect: leak
+void sliced(std::unique_ptr<Teed> t) { std::unique_ptr<File> f = move(t); if (f) f->close(); } // expect: leak
+void binding_after_move(Pair p) { take_pair(move(p)); auto &[in, out, code] = p; in = create(); in.close(); }
+template <class D> struct Finisher { [[rask::consumes]] void finish() { static_cast<D *>(this)->end(); } };
+struct [[rask::linear]] Job : Finisher<Job> { [[rask::consumes]] void end(); };
+void mixin(Job j) { j.finish(); }

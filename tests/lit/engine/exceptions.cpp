@@ -68,3 +68,7 @@ void recovers() { try { fails(create()); } catch (Failed &e) { e.file.close(); }
 void ignores() { try { fails(create()); } catch (const Failed &e) {} } // expect: leak
 void swallows() { try { fails(create()); } catch (...) {} } // expect: leak
 void passes_on() { try { fails(create()); } catch (Failed &e) { e.file.read(); throw; } }
+
+void standard_library(File f, std::string_view text) { text.substr(1); f.close(); }
+struct Hidden : private Error {};
+void private_base(File f) { try { throw Hidden(); } catch (Error &) { f.close(); } } // expect: leak-on-throw

@@ -1,5 +1,7 @@
 // RUN: %expect %s
 #include "resources.hpp"
+#include <optional>
+#include <system_error>
 #include <tuple>
 
 void same_bool(File f, bool keep) { if (keep) take(move(f)); work(); if (!keep) f.close(); }
@@ -53,3 +55,9 @@ void captured(File f, bool k) { auto set = [&] { k = flip(); }; if (k) f.close()
 #define CLOSE(n) if (!k##n) f##n.close();
 void twenty() { EACH(OPEN) EACH(KEEP) EACH(CLOSE) }
 void twenty_under_one(bool go) { EACH(OPEN) if (go) { EACH(KEEP) } if (!go) { EACH(KEEP) } EACH(CLOSE) }
+
+struct Settings { const bool keep; void apply(File f) const { if (keep) take(move(f)); work(); if (!keep) f.close(); } };
+std::optional<int> lookup();
+void plain_optional(File f) { auto n = lookup(); if (n) f.write(*n); if (n) f.close(); if (!n.has_value()) f.close(); }
+void plain_optional_reset(File f) { auto n = lookup(); if (n) f.close(); n = lookup(); if (!n) f.close(); } // expect: double-consume, leak
+void error_code(File f, std::error_code error) { if (error) f.close(); work(); if (!error) f.close(); }

@@ -60,3 +60,10 @@ void replaced(Files &p, rask::Handle<File> h) { p[h].close(); p[h] = create(); }
 void modified(Files &p, rask::Handle<File> h) { p.modify(h, [](File &f) { f.close(); }); } // expect: consume-borrowed
 void bounded(Files &p) { if (auto r = p.try_insert(create()); !r) r.error().close(); }
 void bounded_dropped(Files &p) { auto r = p.try_insert(create()); } // expect: leak
+void member_borrows(Files &p) { p.take_all_with(&File::read); } // expect: leak
+void callback_returns(Files &p) { p.take_all_with(reopen); } // expect: leak
+void one_shot(Files &p) { p.take_all_with([g = create()](File f) mutable { f.close(); g.close(); }); } // expect: double-consume, leak
+void first_error(Files &p) { if (auto r = p.take_all_with_result(flush); !r) r.error().file.close(); }
+void first_error_dropped(Files &p) { (void)p.take_all_with_result(flush); } // expect: leak
+struct [[rask::linear]] Lease : rask::Tracked { int id; };
+void starts_not_live() { Lease none{rask::not_live, 1}; }

@@ -68,3 +68,6 @@ Task<int> awaited_dropped() { co_await open_later(); co_return 0; } // expect: l
 Task<int> not_awaited() { open_later(); co_return 0; } // expect: leak
 Task<int> early(File f) { if (flip()) co_return 1; f.close(); co_return 0; } // expect: leak
 Task<File> returns_local(File f) { co_yield create(); co_return f; }
+
+void fills_in_sight() { Socket s; auto dial = [&] { s.connect(); }; dial(); s.close(); }
+void thread_drops_result() { std::thread(create).join(); } // expect: leak

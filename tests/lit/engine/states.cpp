@@ -1,5 +1,8 @@
 // RUN: %expect %s
 #include "resources.hpp"
+#include <functional>
+#include <optional>
+#include <rask/pool.hpp>
 
 void starts_empty() { Socket s; s.tune(1); }
 void connected() { Socket s; s.connect(); } // expect: leak
@@ -56,3 +59,26 @@ public:
   ~UniqueFd() { if (fd >= 0) fd_close(fd); }
 };
 void handle_wrapped() { UniqueFd owner(fd_open()); }
+void owner_copied() { struct Raw { Fd fd = fd_open(); ~Raw() { fd_close(fd); } } a, b = a; } // expect: copy
+void open_into([[rask::acquires]] File &f) { if (flip()) return; f = create(); } // expect: annotation
+
+// A handle keeps its meaning through the templates that it is written or deduced into.
+template <class T> struct Box { T value; };
+template <class T> T make();
+template <class T> using Owned [[rask::linear]] = T *;
+Owned<int> allocate();
+void in_box() { Box<Fd> b{fd_open()}; fd_close(b.value); }
+void in_box_dropped() { Box<Fd> b{fd_open()}; } // expect: leak
+void in_pair() { auto p = std::make_pair(fd_open(), 1); fd_close(p.first); }
+void in_pair_dropped() { auto p = std::make_pair(fd_open(), 1); } // expect: leak
+void in_plain_field() { struct { int fd; } s{fd_open()}; } // expect: leak
+void in_plain_optional() { std::optional<int> o = fd_open(); } // expect: leak
+void in_optional(std::optional<Fd> fd) { if (fd) fd_close(*fd); }
+void made() { make<Fd>(); } // expect: leak
+void from_function(const std::function<Fd()> &open) { open(); } // expect: leak
+void alias_template() { allocate(); } // expect: leak
+void through_int() { Fd fd = fd_open(); const int raw = fd; fd_close(raw); fd_close(fd); } // expect: double-consume
+template <class T> void sink(T &&) {}
+void into_template() { Fd fd = fd_open(); sink(move(fd)); } // expect: incomplete
+void pooled(rask::Pool<Fd> &pool) { if (auto fd = pool.remove(pool.insert(fd_open()))) fd_close(*fd); }
+void pooled_dropped(rask::Pool<Fd> &pool, rask::Handle<Fd> h) { pool.remove(h); } // expect: leak

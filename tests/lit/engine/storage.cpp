@@ -31,3 +31,16 @@ void released(std::unique_ptr<File> p) { p.release(); } // expect: storage
 void adopted() { std::unique_ptr<File> p(new File("a")); p->close(); }
 void pointers_are_fine(File &f) { std::vector<File *> v{&f}; auto r = std::ref(f); }
 void callback(const std::function<void(File)> &sink) { sink(create()); }
+std::vector<File> all_files(); // expect: storage
+void erased_borrows() { std::function<void(File)> g = look; } // expect: storage
+void erased_drops_result() { std::function<void()> g = [] { return create(); }; } // expect: storage
+void erased_faithfully() { std::function<void(File)> g = take; std::function<File()> h = create; h().close(); }
+struct Session { File file; explicit Session(File f) : file(move(f)) {} ~Session() { file.close(); } };
+void owner_in_place(std::vector<std::shared_ptr<Session>> &all) { all.push_back(std::make_shared<Session>(create())); }
+struct Interface { virtual ~Interface(); };
+struct [[rask::linear]] Impl : Interface {};
+std::unique_ptr<Interface> linearity_erased() { return std::make_unique<Impl>(); } // expect: storage
+struct Closes { void operator()([[rask::consumes]] File *f) const { f->close(); delete f; } };
+struct Frees { void operator()(File *) const; };
+void deleter_consumes(std::unique_ptr<File, Closes> p) {}
+void deleter_frees(std::unique_ptr<File, Frees> p) {} // expect: leak

@@ -1,6 +1,7 @@
 // RUN: %expect %s
 // RUN: %if llvm-22 %{ %expect %s -- -stdlib=libc++ %}
 #include "resources.hpp"
+#include <algorithm>
 #include <array>
 #include <expected>
 #include <functional>
@@ -87,3 +88,6 @@ void box_used_late(unique_ptr<File> p) { auto q = move(p); p->read(); if (q) q->
 void exchanged(File f) { std::exchange(f, create()).close(); f.close(); }
 void exchange_dropped(File f) { std::exchange(f, create()); f.close(); } // expect: leak
 void invoked(File a, File b) { std::invoke(&File::close, a); std::invoke(take, move(b)); }
+void array_size(std::array<File, 3> a) { for (std::size_t i = 0; i < a.size(); ++i) a[i].close(); }
+void algorithm(std::array<File, 2> a) { std::move(a.begin() + 1, a.end(), a.begin()); } // expect: incomplete
+void rebuilt(File f) { f.close(); std::construct_at(&f, "a"); f.close(); }

@@ -23,3 +23,7 @@ int by_lambda() { int fd = dup(1); auto fail = [&] { close(fd); return -1; }; if
 int lambda_forgets() { int fd = dup(1); auto fail = [&] { printf("%d", fd); return -1; }; if (flip()) return fail(); return fd; } // expect: leak
 namespace mine { int open(const char *); }
 void not_the_library() { mine::open("a"); }
+static void check(int result) { if (result < 0) throw std::runtime_error("failed"); }
+void checked() { int fd = dup(1); check(fd); close(fd); }
+void checked_later() { int fd = dup(1); check(fd); int rc = fsync(fd); check(rc); close(fd); } // expect: leak-on-throw
+void checked_call() { int fd = dup(1); check(fd); check(fsync(fd)); close(fd); } // expect: leak-on-throw

@@ -67,3 +67,16 @@ void renamed(void) { int fd = dup(1), same; same = fd; close(same); }
 void renamed_dropped(void) { int fd = dup(1), same; same = fd; use(same); } // expect: leak
 static void close_at_exit(int *fd) { close(*fd); }
 void attribute(void) { __attribute__((cleanup(close_at_exit))) int fd = dup(1); }
+
+// Unmarked code is taken to keep its settings unless it visibly changes them.
+struct options { int verbose; };
+int to_file;
+void parse(int *), change(struct options *), queue_close(int);
+void by_global(void) { int fd = -1; if (to_file) fd = dup(1); use(fd); if (to_file) close(fd); }
+void by_member(struct options *o) { int fd; if (o->verbose) fd = dup(1); flip(); if (o->verbose) close(fd); }
+void member_changed(struct options *o) { int fd; if (o->verbose) fd = dup(1); change(o); if (o->verbose) close(fd); } // expect: leak
+void by_parsed(void) { int fd, log; parse(&log); if (log) fd = dup(1); flip(); if (log) close(fd); }
+void polled(void) { int fd = -1; while (!to_file) if (fd < 0) fd = dup(1); } // expect: leak
+void named_taker(void) { queue_close(dup(1)); }
+static void quit(void) { puts("bye"); exit(1); }
+void never_returns(void) { int fd = dup(1); if (flip()) { close(fd); quit(); } close(fd); }
