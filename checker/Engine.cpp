@@ -263,17 +263,17 @@ std::vector<Finding> UnitChecker::takeFindings() {
   return std::move(Findings);
 }
 
-/// Every mark, in either spelling, puts the word `rask` in the unit.
-static bool mentionsRask(ASTContext &Context) {
-  IdentifierInfoLookup *Precompiled = Context.Idents.getExternalIdentifierLookup();
-  return Context.Idents.find("rask") != Context.Idents.end() ||
-         (Precompiled && Precompiled->get("rask"));
+/// Every mark, in either spelling, puts the word `rask` in the unit. A precompiled header does not
+/// record every word, so it may always hold a mark.
+static bool mayHaveMarks(ASTContext &Context) {
+  return Context.getSourceManager().loaded_sloc_entry_size() != 0 ||
+         Context.Idents.find("rask") != Context.Idents.end();
 }
 
 EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   EngineResult Result;
   bool HasModelledTypes = Options.Models && Options.Models->definesLinearTypes();
-  if (!HasModelledTypes && !Options.MatchModelEntries && !mentionsRask(Context))
+  if (!HasModelledTypes && !Options.MatchModelEntries && !mayHaveMarks(Context))
     return Result;
   std::shared_ptr<const ModelSet> Models =
       Options.Models ? Options.Models : llvm::cantFail(loadModels({}));

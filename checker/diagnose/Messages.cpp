@@ -49,7 +49,7 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
     if (!Step.Text.empty())
       return Name + " " + Step.Text.str() + " here";
     if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local || Born.isTemporary())
-      return Name + " gets its value here";
+      return Name + (Name.starts_with('\'') ? " gets its value here" : " is made here");
     return Name +
            (Born.From == Place::Origin::Borrowed ? " is borrowed here" : " is owned from here");
   }
@@ -66,6 +66,8 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
     if (!Step.Node)
       return Step.Text.str();
     std::string Condition = Words.text(Step.Node);
+    if (const auto *Case = dyn_cast<CaseStmt>(Step.Node))
+      return "control goes to " + quoted("case " + Words.text(Case->getLHS()));
     if (!Condition.empty() && !Step.Loc.isMacroID())
       return quoted(Condition) + " " + Step.Text.str();
     const SourceManager &Sources = Context.getSourceManager();
@@ -97,7 +99,8 @@ void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const
     // The finding itself stands at the last throw or at the consumption.
     bool IsFinding = (To.Id == FindingId::LeakOnThrow && &At == last(F, Kind::Throw)) ||
                      (To.Id == FindingId::ConsumeBorrowed && &At == first(F, Kind::Consumed));
-    if (!Text.empty() && !IsFinding)
+    bool Repeats = !To.Notes.empty() && To.Notes.back().Message == Text && At.Text == GuardRuns;
+    if (!Text.empty() && !IsFinding && !Repeats)
       Words.addNote(To, Note::Kind::Step, At.Loc, Text);
   }
   if (!F.Path.Confirmed)

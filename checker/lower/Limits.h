@@ -12,4 +12,7 @@ constexpr size_t MaxInstructions = 3'000'000;
 /// Guards and lambdas followed inside one another.
 constexpr size_t MaxInlineDepth = 16;
 
+/// A helper that nests deeper than this is not followed into, and goes by its signature.
+constexpr unsigned MaxHelperNesting = 30;
+
 } // namespace rask

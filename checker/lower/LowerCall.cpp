@@ -181,6 +181,11 @@ Value Lowerer::assignByOperator(const Call &C) {
 }
 
 Value Lowerer::callBySignature(Call &C) {
+  if (releasesOwnFields(C)) {
+    passOperands(C, [](int Operand) { return Operand < 0; });
+    Uses.add(readableBody(C.Callee));
+    return inlineBody(readableBody(C.Callee), C);
+  }
   bool Inlines = shouldInline(C);
   if (Inlines && C.Object)
     C.Object->V.Closure = nullptr;

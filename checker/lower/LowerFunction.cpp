@@ -1,5 +1,6 @@
 // What a function owns on entry, and what it must have done by each exit.
 
+#include "lower/Limits.h"
 #include "lower/Lowerer.h"
 
 #include "llvm/Support/SaveAndRestore.h"
@@ -190,6 +191,24 @@ void Lowerer::bindThis(const CXXMethodDecl *Method) {
   } else {
     enterObject(P, rask::roleOfObject(Method), true);
   }
+}
+
+/// Whether an RAII owner's destructor or move assignment calls a member such as `reset()`. No
+/// signature can say that it leaves the fields empty, so its body is followed.
+bool Lowerer::releasesOwnFields(const Call &C) {
+  const auto *Caller = dyn_cast<CXXMethodDecl>(Unit);
+  if (!Caller || !This || Types.of(This->Is->Type) || !C.Object ||
+      C.Object->V.Where.only() != This ||
+      (!isa<CXXDestructorDecl>(Caller) && !Caller->isMoveAssignmentOperator()))
+    return false;
+  const FunctionDecl *Definition = readableBody(C.Callee);
+  if (!Definition || Frames.size() > 2 || roleOfObject(C) != Role::Modify ||
+      marksChangeRoles(Definition) || marksOf(Definition).has(Mark::Unchecked) ||
+      Definition == frame().Function ||
+      !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), Caller->getParent()))
+    return false;
+  Survey Found = survey(Definition, Rules);
+  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
 }
 
 void Lowerer::lowerInitializers(const CXXConstructorDecl *Constructor, Place *Object, bool IsThis) {

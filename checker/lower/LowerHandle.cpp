@@ -119,7 +119,8 @@ Value Lowerer::inlineHelper(Call C) {
     Given.V.Num.Known = {};
   const Site Origin{Site::Kind::Throw, C.Loc, nullptr, "call", nullptr, C.Callee};
   llvm::SaveAndRestore Inside(HelperCall, &Origin);
-  return inlineBody(C.Callee->getDefinition(), C);
+  Uses.add(readableBody(C.Callee));
+  return inlineBody(readableBody(C.Callee), C);
 }
 
 void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {

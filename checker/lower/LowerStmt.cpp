@@ -159,7 +159,7 @@ void Lowerer::lowerSwitch(const SwitchStmt *S) {
     std::optional<int64_t> Lo = constantOf(Case->getLHS());
     if (std::optional<int64_t> Hi = Case->getRHS() ? constantOf(Case->getRHS()) : Lo; Lo && Hi)
       assumeValue(Subject, {Subject.Num, Taken.emplace_back(Range{*Lo, *Hi})});
-    noteBranch(Case->getBeginLoc(), "is the case taken", Case->getLHS());
+    noteBranch(Case->getBeginLoc(), "", Case);
     Code.edge(Body);
   }
 
@@ -170,7 +170,7 @@ void Lowerer::lowerSwitch(const SwitchStmt *S) {
     for (Range Values : Taken)
       assumeValue(Subject, {Subject.Num, !Values});
     noteBranch(Default ? Default->getBeginLoc() : S->getBeginLoc(),
-               Default ? "the default case is taken" : "no case matches");
+               Default ? "control goes to 'default'" : "no case matches");
     Code.edge(Default ? frame().Cases[Default] : After);
   }
   Code.stop();

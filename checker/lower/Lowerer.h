@@ -121,6 +121,7 @@ private:
   void lowerBody(Frame &Body, llvm::ArrayRef<Operand> Arguments);
   void bindParameter(const clang::FunctionDecl *Function, unsigned Index, const Operand *Argument);
   void bindThis(const clang::CXXMethodDecl *Method);
+  bool releasesOwnFields(const Call &C);
   void enterObject(Place &P, Role As, bool EndsObject);
   void lowerInitializers(const clang::CXXConstructorDecl *Constructor, Place *Object, bool IsThis);
   void lowerReturn(const clang::ReturnStmt *S);

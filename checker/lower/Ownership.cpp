@@ -65,7 +65,7 @@ void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> A
     if (T.Where && T.Vague && T.Where->Is->Trusted) {
       bear(*T.Where, Birth::Unowned, At);
     } else if (T.Where && T.Vague) {
-      SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "how it changes here"});
+      SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "this change to it"});
       T.Where->walk([&](Place &Part) {
         if (Part.State != None)
           Code.check(Part.State, ~Excused, Excused, Unknown);

@@ -1,6 +1,7 @@
 #include "lower/Survey.h"
 
 #include "contract/Signature.h"
+#include "lower/Limits.h"
 
 #include "llvm/ADT/SmallPtrSet.h"
 
@@ -169,7 +170,7 @@ static const DeclRefExpr *variableUnder(const Expr *E) {
   return dyn_cast<DeclRefExpr>(E);
 }
 
-VariableUses::VariableUses(const Decl *Unit) {
+void VariableUses::add(const Decl *Unit) {
   llvm::SmallPtrSet<const Stmt *, 32> Reads;
   walk(Unit, [&](const Position &At) {
     if (const auto *Cast = dyn_cast<ImplicitCastExpr>(At.S)) {
@@ -212,8 +213,7 @@ bool mayUseLinearFields(const CXXMethodDecl *Method, Shapes &Types) {
   return Uses;
 }
 
-/// The definition of a function whose body the checker may go by.
-static const FunctionDecl *readableBody(const FunctionDecl *Function) {
+const FunctionDecl *readableBody(const FunctionDecl *Function) {
   const FunctionDecl *Definition = nullptr;
   const auto *Method = dyn_cast<CXXMethodDecl>(Function);
   if ((Method && Method->isVirtual()) ||
@@ -262,7 +262,7 @@ bool isSmallHelper(const FunctionDecl *Function, Contract &Rules) {
       cast<CompoundStmt>(Definition->getBody())->size() > 3)
     return false;
   Survey Found = survey(Definition, Rules);
-  return !Found.Relevant && !Found.Invalid && Found.Depth < 30;
+  return !Found.Relevant && !Found.Invalid && Found.Depth < MaxHelperNesting;
 }
 
 } // namespace rask

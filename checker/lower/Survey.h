@@ -26,7 +26,8 @@ Survey survey(const clang::Decl *Unit, Contract &Rules);
 
 class VariableUses {
 public:
-  explicit VariableUses(const clang::Decl *Unit);
+  explicit VariableUses(const clang::Decl *Unit) { add(Unit); }
+  void add(const clang::Decl *Unit);
 
   /// Whether any use could change it.
   bool isModified(const clang::ValueDecl *Variable) const { return Uses.lookup(Variable).Modified; }
@@ -52,6 +53,8 @@ private:
 /// False if the member's body is at hand and uses `this` only to reach fields that are not linear.
 bool mayUseLinearFields(const clang::CXXMethodDecl *Method, Shapes &Types);
 
+/// The definition of a function whose body the checker may go by, or null.
+const clang::FunctionDecl *readableBody(const clang::FunctionDecl *Function);
 /// Whether the member's body is at hand and returns only `*this`.
 bool returnsItsObject(const clang::CXXMethodDecl *Method);
 /// Whether the function is `[[noreturn]]`, or its body is at hand and ends in a call to one.

@@ -110,3 +110,11 @@ void binding_after_move(Pair p) { take_pair(move(p)); auto &[in, out, code] = p;
 template <class D> struct Finisher { [[rask::consumes]] void finish() { static_cast<D *>(this)->end(); } };
 struct [[rask::linear]] Job : Finisher<Job> { [[rask::consumes]] void end(); };
 void mixin(Job j) { j.finish(); }
+class Resets {
+  std::optional<File> file;
+public:
+  void reset() { if (file) file->close(); file.reset(); }
+  Resets &operator=(Resets &&o) { reset(); file = std::exchange(o.file, std::nullopt); return *this; }
+  ~Resets() { reset(); }
+};
+class ResetsSometimes { Socket s; void reset() { if (flip()) { s.close(); s = Socket(); } } public: ~ResetsSometimes() { reset(); } }; // expect: leak
