@@ -1,0 +1,1 @@
+rask_python_test(docs test_docs.py)

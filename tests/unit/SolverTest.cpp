@@ -1,0 +1,109 @@
+// Compares the solver with a search of every concrete state, on random programs.
+
+#include "flow/Solver.h"
+
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+
+namespace rask::flow {
+namespace {
+
+using Faults = std::set<std::pair<BlockId, uint32_t>>;
+constexpr unsigned ValuesPerCell = 3;
+
+Function randomProgram(unsigned Seed, unsigned CellCount) {
+  std::mt19937 Random(Seed);
+  auto Below = [&](size_t Limit) { return uint32_t(Random() % Limit); };
+  auto SomeValues = [&] { return Below(4) ? bit(Below(ValuesPerCell)) : Mask(1 + Below(7)); };
+  Function F;
+  for (unsigned I = 0; I < CellCount; ++I)
+    F.Cells.push_back({Cell::Kind::Selector, SomeValues()});
+  F.Blocks.resize(6 + Below(30));
+  for (BlockId Id = 0; Id < F.Blocks.size(); ++Id) {
+    constexpr Op Ops[] = {Op::Set, Op::Set, Op::Copy, Op::Assume, Op::Map, Op::Check};
+    for (unsigned Left = Below(4); Left > 0; --Left) {
+      Op Code = Ops[Below(std::size(Ops))];
+      Mask From = Code == Op::Assume ? ~bit(Below(ValuesPerCell)) : SomeValues();
+      CellId Source = Code == Op::Copy ? Below(CellCount) : None;
+      F.Blocks[Id].Instrs.push_back({Code, Below(CellCount), Source, None, From, SomeValues()});
+    }
+    if (Id + 1 < F.Blocks.size())
+      F.Blocks[Id].Successors = {Id + 1, 1 + Below(F.Blocks.size() - 1)};
+  }
+  return F;
+}
+
+Faults faultsOfEveryRun(const Function &F) {
+  using Values = std::vector<Mask>;
+  using Point = std::tuple<BlockId, uint32_t, Values>;
+  std::set<Point> Seen;
+  std::vector<Point> Work;
+  auto Reach = [&](const Point &At) {
+    if (Seen.insert(At).second)
+      Work.push_back(At);
+  };
+  auto Start = [&](auto &Self, const Values &Chosen) -> void {
+    if (Chosen.size() == F.Cells.size())
+      return Reach({0, 0, Chosen});
+    for (unsigned V = 0; V < ValuesPerCell; ++V)
+      if (Values Longer = Chosen; F.Cells[Chosen.size()].Initial & bit(V)) {
+        Longer.push_back(bit(V));
+        Self(Self, Longer);
+      }
+  };
+  Start(Start, {});
+
+  Faults Found;
+  while (!Work.empty()) {
+    auto [Id, Index, Now] = Work.back();
+    Work.pop_back();
+    if (Index == F.Blocks[Id].Instrs.size()) {
+      for (BlockId Next : F.Blocks[Id].Successors)
+        Reach({Next, 0, Now});
+      continue;
+    }
+    const Instr &I = F.Blocks[Id].Instrs[Index];
+    bool Matches = Now[I.Cell] & I.From;
+    if (I.Code == Op::Check && Matches)
+      Found.emplace(Id, Index);
+    Mask After = I.Code == Op::Set || Matches ? I.To : Now[I.Cell];
+    if (I.Code == Op::Copy)
+      After = Now[I.Source];
+    else if (I.Code == Op::Assume)
+      After = Now[I.Cell] & I.From;
+    for (unsigned V = 0; V < ValuesPerCell; ++V)
+      if (After & bit(V)) {
+        Now[I.Cell] = bit(V);
+        Reach({Id, Index + 1, Now});
+      }
+  }
+  return Found;
+}
+
+TEST(Solver, FindsEveryFaultAndConfirmsOnlyRealOnes) {
+  size_t Real = 0, Confirmed = 0;
+  for (unsigned Seed = 0; Seed < 600; ++Seed) {
+    Function F = randomProgram(Seed, 2 + (Seed % 6));
+    Faults Expected = faultsOfEveryRun(F), Reported;
+    prepare(F);
+    Solver Flow(F);
+    ASSERT_TRUE(Flow.solve()) << "seed " << Seed;
+    for (Fault Where : Flow.faults())
+      if (std::optional<Witness> Path = Flow.explain(Where)) {
+        Reported.emplace(Where.Block, Where.Index);
+        Confirmed += Path->Confirmed;
+        EXPECT_TRUE(!Path->Confirmed || Expected.contains({Where.Block, Where.Index}))
+            << "seed " << Seed;
+      }
+    EXPECT_TRUE(std::includes(Reported.begin(), Reported.end(), Expected.begin(), Expected.end()))
+        << "seed " << Seed;
+    Real += Expected.size();
+  }
+  EXPECT_GT(Real, 500U);
+  EXPECT_GT(Confirmed, Real * 9 / 10);
+}
+
+} // namespace
+} // namespace rask::flow
