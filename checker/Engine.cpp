@@ -38,7 +38,7 @@ private:
   std::unique_ptr<Lowered> lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
                                               HandleVariables Handles);
   bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
-  bool mayTake(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) override;
+  Takes takes(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) override;
 
   Contract &Rules;
   const EngineOptions &Options;
@@ -47,7 +47,7 @@ private:
   llvm::DenseSet<const Decl *> Checked;
   /// The borrows that each lambda's body consumes when it is checked alone.
   llvm::DenseMap<const Decl *, SmallVector<const NamedDecl *, 1>> ConsumedBorrows;
-  std::map<std::pair<const FunctionDecl *, unsigned>, bool> Takes;
+  std::map<std::pair<const FunctionDecl *, unsigned>, Takes> Taken;
   unsigned CalleeDepth = 0;
 };
 
@@ -227,25 +227,28 @@ bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *
   });
 }
 
-bool UnitChecker::mayTake(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) {
+OtherBodies::Takes UnitChecker::takes(const FunctionDecl *Definition, unsigned Parameter,
+                                      const Shape &Passed) {
   if (CalleeDepth == MaxCalleeDepth || Parameter >= Definition->getNumParams() ||
       isTrustedBody(Definition))
-    return true;
+    return Takes::Yes;
   // A recursive call adds nothing to what the rest of the body does.
-  auto [It, IsNew] = Takes.try_emplace({Definition, Parameter}, false);
+  auto [It, IsNew] = Taken.try_emplace({Definition, Parameter}, Takes::No);
   if (!IsNew)
     return It->second;
   const ParmVarDecl *Given = Definition->getParamDecl(Parameter);
   Survey Found = survey(Definition, Rules);
   if (Found.Invalid || Found.Depth > MaxNesting)
-    return It->second = true;
+    return It->second = Takes::Yes;
   HandleVariables Handles;
   if (Passed.IsHandle)
     Handles[Given] = &Passed;
   llvm::SaveAndRestore Deeper(CalleeDepth, CalleeDepth + 1);
   std::unique_ptr<Lowered> Code = lowerOnEnoughStack(Definition, Found.Depth, std::move(Handles));
   auto Held = llvm::find_if(Code->Places, [&](const Place &P) { return P.Declaration == Given; });
-  return It->second = Code->TooLarge || Held == Code->Places.end() || Held->Released;
+  if (Code->TooLarge || Held == Code->Places.end() || Held->Released)
+    return It->second = Takes::Yes;
+  return It->second = Held->PassedOn ? Takes::Perhaps : Takes::No;
 }
 
 std::vector<Finding> UnitChecker::takeFindings() {

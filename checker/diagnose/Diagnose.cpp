@@ -3,6 +3,7 @@
 #include "diagnose/Messages.h"
 
 #include "clang/Basic/SourceManager.h"
+#include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/MapVector.h"
 
 #include <set>
@@ -29,10 +30,20 @@ Finding pastLimit(const Decl *Unit, const llvm::Twine &Why) {
 }
 
 /// The failing checks, grouped by site: one operation checks each part of a value.
-static llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> faultsBySite(flow::Solver &Flow) {
+static llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> faultsBySite(const Lowered &Code,
+                                                                               flow::Solver &Flow) {
+  std::vector<flow::Fault> Faults = Flow.faults();
+  auto Reclaims = [&](const flow::Instr &I) { return Code.Sites[I.Site].Is == Kind::Reclaim; };
+  llvm::SmallDenseSet<flow::CellId> Reclaimed;
+  for (flow::Fault Where : Faults)
+    if (Reclaims(Flow.at(Where)))
+      Reclaimed.insert(Flow.at(Where).Cell);
+
   llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> Groups;
-  for (flow::Fault Where : Flow.faults())
-    Groups[Flow.at(Where).Site].push_back(Where);
+  for (flow::Fault Where : Faults)
+    if (const flow::Instr &I = Flow.at(Where);
+        !Reclaims(I) && (I.From != flow::own::Lent || Reclaimed.contains(I.Cell)))
+      Groups[I.Site].push_back(Where);
   return Groups;
 }
 
@@ -74,7 +85,7 @@ Diagnosis diagnose(Lowered &Code, const Decl *Unit, const ASTContext &Context, b
   }
 
   Messages Text(Code, Unit, Context);
-  auto Groups = faultsBySite(Flow).takeVector();
+  auto Groups = faultsBySite(Code, Flow).takeVector();
   // A value that is never consumed is one mistake, reported at the last exit that loses it.
   llvm::sort(Groups, [&](const auto &A, const auto &B) {
     bool First = losesForgottenValue(Code.Sites[A.first]),

@@ -13,8 +13,8 @@ static std::string describe(Range Numbers) {
 }
 
 static std::string describe(const Cell &C, Mask Values) {
-  static constexpr const char *States[] = {"live",     "empty",   "consumed", "absent", "unowned",
-                                           "returned", "misused", "excused",  "adopted"};
+  static constexpr const char *States[] = {"live",     "empty",   "consumed", "absent",  "unowned",
+                                           "returned", "misused", "excused",  "adopted", "lent"};
   bool IsOwnership = C.Holds == Cell::Kind::Ownership;
   if (!IsOwnership && (Values & bit(63)))
     return "not " + describe(C, ~Values);

@@ -57,6 +57,8 @@ constexpr Mask Misused = bit(6);
 constexpr Mask Excused = bit(7);
 /// Taken over by another value, as a descriptor is by `fdopen`: usable, but not to be consumed.
 constexpr Mask Adopted = bit(8);
+/// Live, unless the unseen function that it was last passed to has kept it.
+constexpr Mask Lent = bit(9);
 } // namespace own
 
 /// The integers from Lo to Hi, or with Outside, all the others.

@@ -16,10 +16,11 @@ public:
   /// variable stands for `this`.
   virtual bool consumesCapture(const clang::CXXRecordDecl *Lambda,
                                const clang::ValueDecl *Variable) = 0;
+  enum class Takes { No, Perhaps, Yes };
   /// Whether a function releases or stores what is passed for a parameter. Asked only of values
   /// that a model makes linear, since code that uses those has no marks to say so.
-  virtual bool mayTake(const clang::FunctionDecl *Definition, unsigned Parameter,
-                       const Shape &Passed) = 0;
+  virtual Takes takes(const clang::FunctionDecl *Definition, unsigned Parameter,
+                      const Shape &Passed) = 0;
 };
 
 /// The plain variables that hold a model's handles, such as an `int` given the result of `open`.

@@ -6,6 +6,7 @@
 #include "clang/AST/DeclTemplate.h"
 #include "clang/Basic/Builtins.h"
 #include "llvm/Support/SaveAndRestore.h"
+#include "llvm/Support/xxhash.h"
 
 using namespace clang;
 
@@ -205,6 +206,25 @@ Value Lowerer::callBySignature(Call &C) {
   Value Result = resultOf(C, ConsumedOperand);
   if (Outcome.Cell != None)
     Result.Num = Outcome;
+  else if (!Result.Where)
+    Result.Num = resultOfPure(C);
+  return Result;
+}
+
+/// In unmarked code, two calls such as `strcmp(path, "-")` with the same arguments agree.
+Number Lowerer::resultOfPure(const Call &C) {
+  if (!Options.Unmarked || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
+      !C.Result->isIntegerType() || C.Arguments.size() != 2 || !C.Arguments[1].Source)
+    return {};
+  const auto *Literal = dyn_cast<StringLiteral>(C.Arguments[1].Source->IgnoreParenImpCasts());
+  if (!Literal || C.Arguments[0].V.Num.Cell == None)
+    return {};
+  Number Result = Known.derive(
+      reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl()), C.Arguments[0].V.Num,
+      Number::constant(llvm::xxh3_64bits(Literal->getBytes())), Known.domain(C.Result));
+  // A loop may rewrite the string.
+  if (Result.Cell != None)
+    FactsRead.push_back(Result.Cell);
   return Result;
 }
 

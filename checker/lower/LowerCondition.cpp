@@ -46,12 +46,24 @@ void Lowerer::branch(const Expr *E, BlockId True, BlockId False) {
   if (Binary && (Binary->isEqualityOp() || Binary->isRelationalOp()))
     return branchOnComparison(Binary, True, False);
 
-  Value V = eval(E);
+  Value V = Binary && Binary->getOpcode() == BO_And ? evalBitTest(Binary, True, False) : eval(E);
   Test NonZero{Facts::isScalar(E->getType()) ? V.Num : Number()};
   Code.fork(2, [&](size_t Fails) {
     assumeValue(V, Fails ? !NonZero : NonZero);
     Code.jump(Fails ? False : True);
   });
+}
+
+/// `~flags & Bit` is `flags & Bit` with the branches the other way round.
+Value Lowerer::evalBitTest(const BinaryOperator *E, BlockId &True, BlockId &False) {
+  const auto *Inverted = dyn_cast<UnaryOperator>(E->getLHS()->IgnoreParens());
+  std::optional<int64_t> Bit =
+      Inverted && Inverted->getOpcode() == UO_Not ? constantOf(E->getRHS()) : std::nullopt;
+  if (!Bit || !llvm::isPowerOf2_64(*Bit) || E->getRHS()->HasSideEffects(Context))
+    return eval(E);
+  std::swap(True, False);
+  return Value::of(Known.derive(BO_And, eval(Inverted->getSubExpr()).Num, Number::constant(*Bit),
+                                Known.domain(E->getType())));
 }
 
 void Lowerer::branchFull(const Expr *E, BlockId True, BlockId False) {
@@ -117,7 +129,7 @@ void Lowerer::assumeSameAddress(const Value &Left, const Value &Right, bool Same
   // A handle that was just opened differs from every other, as in `if (out != stdout) fclose(out)`.
   for (const Value *Side : {&Left, &Right})
     if (Place *P = Side->shape() ? Side->Where.only() : nullptr; P && Same && P->Is->Trusted)
-      Own.mapStates(*P, flow::own::Live, flow::own::Unowned);
+      Own.mapStates(*P, flow::own::Live | flow::own::Lent, flow::own::Unowned);
   if (!Left.IsAddress || !Right.IsAddress || !Left.Where || !Right.Where)
     return;
   Own.select(Left.Where, [&](const Ref::Target &A) {

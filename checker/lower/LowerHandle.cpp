@@ -56,9 +56,9 @@ void Lowerer::transferHandle(Place &To, const Operand &From) {
       Own.copyState(To, *Source, Code.site({Site::Kind::Moved, From.Loc, Source}));
       Own.trust(Source);
       if (!TakesOver)
-        Own.mapStates(To, Live, Unowned);
+        Own.mapStates(To, Live | Lent, Unowned);
       if (!To.Is->Trusted)
-        Own.mapStates(To, Unowned, Live);
+        Own.mapStates(To, Unowned | Lent, Live);
     } else if (To.Is->Trusted) {
       Own.use(Source, From.Loc);
       Own.bear(To, Birth::Unowned, From.Loc);
@@ -91,7 +91,7 @@ bool Lowerer::mayTake(const Call &C, unsigned Index) {
   }
   const FunctionDecl *Definition = nullptr;
   if (!C.IsVirtual && C.Callee->hasBody(Definition) && Definition->getBody())
-    return Others.mayTake(Definition, Index, Passed);
+    return Others.takes(Definition, Index, Passed) == OtherBodies::Takes::Yes;
   // With no body to go by, the name may tell. One that returns an object is taken for a
   // constructor.
   std::string Name = StringRef(C.Callee->getNameAsString()).lower();
@@ -104,6 +104,23 @@ bool Lowerer::mayTake(const Call &C, unsigned Index) {
   return Passed.IsHandle && Made &&
          (C.Result->isPointerType() || !Rules.isInSystemHeader(Made) ||
           (Wrapper && Wrapper->OwnsPointer));
+}
+
+/// Whether the callee, or the unseen function that it passes the argument to, has an object at hand
+/// in which to keep a number. `write_all(fd, data, size)` has none.
+bool Lowerer::couldKeep(const Call &C, unsigned Index) {
+  const FunctionDecl *Definition = C.IsVirtual ? nullptr : readableBody(C.Callee);
+  if (Definition)
+    return Others.takes(Definition, Index, *C.Arguments[Index].V.Where.shape()) ==
+           OtherBodies::Takes::Perhaps;
+  const auto *Method = dyn_cast<CXXMethodDecl>(C.Callee);
+  return (Method && Method->isInstance() && !Method->isConst()) ||
+         llvm::any_of(C.Callee->parameters(), [&](const ParmVarDecl *Parameter) {
+           QualType Target = Parameter->getType()->getPointeeType();
+           const RecordDecl *Object =
+               Target.isNull() || Target.isConstQualified() ? nullptr : Target->getAsRecordDecl();
+           return Object && !Rules.isInSystemHeader(Object);
+         });
 }
 
 /// Whether this may be a call such as `check(fd)`, which throws or exits only on a failure value.
@@ -144,6 +161,8 @@ void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {
       Own.use(Where, Given.Loc);
     if (mayTake(C, Index))
       Own.trust(Where);
+    else if (!IsLibrary && !Type.isNull() && !Type->isPointerType() && couldKeep(C, Index))
+      Own.lend(Where, Given.Loc);
     return;
   }
   if (As == Role::Read)

@@ -52,6 +52,8 @@ struct Site {
     Use,
     NotRefilled,
     NotAcquired,
+    /// Not a fault: a use which shows that an unseen function only borrowed the value.
+    Reclaim,
     /// A guard uses a local that was returned by name.
     ReturnedUnderGuard,
     // Faults wherever they are reached. Text gives the cause.

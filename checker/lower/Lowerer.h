@@ -228,6 +228,7 @@ private:
   void branch(const clang::Expr *E, BlockId True, BlockId False);
   /// The same for a full expression, whose temporaries end on both sides.
   void branchFull(const clang::Expr *E, BlockId True, BlockId False);
+  Value evalBitTest(const clang::BinaryOperator *E, BlockId &True, BlockId &False);
   void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
   void forkOnComparison(clang::BinaryOperatorKind Operator, const Operand &Left,
                         const Operand &Right, llvm::function_ref<void(bool)> Then);
@@ -247,6 +248,7 @@ private:
   void passObject(const Call &C, Role As);
   void passArgument(const Call &C, unsigned Index, Role As);
   Number finishOperands(const Call &C, llvm::function_ref<bool(int)> Skip);
+  Number resultOfPure(const Call &C);
   Role roleOfObject(const Call &C);
   Value assignByOperator(const Call &C);
   Value resultOf(const Call &C, bool ConsumedOperand);
@@ -309,6 +311,7 @@ private:
   void transferHandle(Place &To, const Operand &From);
   void passTrusted(const Call &C, unsigned Index, Role As);
   bool mayTake(const Call &C, unsigned Index);
+  bool couldKeep(const Call &C, unsigned Index);
   bool testsHandle(const Call &C);
   Value inlineHelper(Call C);
 

@@ -119,7 +119,21 @@ void Ownership::mapStates(Place &P, Mask From, Mask To) {
   });
 }
 
+void Ownership::reclaim(Place &P, Loc At) {
+  if (P.Is->IsHandle && P.Is->Trusted)
+    Code.check(P.State, Lent, Live, Code.site({Site::Kind::Reclaim, At, &P}));
+}
+
+void Ownership::lend(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) {
+    reclaim(P, At);
+    mapStates(P, Live, Lent);
+    P.root().PassedOn = true;
+  });
+}
+
 void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
+  reclaim(P, At);
   SiteId Misuse = Code.site({Fault, At, &P});
   SiteId Aliased = Guard ? Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, &P}) : None;
   P.walk([&](Place &Part) {
@@ -269,6 +283,8 @@ void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
     P.walk([&](Place &Part) {
       if (Part.Is->Owed)
         Code.check(Part.State, Live, Excused, Lost);
+      if (Part.Is->IsHandle && Part.Is->Trusted)
+        Code.check(Part.State, Lent, Excused, Lost);
     });
   }
 }
@@ -303,7 +319,7 @@ void Ownership::trust(const Ref &R) {
     T.Where->root().Released = true;
     T.Where->walk([&](Place &Part) {
       if (Part.State != None && Part.Is->Trusted)
-        Code.map(Part.State, Live, Unowned);
+        Code.map(Part.State, Live | Lent, Unowned);
     });
   });
 }

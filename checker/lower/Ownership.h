@@ -67,6 +67,9 @@ public:
   void refilled(Place &P);
   /// Hands over a value that a model makes linear.
   void trust(const Ref &R);
+  /// Passes a handle to an unseen function that may keep it. If the handle is used again after
+  /// that on any path, the function evidently does not, and the handle is still owed on all.
+  void lend(const Ref &R, Loc At);
   /// Stops following a value about which something has been reported.
   void excuse(const Ref &R);
   void mapStates(Place &P, Mask From, Mask To);
@@ -87,6 +90,7 @@ private:
                      llvm::function_ref<void(CellId, Mask)> Give);
   void checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields);
   void markConsumed(Place &P, Loc At, llvm::StringRef Verb);
+  void reclaim(Place &P, Loc At);
   void separateCases(Place &P);
   void modify(Place &P, SiteId Born, bool KeepOwnState);
 

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -80,3 +81,11 @@ void polled(void) { int fd = -1; while (!to_file) if (fd < 0) fd = dup(1); } // 
 void named_taker(void) { queue_close(dup(1)); }
 static void quit(void) { puts("bye"); exit(1); }
 void never_returns(void) { int fd = dup(1); if (flip()) { close(fd); quit(); } close(fd); }
+void by_bit(int flags) { int fd; if (flags & 4) flip(); else fd = dup(1); if (~flags & 4) close(fd); }
+void by_name(const char *name) { FILE *f = strcmp(name, "-") ? fopen(name, "r") : stdin; if (f && strcmp(name, "-") != 0) fclose(f); }
+
+// An unseen function with an object to keep it in may keep a descriptor, unless it is used again.
+int watch(struct options *loop, int fd);
+static void watch_it(struct options *loop, int fd) { watch(loop, fd); }
+void kept(struct options *loop) { int fd = dup(1); if (flip()) { close(fd); return; } watch_it(loop, fd); }
+void not_kept(struct options *loop) { int fd = dup(1); watch(loop, fd); if (flip()) return; close(fd); } // expect: leak
