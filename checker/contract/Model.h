@@ -36,7 +36,7 @@ struct TypeModel {
   bool IsOutParameter = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.
   flow::Range Valid, Invalid;
-  /// A function with no body in sight takes the handle over if its name has one of these words.
+  /// A function outside system headers takes the handle over if its name has one of these words.
   std::vector<std::string> Takers;
 
   /// Empty when each template argument is a part.

@@ -132,6 +132,8 @@ Ref EffectRunner::target(const Effect &E) {
     if (Writes)
       Whole.V.ReadFrom = nullptr;
     Ref Learned = L.learnHandle(Whole.V, *Is);
+    if (!Learned && !Writes)
+      return L.storedHandle(Whole.V, Whole.Source, *Is);
     if (!Learned)
       L.overwriteVariable(Whole.V, C.Loc);
     return Path.Steps.empty() && Learned && Learned.shape()->IsHandle ? Learned : Ref();

@@ -196,6 +196,10 @@ Value Lowerer::callBySignature(Call &C) {
     finishOperands(C, passAll);
     return Result;
   }
+  // Logging, which is variadic, reopens nothing.
+  if (Options.Unmarked &&
+      (!C.Callee || (!Rules.isInSystemHeader(C.Callee) && !C.Callee->isVariadic())))
+    Code.set(UnseenCall, Range());
   if (testsHandle(C))
     return inlineHelper(C);
   Known.clobberMemory();

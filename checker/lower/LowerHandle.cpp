@@ -36,6 +36,22 @@ Ref Lowerer::learnHandle(const Value &V, const Shape &Handle) {
   return V.IsPart ? Ref() : Ref(&P);
 }
 
+/// A handle in a member or a global is not the function's to release, but it must not be released
+/// twice. It is taken for another one as soon as it may have been changed.
+Ref Lowerer::storedHandle(const Value &V, const Expr *E, const Shape &Handle) {
+  if (!Options.Unmarked || !E || V.Num.Cell == None || !V.Path)
+    return {};
+  Place *&Stored = StoredHandles[V.Num.Cell];
+  if (!Stored) {
+    Stored = &Own.create(Handle, Place::Origin::Borrowed, E->getExprLoc());
+    Stored->Spelling = E;
+    Own.bearOnEntry(*Stored, Birth::Unowned);
+    for (CellId Cell : {V.Num.Cell, UnseenCall})
+      Code.afterWrite(Cell, [&] { Code.set(Stored->State, Unowned); });
+  }
+  return Stored;
+}
+
 void Lowerer::transferHandle(Place &To, const Operand &From) {
   Own.select(From.V.shape() ? From.V.Where : Ref(), [&](const Ref::Target &T) {
     Place *Source = T.Vague || !T.Where || !T.Where->Is->IsHandle ? nullptr : T.Where;
@@ -89,15 +105,14 @@ bool Lowerer::mayTake(const Call &C, unsigned Index) {
            C.Callee->getOverloadedOperator() != OO_LessLess &&
            (Method ? !Method->isConst() : C.Result->isRecordType());
   }
-  const FunctionDecl *Definition = nullptr;
-  if (!C.IsVirtual && C.Callee->hasBody(Definition) && Definition->getBody())
-    return Others.takes(Definition, Index, Passed) == OtherBodies::Takes::Yes;
-  // With no body to go by, the name may tell. One that returns an object is taken for a
-  // constructor.
   std::string Name = StringRef(C.Callee->getNameAsString()).lower();
   if (Passed.Model && llvm::any_of(Passed.Model->Takers,
                                    [&](StringRef Word) { return StringRef(Name).contains(Word); }))
     return true;
+  const FunctionDecl *Definition = nullptr;
+  if (!C.IsVirtual && C.Callee->hasBody(Definition) && Definition->getBody())
+    return Others.takes(Definition, Index, Passed) == OtherBodies::Takes::Yes;
+  // With no body to go by, a function that returns an object is taken for a constructor.
   const RecordDecl *Made =
       (C.Result->isPointerType() ? C.Result->getPointeeType() : C.Result)->getAsRecordDecl();
   const TypeModel *Wrapper = Made ? Rules.Models.of(Made) : nullptr;

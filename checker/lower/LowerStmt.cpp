@@ -9,7 +9,8 @@ using namespace clang;
 namespace rask {
 
 void Lowerer::noteBranch(Loc At, StringRef Text, const Stmt *Condition) {
-  Code.note({Site::Kind::Branch, At, nullptr, Text, Condition});
+  if (!HelperCall)
+    Code.note({Site::Kind::Branch, At, nullptr, Text, Condition});
 }
 
 void Lowerer::lowerStmt(const Stmt *S) {

@@ -308,6 +308,7 @@ private:
 
   // LowerHandle.cpp: handles, and other values that a model makes linear.
   Ref learnHandle(const Value &V, const Shape &Handle);
+  Ref storedHandle(const Value &V, const clang::Expr *E, const Shape &Handle);
   void transferHandle(Place &To, const Operand &From);
   void passTrusted(const Call &C, unsigned Index, Role As);
   bool mayTake(const Call &C, unsigned Index);
@@ -366,6 +367,10 @@ private:
   std::map<std::tuple<PathId, uintptr_t, CellId>, PathId> PathIds;
   std::vector<PathInfo> Paths = {PathInfo()};
   std::vector<CellId> FactsRead;
+  /// Keyed by the cell that holds the value of the member or global.
+  llvm::DenseMap<CellId, Place *> StoredHandles;
+  /// Written at each call to one of the program's own functions.
+  CellId UnseenCall = Code.number();
   /// The places that must be whole at every exit.
   std::vector<Place *> Borrowed;
   Place *This = nullptr;

@@ -165,10 +165,10 @@ Number Lowerer::factAt(PathId Path, QualType Type) {
 }
 
 void Lowerer::forgetFactsRead(size_t First) {
-  std::sort(FactsRead.begin() + First, FactsRead.end());
-  FactsRead.erase(std::unique(FactsRead.begin() + First, FactsRead.end()), FactsRead.end());
+  llvm::SmallDenseSet<CellId, 16> Forgotten;
   for (CellId Cell : ArrayRef(FactsRead).drop_front(First))
-    Code.set(Cell, Range());
+    if (Forgotten.insert(Cell).second)
+      Code.set(Cell, Range());
 }
 
 void Lowerer::mayChangeThrough(const Value &V) {

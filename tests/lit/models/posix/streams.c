@@ -89,3 +89,17 @@ int watch(struct options *loop, int fd);
 static void watch_it(struct options *loop, int fd) { watch(loop, fd); }
 void kept(struct options *loop) { int fd = dup(1); if (flip()) { close(fd); return; } watch_it(loop, fd); }
 void not_kept(struct options *loop) { int fd = dup(1); watch(loop, fd); if (flip()) return; close(fd); } // expect: leak
+void retried_inside_loop(void) {
+  int fd = to_file + to_file + to_file ? dup(1) : -1;
+again:
+  while (flip()) if (flip()) goto again;
+  close(fd);
+}
+
+// What is stored elsewhere is not owed, but must not be released twice.
+void reopen(struct conn *);
+void member_twice(struct conn *c) { if (close(c->fd) != 0) close(c->fd); } // expect: double-consume
+void global_twice(void) { close(global); printf("closed"); close(global); } // expect: double-consume
+void member_reopened(struct conn *c) { close(c->fd); reopen(c); close(c->fd); c->fd = dup(1); close(c->fd); }
+void each_member(struct conn *c, int n) { for (int i = 0; i < n; ++i) close(c[i].fd); while (n--) close((c++)->fd); }
+void two_objects(struct conn *a, struct conn *b) { close(a->fd); close(b->fd); a = b + 1; close(a->fd); }
