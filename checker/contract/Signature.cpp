@@ -98,6 +98,12 @@ SmallVector<const CXXMethodDecl *> consumingMembers(const CXXRecordDecl *Class) 
   return membersWith(Class, Role::Consume);
 }
 
+bool isAccessOperator(const FunctionDecl *Callee) {
+  OverloadedOperatorKind Operator = Callee ? Callee->getOverloadedOperator() : OO_None;
+  return Operator == OO_Arrow || Operator == OO_Subscript ||
+         (Operator == OO_Star && Callee->getNumParams() == 0);
+}
+
 SmallVector<const FunctionDecl *> callOperators(const CXXRecordDecl *Class) {
   SmallVector<const FunctionDecl *> All;
   if (!Class || !Class->hasDefinition())

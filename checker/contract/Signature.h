@@ -33,6 +33,8 @@ bool hasMember(const clang::CXXRecordDecl *Class, Role Wanted);
 /// The members of `Class` itself that consume it, member templates included.
 llvm::SmallVector<const clang::CXXMethodDecl *> consumingMembers(const clang::CXXRecordDecl *Class);
 
+/// Whether it is `->`, `*` or `[]`, which reach the same object each time. It may be null.
+bool isAccessOperator(const clang::FunctionDecl *Callee);
 /// The call operators of a class and its bases, with the instantiations of templates.
 llvm::SmallVector<const clang::FunctionDecl *> callOperators(const clang::CXXRecordDecl *Class);
 

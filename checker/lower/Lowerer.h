@@ -236,26 +236,28 @@ private:
   void assumeSameAddress(const Value &Left, const Value &Right, bool Same);
   Value evalAsFlag(const clang::Expr *E);
 
-  // LowerCall.cpp: calls, by their signatures.
+  // LowerCall.cpp: calls and their results.
   Value evalCall(const clang::CallExpr *E);
   Operand argument(const clang::Expr *E);
   Operand object(const clang::Expr *E);
   Value perform(Call &C);
   Value callBySignature(Call &C);
+  Number resultOfPure(const Call &C);
+  Value assignByOperator(const Call &C);
+  Value resultOf(const Call &C, bool ConsumedOperand);
+  Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
+                              Call &C);
+  clang::QualType resultAsWritten(const Call &C);
+
+  // Operands.cpp: what a call does to its operands.
   Role roleOf(const Call &C, unsigned Index);
+  Role roleOfObject(const Call &C);
+  Ref objectOf(const Call &C);
   /// Applies the call to its operands, except those that `Skip` accepts (-1 is the object).
   bool passOperands(const Call &C, llvm::function_ref<bool(int)> Skip);
   void passObject(const Call &C, Role As);
   void passArgument(const Call &C, unsigned Index, Role As);
   Number finishOperands(const Call &C, llvm::function_ref<bool(int)> Skip);
-  Number resultOfPure(const Call &C);
-  Role roleOfObject(const Call &C);
-  Value assignByOperator(const Call &C);
-  Value resultOf(const Call &C, bool ConsumedOperand);
-  Ref objectOf(const Call &C);
-  Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
-                              Call &C);
-  clang::QualType resultAsWritten(const Call &C);
 
   // LibraryCalls.cpp: library templates with no model.
   bool isUnmodelledLibrary(const Call &C);

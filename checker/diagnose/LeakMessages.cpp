@@ -1,0 +1,138 @@
+// What a leak says was lost, and how to mend it.
+
+#include "diagnose/Messages.h"
+
+#include "clang/AST/DeclCXX.h"
+#include "clang/Basic/SourceManager.h"
+
+using namespace clang;
+
+namespace rask {
+
+using Kind = Site::Kind;
+constexpr Note::Kind Advice = Note::Kind::Advice;
+
+/// The most exact name for what a leak loses: a lone field, but a wrapper rather than its contents.
+static const Place &lostPlace(const Failure &F) {
+  const Place *Whole = F.Check->Subject, *Lost = &F.Culprits.front()->mostDerived();
+  if (llvm::any_of(F.Culprits, [&](const Place *P) { return &P->mostDerived() != Lost; }) &&
+      !Whole->IsThis && !isa_and_nonnull<DecompositionDecl>(Whole->Declaration))
+    return *Whole;
+  if (Whole->isTemporary())
+    return *Whole;
+  while (Lost != &Whole->mostDerived() && Lost->Parent && !Lost->Declaration &&
+         (Lost->Parent->Is->Is == Shape::Kind::Choice ||
+          (Lost->Parent->Is->asClass() && Lost->Parent->Is->asClass()->isLambda())))
+    Lost = &Lost->Parent->mostDerived();
+  return *Lost;
+}
+
+static bool needsDischarge(const Place &Lost) { return Lost.IsThis && Lost.Is->NeedsDischarge; }
+
+std::string Messages::leakMessage(const Failure &F, const Place &Lost) const {
+  std::string What = Words.describe(Lost);
+  if (needsDischarge(Lost))
+    return "this path consumes " + What + " without calling 'discharge()'";
+  switch (F.Check->How) {
+  case Loss::ScopeEnd:
+    return What + " goes out of scope without being consumed";
+  case Loss::Return:
+    return What + " is not consumed before this return";
+  case Loss::Break:
+    return What + " is not consumed before this 'break'";
+  case Loss::Continue:
+    return What + " is not consumed before this 'continue'";
+  case Loss::Goto:
+    return What + " is not consumed before this 'goto'";
+  case Loss::Unwind:
+    return What + " is lost if this throws";
+  case Loss::Discard:
+    return What + " is discarded without being consumed";
+  case Loss::Overwrite:
+    return What + " is overwritten before it is consumed";
+  case Loss::Reset:
+    return What + " is reset before its value is consumed";
+  case Loss::Destroy:
+    return What + " is destroyed without being consumed";
+  case Loss::EmptyResult:
+    return What + " is live, but 'rask::empty' tells callers that the result owes nothing";
+  case Loss::Accepted:
+    return What + " is not consumed, but returning true tells callers that it is";
+  }
+  llvm_unreachable("unknown loss");
+}
+
+static bool isInChoice(const Place &P) {
+  const Place *Whole = P.mostDerived().Parent;
+  return Whole && Whole->Is->Is == Shape::Kind::Choice;
+}
+
+/// A guard runs on failure too, so of several consumers it gets one that backs out.
+std::string Messages::guardBody(const Place &Culprit, ArrayRef<std::string> Calls) const {
+  std::string Call = Calls.size() == 1 ? Calls.front() : "...";
+  for (StringRef Word : {"release", "close", "discard", "cancel", "abort", "rollback"})
+    for (StringRef One : llvm::reverse(Calls))
+      if (One.take_until([](char C) { return C == '('; }).ends_with_insensitive(Word))
+        Call = One.str();
+  std::string Name = Words.name(Culprit);
+  return isInChoice(Culprit) && Name.starts_with('*') ? "if (" + Name.substr(1) + ") " + Call
+                                                      : Call;
+}
+
+void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const {
+  if (needsDischarge(Lost))
+    return Words.addNote(To, Advice, {}, "call 'discharge()' first, or the destructor will panic");
+  std::vector<std::string> Owed;
+  for (const Place *P : F.Culprits)
+    if (std::string Name = Words.name(*P); !Name.empty() && !llvm::is_contained(Owed, quoted(Name)))
+      Owed.push_back(quoted(Name));
+  if (Owed.size() > 1)
+    Words.addNote(To, Advice, {}, "still owed: " + listed(Owed, "and"));
+
+  const Place &Culprit = *F.Culprits.front();
+  const CXXRecordDecl *Class = Lost.Is->asClass();
+  std::vector<std::string> Calls = Words.consumers(Culprit), Quoted;
+  llvm::transform(Calls, std::back_inserter(Quoted),
+                  [](const std::string &C) { return quoted(C); });
+  StringRef Hint = Lost.Is->Hint.empty() ? Culprit.mostDerived().Is->Hint : Lost.Is->Hint;
+  if (const Site *Born = first(F, Kind::Born); Born && Born->Subject->Is->IsHandle)
+    Hint = Born->Subject->Is->Hint;
+  if (!Hint.empty())
+    Words.addNote(To, Advice, {}, Hint.str());
+  if (Class && Class->isLambda())
+    return Words.addNote(To, Advice, {}, "call it once, or hand it on with 'std::move'");
+  if (!Calls.empty())
+    Words.addNote(
+        To, Advice, {},
+        (isInChoice(Culprit) ? "if it holds a value, consume that with " : "consume it with ") +
+            listed(Quoted, "or"));
+  else if (Hint.empty())
+    Words.addNote(To, Advice, {}, "pass it to a function that consumes it, or return it");
+
+  Loss How = F.Check->How;
+  bool IsEarly =
+      How == Loss::Unwind || (Lost.root().Released && How >= Loss::Return && How <= Loss::Goto);
+  if (IsEarly && !Calls.empty() && !Words.name(Culprit).empty() && !Lost.root().IsThis)
+    Words.addNote(To, Advice, Lost.root().Loc,
+                  "or cover every exit with 'RASK_ENSURE { " + guardBody(Culprit, Calls) +
+                      "; };' once it has its value");
+}
+
+Finding Messages::leak(const Failure &F) const {
+  const Place &Lost = lostPlace(F);
+  const Site *Throw = F.Check->How == Loss::Unwind ? last(F, Kind::Throw) : nullptr;
+  Finding Made = start(F.Check->How == Loss::Unwind ? FindingId::LeakOnThrow : FindingId::Leak,
+                       Throw ? Throw->Loc : F.Check->Loc, leakMessage(F, Lost), &Lost);
+  tellPath(Made, F, Lost);
+  if (const auto *Callee = dyn_cast_or_null<FunctionDecl>(Throw ? Throw->Declaration : nullptr);
+      Callee && !Context.getSourceManager().isInSystemHeader(Callee->getLocation())) {
+    bool IsDeclared = Callee->getExceptionSpecType() == EST_NoexceptFalse;
+    Words.addNote(Made, Advice, Callee->getLocation(),
+                  quoted(Callee->getNameAsString()) +
+                      (IsDeclared ? " is declared 'noexcept(false)'" : " can throw"));
+  }
+  adviseOnLeak(Made, F, Lost);
+  return Made;
+}
+
+} // namespace rask
