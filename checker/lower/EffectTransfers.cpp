@@ -79,6 +79,18 @@ void EffectRunner::assign(const Located &To, ArrayRef<Operand> From) {
 
 void EffectRunner::swap(const Operand &A, const Operand &B) {
   const Shape *Left = A.V.shape(), *Right = B.V.shape();
+  if (!Left && !Right && A.V.Variable && B.V.Variable && Facts::isScalar(A.Type)) {
+    auto Before = [&](Operand Side) {
+      Side.V.Num = L.Known.snapshot(Side.V.Num);
+      Side.V.Where = L.snapshot(Side.V.Where);
+      Side.V.Variable = nullptr;
+      return Side;
+    };
+    Operand OldA = Before(A), OldB = Before(B);
+    L.assignScalar(A, OldB);
+    L.assignScalar(B, OldA);
+    return;
+  }
   if (!Left || !Right || !sameStructure(*Left, *Right)) {
     for (const Operand *Side : {&A, &B}) {
       L.overwriteVariable(Side->V, C.Loc);

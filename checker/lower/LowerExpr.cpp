@@ -292,7 +292,11 @@ Value Lowerer::evalBinary(const BinaryOperator *E) {
   }
   if (E->isAssignmentOp()) {
     Operand Source = operand(E->getRHS()), Target = operand(E->getLHS());
-    if (E->getOpcode() == BO_Assign)
+    // `done |= true` and `ok &= false` are assignments too.
+    bool SetsFlag = Target.Type->isBooleanType() && Source.V.Num.isConstant() &&
+                    ((E->getOpcode() == BO_OrAssign && Source.V.Num.Known.Lo == 1) ||
+                     (E->getOpcode() == BO_AndAssign && Source.V.Num.Known.Lo == 0));
+    if (E->getOpcode() == BO_Assign || SetsFlag)
       return assignScalar(Target, Source);
     std::optional<int64_t> Amount;
     if (Source.V.Num.isConstant() && llvm::isInt<16>(Source.V.Num.Known.Lo) &&

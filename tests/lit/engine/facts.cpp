@@ -61,3 +61,6 @@ std::optional<int> lookup();
 void plain_optional(File f) { auto n = lookup(); if (n) f.write(*n); if (n) f.close(); if (!n.has_value()) f.close(); }
 void plain_optional_reset(File f) { auto n = lookup(); if (n) f.close(); n = lookup(); if (!n) f.close(); } // expect: double-consume, leak
 void error_code(File f, std::error_code error) { if (error) f.close(); work(); if (!error) f.close(); }
+void or_assigned(File f) { bool done = false; if (flip()) { f.close(); done |= true; } if (!done) f.close(); }
+void pointers_swapped(File a, File b) { File *x = &a, *y = &b; if (flip()) std::swap(x, y); x->close(); y->close(); }
+void flags_swapped(File f) { bool a = true, b = false; std::swap(a, b); if (a) f.close(); } // expect: leak
