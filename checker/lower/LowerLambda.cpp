@@ -151,7 +151,7 @@ bool Lowerer::shouldInline(const Call &C) {
       (!C.InPlace && !C.Source) || Frames.size() > (C.InPlace ? MaxInlineDepth : 3) ||
       llvm::any_of(Frames, [&](const Frame *F) { return F->Function == Method; }))
     return false;
-  bool Matters = false, BreaksRule = false;
+  bool Matters = C.InPlace && C.Source, BreaksRule = false;
   forEachCapture(Closure(It->second), [&](const ValueDecl *Name, const Value &V, bool ByReference) {
     Matters |= V.Where || V.Closure || (ByReference && V.Variable && Uses.isModified(V.Variable));
     BreaksRule |= !C.InPlace && !Own.Guard && V.Where && !V.Where.shape()->Trusted &&

@@ -41,6 +41,8 @@ struct Place {
   clang::SourceLocation Loc;
   /// Whether any code consumes it or hands it over. Kept on the root.
   bool Released = false;
+  /// A local reference or a fixed pointer also reaches it.
+  bool HasAlias = false;
   /// Whether it is passed to an unseen function that may keep it.
   bool PassedOn = false;
   /// It is the source of an RAII owner's move, so a part that a move leaves empty needs no refill.

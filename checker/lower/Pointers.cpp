@@ -10,6 +10,9 @@ namespace rask {
 constexpr size_t MaxTargets = 60;
 
 Ref Lowerer::snapshot(Ref Where) {
+  for (const Ref::Target &T : Where.Targets)
+    if (T.Where)
+      T.Where->root().HasAlias = true;
   if (Where.Selector != None) {
     CellId Copy = Code.selector();
     Code.copy(Copy, Where.Selector);
@@ -64,7 +67,8 @@ void Lowerer::retarget(Binding &Pointer, const Ref &To, Loc At) {
     if (!T.Where)
       return Code.set(Pointer.Selector, flow::bit(0));
     const Place &Root = T.Where->root();
-    if (T.Where == &Elsewhere || (Root.Spelling && Root.From == Place::Origin::Borrowed)) {
+    if (T.Where == &Elsewhere ||
+        (Root.Spelling && !Root.HasAlias && Root.From == Place::Origin::Borrowed)) {
       Own.checkRefilled(Elsewhere, At);
       Own.bear(Elsewhere, Elsewhere.Is->Trusted ? Birth::Unowned : Birth::Unknown, At);
       T = Pointer.Targets.front();

@@ -120,3 +120,4 @@ void each_of(File a, File b) { for (File *f : {&a, &b}) f->close(); }
 void each_copied(Ticket (&all)[3]) { for (Ticket t : all) t.redeem(); } // expect: copy
 void give_up() { panic(); }
 void helper_never_returns(File f) { if (flip()) { give_up(); return; } f.close(); }
+void repointed_at_borrow(File f) { File &lent = current(), *p = &f; p->close(); p = &lent; p->close(); lent = create(); }

@@ -71,3 +71,4 @@ Task<File> returns_local(File f) { co_yield create(); co_return f; }
 
 void fills_in_sight() { Socket s; auto dial = [&] { s.connect(); }; dial(); s.close(); }
 void thread_drops_result() { std::thread(create).join(); } // expect: leak
+void in_place_terminates() noexcept { [] { File f = create(); risky(); f.close(); }(); }
