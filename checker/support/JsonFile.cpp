@@ -145,7 +145,7 @@ llvm::Expected<JsonFile> JsonFile::parse(StringRef Text, StringRef Name) {
   if (size_t Nul = Text.find('\0'); Nul != StringRef::npos)
     return errorAtOffset(Name, Text, Nul, "the file holds a NUL byte");
   if (Text.trim(Blanks).empty())
-    return errorAtOffset(Name, Text, 0, "the file is empty; expected a JSON object");
+    return errorAtOffset(Name, Text, 0, "the file is empty");
 
   Pointer Top;
   Scanner Scan(Text, Top);

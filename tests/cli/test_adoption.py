@@ -141,3 +141,12 @@ class OldProject(GateTest):
         self.assertIn("Passed", hook(True))
         self.write("util.hpp", self.read("util.hpp") + "inline " + leak("poke"))
         self.assertEqual(project.summary(hook(False)), [(4, "leak")])
+
+    def test_pre_commit_hook_passes_a_commit_of_excluded_files(self):
+        shutil.copy(RECIPES / "pre-commit/pre-commit-config.yaml",
+                    self.root / ".pre-commit-config.yaml")
+        self.write(".rask.json", '{"exclude": ["net.cpp"]}')
+        self.add_leak()
+        self.call("git", "init", "-q")
+        self.assertIn("Passed", self.call("pre-commit", "run", "--files", "src/net.cpp", PATH=PATH,
+                                          PRE_COMMIT_HOME=str(self.root / "build/pre-commit")))

@@ -42,7 +42,7 @@ class Configuration(GateTest):
         self.database("main.cpp", "vendor/broken.cpp")
         self.configure(exclude=["vendor"])
         self.assertIn("1 unit excluded", self.check(0, cwd="build").err)
-        self.assertIn("1 unit excluded", self.check(0, "vendor/broken.cpp").err)
+        self.assertIn("1 unit excluded", self.check(0, "main.cpp", "vendor/broken.cpp").err)
 
     def test_disable(self):
         self.sources(a=leak("a") + "void b() { File f; f.close(); f.close(); }\n")
@@ -80,6 +80,7 @@ class Configuration(GateTest):
             b'{\r\n"exceptions": "strct"}': "2:15: unknown exception mode 'strct'; did you mean",
             b'{"disable": ["rask-copy",\n "leak"]}':
                 "2:2: unknown finding 'leak'; did you mean 'rask-leak'?",
+            b'{"baseline": "b.json"}': "1:2: unknown key 'baseline'; choose from 'exceptions', ",
             b'{"models": ["threads"]}': "1:13: unknown model 'threads'; did you mean 'thread'?",
             b'{"models": ["gone.json"]}': "1:13: cannot find the model file",
             b'{"models": "posix"}': "1:12: 'models' must be an array of strings",

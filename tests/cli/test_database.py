@@ -144,6 +144,7 @@ class Entries(GateTest):
         good = json.dumps(self.entry("main.cpp"))
         for text, cause in {
             "{}": "1:1: expected an array",
+            "": "1:1: the file is empty\n",
             f'[{good},\n{{"file": "a.cpp"}}]': "2:1: 'directory' must be a string",
             '[\n{"file": "a", "directory": "."}]': "2:1: the entry needs a 'command'",
             '[{"file": "a", "directory": ".",\n"arguments": [1]}]': "2:14: 'arguments' must be",

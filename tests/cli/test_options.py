@@ -17,9 +17,14 @@ class Options(GateTest):
     def test_bad_options_name_the_cause(self):
         for arguments, cause in {
             "--fromat=json": "unknown option '--fromat'; did you mean '--format'?",
-            "-std=c++20": "Compiler flags go after '--'",
+            "-std=c++20": "unknown option '-std'; see --help. Compiler flags go after '--'",
+            "--cores=2": "unknown option '--cores'; see --help",
+            "-x": "unknown option '-x'; see --help",
+            "--write-baseline=-": "'-' does not stand for a standard stream",
+            "--cache-dir=-": "'-' does not stand for a standard stream",
+            "--model=posix,": "'posix,' has an empty name",
             "--format=sariff": "did you mean 'sarif'?",
-            "--exceptions=all": "unknown exception mode 'all'",
+            "--exceptions=all": "mode 'all'; choose from 'visible', 'strict'",
             "--model=posx": "did you mean 'posix'?",
             "--model=none.json": "cannot find the model file",
             "--baseline=": "--baseline needs a value",
@@ -40,7 +45,7 @@ class Options(GateTest):
     def test_spellings_of_a_value(self):
         self.database("main.cpp", folder="elsewhere")
         for arguments in ("-p elsewhere -j 2", "-p=elsewhere -j2", "-j -p elsewhere -format text",
-                          "-p elsewhere/compile_commands.json --format=text"):
+                          "-p elsewhere/compile_commands.json --format=text --jobs=2"):
             with self.subTest(arguments):
                 self.assertEqual(self.check(1, *arguments.split()).findings, ["main.cpp:5 leak"])
 
@@ -48,6 +53,24 @@ class Options(GateTest):
         self.assertIn("unknown argument: '-fbogus'", self.check(2, "main.cpp", "--", "-fbogus").err)
         self.assertIn("'-I' lacks its value", self.check(2, "main.cpp", "--", "-I").err)
         self.assertIn("name files before '--'", self.check(2, "main.cpp", "--", "other.cpp").err)
+
+    def test_nothing_after_the_dashes_is_dropped_in_silence(self):
+        self.database("main.cpp")
+        for word, cause in {
+            "--model=posix": "--model is an option of rask-check; put it before '--'",
+            "--fix": "--fix is an option of rask-check",
+            "-j2": "Clang does not know the flag '-j2'",
+            "-fbogus": "Clang does not know the flag '-fbogus'",
+            "other.cpp": "name files before '--'",
+        }.items():
+            with self.subTest(word):
+                self.assertIn(cause, self.check(2, "-p", "build", "--", "-DX", word).err)
+
+    def test_a_list_of_models(self):
+        self.write("a,b.json", '{"version": 1}')
+        self.write("a.c", '#include <stdio.h>\nvoid f(void) { fopen("a", "r"); }\n')
+        run = self.check(1, "--model=thread,posix", "--model=a,b.json", "a.c", "--")
+        self.assertEqual(run.findings, ["a.c:2 leak"])
 
     def test_the_manual_has_each_option_of_the_help(self):
         manual = (hosts.ROOT / "docs/command-line.md").read_text()

@@ -48,7 +48,27 @@ class Failures(GateTest):
         self.assertIn("nothing to check", self.check(2).err)
         self.database("main.cpp")
         self.write(".rask.json", '{"exclude": ["*"]}')
-        self.assertIn("every file is excluded", self.check(2).err)
+        for names in ([], ["."], ["main.cpp"], ["main.cpp", "--"]):
+            self.assertIn("every file is excluded", self.check(2, *names).err)
+
+    def test_names_that_are_no_source_file(self):
+        self.database("main.cpp")
+        self.write("inc/a.hpp", "")
+        self.write("README.md", "")
+        for arguments, cause in {
+            "inc": "inc: it is a directory", "inc --": "inc: it is a directory",
+            "scr": "scr: No such file", "--model posix thread": "thread: No such file",
+            "README.md": "README.md: it is not in", "README.md --": "README.md: it is not a C or",
+        }.items():
+            with self.subTest(arguments):
+                self.assertIn(f"cannot check {cause}", self.check(2, *arguments.split()).err)
+
+    def test_inline_files_are_headers(self):
+        self.database("main.cpp")
+        for name in ("a.inl", "a.ipp"):
+            self.write(name, INCLUDE + leak("f"))
+            for dashes in ([], ["--"]):
+                self.assertEqual(self.check(1, name, *dashes).findings, [f"{name}:2 leak"])
 
     def test_says_when_it_met_no_linear_type(self):
         self.assertNotIn("no linear type", self.check(1, "main.cpp", "--").err)

@@ -76,8 +76,11 @@ bool isAboutOutput(const Arg &Flag) {
       [&](ID Kind) { return Flag.getOption().matches(Kind); });
 }
 
+enum class Author { Build, User };
+
 /// Appends `Flags` to the command, and gives the language that `-x` sets for `File`, if any.
-llvm::Expected<std::string> addFlags(Command &Into, ArrayRef<std::string> Flags, StringRef File) {
+llvm::Expected<std::string> addFlags(Command &Into, ArrayRef<std::string> Flags, StringRef File,
+                                     Author By) {
   llvm::BumpPtrAllocator Memory;
   SmallVector<const char *> Words;
   for (const std::string &Flag : Flags)
@@ -104,12 +107,14 @@ llvm::Expected<std::string> addFlags(Command &Into, ArrayRef<std::string> Flags,
       if (Name.starts_with("@"))
         return failure("cannot read the response file '" + Name.drop_front() + "'");
       PastFile |= path::filename(Name) == path::filename(File);
-      if (!Into.Foreign && !PastFile)
+      if (By == Author::User && !PastFile)
         return failure("'" + Name + "' is not a flag; name files before '--'");
     } else if (Kind.matches(OPT_x)) {
       Language = PastFile ? Language : Flag->getValue();
-    } else if (!isAboutOutput(*Flag) &&
-               !(Into.Foreign && (Kind.matches(OPT_UNKNOWN) || Kind.hasFlag(Unsupported)))) {
+    } else if (Into.Foreign && (Kind.matches(OPT_UNKNOWN) || Kind.hasFlag(Unsupported))) {
+      if (By == Author::User)
+        return failure("Clang does not know the flag '" + Flag->getAsString(Parsed) + "'");
+    } else if (!isAboutOutput(*Flag)) {
       llvm::opt::ArgStringList Rendered;
       Flag->render(Parsed, Rendered);
       Into.Arguments.insert(Into.Arguments.end(), Rendered.begin(), Rendered.end());
@@ -139,7 +144,8 @@ llvm::Expected<std::optional<Command>> translate(const BuildCommand &Build,
     Parse.Arguments.push_back("--target=" + Prefix.str());
 
   std::string Language;
-  if (llvm::Error Bad = addFlags(Parse, Arguments.drop_front(), Build.File).moveInto(Language))
+  if (llvm::Error Bad =
+          addFlags(Parse, Arguments.drop_front(), Build.File, Author::Build).moveInto(Language))
     return Bad;
   types::ID Type = languageOf(Build.File);
   if (!Language.empty())
@@ -151,7 +157,7 @@ llvm::Expected<std::optional<Command>> translate(const BuildCommand &Build,
 
   // Clang makes errors of some things that the build's compiler has already accepted.
   Parse.Arguments.emplace_back("-Wno-everything");
-  if (llvm::Error Bad = addFlags(Parse, ExtraFlags, Build.File).takeError())
+  if (llvm::Error Bad = addFlags(Parse, ExtraFlags, Build.File, Author::User).takeError())
     return Bad;
   finish(Parse, types::getTypeName(Type));
   return Parse;
@@ -160,7 +166,7 @@ llvm::Expected<std::optional<Command>> translate(const BuildCommand &Build,
 llvm::Expected<Command> commandFromFlags(const std::string &File, ArrayRef<std::string> Flags) {
   Command Parse{absolutePath("."), {clangBinDir() + "/clang"}, false};
   std::string Language;
-  if (llvm::Error Bad = addFlags(Parse, Flags, File).moveInto(Language))
+  if (llvm::Error Bad = addFlags(Parse, Flags, File, Author::User).moveInto(Language))
     return Bad;
   if (Language.empty()) {
     types::ID Type = isHeader(File) ? types::TY_CXXHeader : languageOf(File);
@@ -179,6 +185,11 @@ Command commandForHeader(const Unit &Source) {
   return Parse;
 }
 
-bool isHeader(StringRef File) { return types::onlyPrecompileType(languageOf(File)); }
+bool isHeader(StringRef File) {
+  // Clang has no facts about a type that it does not know, and crashes if asked for them.
+  if (types::ID Type = languageOf(File); Type != types::TY_INVALID)
+    return types::onlyPrecompileType(Type);
+  return llvm::is_contained({".h++", ".inl", ".ipp", ".tcc", ".tpp"}, path::extension(File));
+}
 
 } // namespace rask

@@ -4,6 +4,7 @@
 #include "support/Spelling.h"
 #include "llvm/ADT/STLExtras.h"
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Format.h"
 
 using llvm::Error;
@@ -18,6 +19,8 @@ template <bool Options::*Member> Error enable(Options &Into, StringRef) {
 }
 
 template <std::string Options::*Member> Error setPath(Options &Into, StringRef Value) {
+  if (Value == "-")
+    return failure("'-' does not stand for a standard stream here; give a path");
   Into.*Member = Value;
   return Error::success();
 }
@@ -33,7 +36,11 @@ Error setExceptions(Options &Into, StringRef Value) {
 }
 
 Error addModel(Options &Into, StringRef Value) {
-  Into.Overrides.Models.push_back(Value.str());
+  llvm::SmallVector<StringRef> Names;
+  Value.split(Names, ',', /*MaxSplit=*/llvm::sys::fs::exists(Value) ? 0 : -1);
+  if (llvm::is_contained(Names, ""))
+    return failure("'" + Value + "' has an empty name");
+  Into.Overrides.Models.insert(Into.Overrides.Models.end(), Names.begin(), Names.end());
   return Error::success();
 }
 
@@ -58,7 +65,7 @@ struct OptionInfo {
   StringRef Name;
   /// Empty if the option takes no value.
   StringRef Value;
-  /// Empty if the option is for the checker's own developers.
+  /// Empty for a second name of an option.
   StringRef Help;
   Error (*Apply)(Options &, StringRef);
 };
@@ -67,7 +74,7 @@ constexpr OptionInfo Table[] = {
     {"-p", "BUILD", "compile_commands.json, or its directory", setPath<&Options::BuildPath>},
     {"-j", "N", "units to check at once (default: one for each core)", setNumber<&Options::Jobs>},
     {"--exceptions", "MODE", "visible (default) or strict", setExceptions},
-    {"--model", "NAME|FILE", "add a library model; may be repeated", addModel},
+    {"--model", "NAME|FILE", "add library models, with commas between them", addModel},
     {"--format", "FORMAT", "text (default), json, sarif, github or gitlab", setFormat},
     {"--root", "DIR", "where the paths in reports and baselines start", setPath<&Options::Root>},
     {"--baseline", "FILE", "accept the findings listed in FILE", setPath<&Options::BaselinePath>},
@@ -85,9 +92,11 @@ constexpr OptionInfo Table[] = {
     {"--list-unmatched-models", "", "list the entries of model files that name nothing",
      enable<&Options::ListUnmatchedModels>},
     {"--dump-ir", "", "print the ownership IR of each function", enable<&Options::DumpIR>},
-    {"--full-parse", "", "", enable<&Options::FullParse>},
+    {"--full-parse", "", "parse the function bodies in system headers too",
+     enable<&Options::FullParse>},
     {"--version", "", "print the version", enable<&Options::Version>},
     {"--help", "", "print this help", enable<&Options::Help>},
+    {"--jobs", "N", "", setNumber<&Options::Jobs>},
     {"-h", "", "", enable<&Options::Help>},
 };
 
@@ -107,7 +116,9 @@ Error readOption(llvm::ArrayRef<const char *> &Rest, Options &Into) {
       Table, [&](const OptionInfo &Each) { return Each.Name.ltrim('-') == Name.ltrim('-'); });
   if (Info == std::end(Table)) {
     auto Names = llvm::to_vector(llvm::map_range(Table, [](auto &Each) { return Each.Name; }));
-    return failure(unknownName("option", Name, Names) + " Compiler flags go after '--'.");
+    if (nearestName(Name, Names))
+      return failure(unknownName("option", Name, Names));
+    return failure("unknown option '" + Name + "'; see --help. Compiler flags go after '--'.");
   }
   if (Info->Value.empty() && HasValue)
     return failure(Info->Name + " takes no value");
@@ -136,6 +147,10 @@ llvm::Expected<Options> parseOptions(llvm::ArrayRef<const char *> Arguments) {
   }
   if (!Arguments.empty())
     Parsed.Flags.emplace(Arguments.begin() + 1, Arguments.end());
+  for (StringRef Flag : Arguments)
+    for (const OptionInfo &Info : Table)
+      if (Flag.starts_with("--") && Flag.split('=').first == Info.Name)
+        return failure(Info.Name + " is an option of rask-check; put it before '--'");
   if (llvm::is_contained(Parsed.Files, ""))
     return failure("a file name is empty");
   if (Parsed.DumpIR && Parsed.Output != Format::Text)

@@ -68,8 +68,7 @@ public:
     dropRepeats();
     if (Error Bad = configure())
       return Bad;
-    // A hook that names only excluded files has been told to pass over them.
-    if (Made.Units.empty() && (Given.Files.empty() || Made.Excluded == 0))
+    if (Made.Units.empty())
       return failure("nothing to check: " + (Made.Excluded > 0
                                                  ? "every file is excluded"
                                                  : "no C or C++ file in " + Made.DatabasePath));
