@@ -35,6 +35,7 @@ constexpr Grammar Verbs[] = {
     {"test", Verb::Test, 1, 1},
     {"index", Verb::Index, 1, 1},
     {"count", Verb::Count, 1, 1},
+    {"observe", Verb::Observe, 1, 1},
     {"refer", Verb::Refer, 1, 1},
     {"release", Verb::Release, 1, 1},
     {"equal", Verb::Equal, 2, 2},

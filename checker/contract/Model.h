@@ -54,6 +54,8 @@ struct TypeModel {
   Runs When = Runs::Always;
   /// An exception that leaves the guard's body is a finding.
   bool ReportsThrow = false;
+  /// The guard is a local class that a macro writes. Name is the static member that holds its body.
+  bool NamesBody = false;
 };
 
 /// Names an operand of a call, or a part of one: `this.value`, `$1...`, `$0.<>`.
@@ -89,6 +91,7 @@ struct Effect {
     Test,
     Index,
     Count,
+    Observe,
     Refer,
     Release,
     Equal,

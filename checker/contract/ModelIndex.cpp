@@ -50,9 +50,24 @@ static bool appliesTo(const TypeModel &Model, const TagDecl *Type) {
   return Class && llvm::none_of(callOperators(Class), marksChangeRoles);
 }
 
+const CXXMethodDecl *ModelIndex::macroGuardBody(const Decl *D) const {
+  const auto *Class = dyn_cast_or_null<CXXRecordDecl>(D);
+  if (!Class || !Class->getLocation().isMacroID() || !Class->isLocalClass())
+    return nullptr;
+  for (const CXXMethodDecl *Method : Class->methods())
+    if (Method->isStatic() && Method->getBody())
+      if (const TypeModel *Model = Models.type(lastName(Method)); Model && Model->NamesBody)
+        return Method;
+  return nullptr;
+}
+
 const TypeModel *ModelIndex::of(const TagDecl *Type) {
   auto [It, IsNew] = Types.try_emplace(Type);
-  if (IsNew && Models.mentions(lastName(Type)))
+  if (!IsNew)
+    return It->second;
+  if (const CXXMethodDecl *Body = macroGuardBody(Type))
+    It->second = Models.type(lastName(Body));
+  else if (Models.mentions(lastName(Type)))
     if (const TypeModel *Model = Models.type(modelName(Type)); Model && appliesTo(*Model, Type))
       It->second = Model;
   return It->second;

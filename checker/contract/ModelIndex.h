@@ -7,6 +7,10 @@
 
 #include <set>
 
+namespace clang {
+class CXXMethodDecl;
+} // namespace clang
+
 namespace rask {
 
 /// The name that models use: qualified, without inline namespaces or template arguments.
@@ -24,6 +28,9 @@ public:
   /// base that is private to them, so the model names it as a member of the public class.
   const FunctionModel *of(const clang::FunctionDecl *Function,
                           const clang::CXXRecordDecl *Object = nullptr);
+
+  /// If `D` is a guard's class that a macro wrote, the member that holds the guard's body.
+  const clang::CXXMethodDecl *macroGuardBody(const clang::Decl *D) const;
 
   /// The labels of the users' entries that name something in the unit.
   std::set<std::string> matchedEntries(const clang::ASTContext &Context) const;

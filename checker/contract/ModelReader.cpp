@@ -137,7 +137,7 @@ private:
     using flow::Range;
     if (!isObject(At, {"name", "kind", "description", "hint", "empty", "out_parameter", "failure",
                        "least", "parts", "default", "value", "moved", "selectors", "owns_pointer",
-                       "deleter", "takers", "runs", "reports_throw"}) ||
+                       "deleter", "takers", "runs", "reports_throw", "names_body"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -162,11 +162,13 @@ private:
     Type.When = TypeModel::Runs(
         choice(At / "runs", "value", {"always", "on_unwind", "on_success"}).value_or(0));
     Type.ReportsThrow = flag(At / "reports_throw");
+    Type.NamesBody = Type.Is == Kind::Guard && flag(At / "names_body");
 
     Models.DefinesHandles |= Type.Is == Kind::Handle;
     Models.DefinesLinearTypes |=
         llvm::is_contained({Kind::Linear, Kind::Affine, Kind::Handle}, Type.Is);
-    for (const std::string &Name : entryNames(At, false, Type.Is != Kind::Handle)) {
+    for (const std::string &Name :
+         entryNames(At, false, Type.Is != Kind::Handle && !Type.NamesBody)) {
       Type.Name = Name;
       (Type.Is == Kind::Handle ? Models.Handles : Models.Types)[Name] =
           &Models.TypeStorage.emplace_back(Type);

@@ -160,7 +160,11 @@ const Shape *Shapes::ofArray(Shape Array, const Shape *Element, uint64_t Length)
 
 const Shape *Shapes::arrayOf(const Shape &Element, QualType ArrayType) {
   const ConstantArrayType *Array = Context.getAsConstantArrayType(ArrayType);
-  const Shape *S = Array ? ofArray(named(ArrayType), &Element, Array->getLimitedSize()) : nullptr;
+  if (!Array)
+    return nullptr;
+  Shape Named = named(ArrayType);
+  Named.Name = Element.Name + "[" + std::to_string(Array->getLimitedSize()) + "]";
+  const Shape *S = ofArray(std::move(Named), &Element, Array->getLimitedSize());
   return S && !S->Folded ? S : nullptr;
 }
 

@@ -1,6 +1,7 @@
 #include "contract/Signature.h"
 
 #include "clang/AST/DeclTemplate.h"
+#include "clang/AST/ExprCXX.h"
 
 using namespace clang;
 
@@ -63,6 +64,61 @@ Role roleOfObject(const CXXMethodDecl *Method) {
   if (Method->getRefQualifier() == RQ_RValue)
     return Role::Consume;
   return Method->isConst() ? Role::Read : Role::Modify;
+}
+
+/// Whether it is `*this`, under casts, `std::move` and accessors such as `derived()`.
+static bool isOwnObject(const Expr *E) {
+  E = E->IgnoreImplicit()->IgnoreParenCasts();
+  if (const auto *Deref = dyn_cast<UnaryOperator>(E))
+    return isOwnObject(Deref->getSubExpr());
+  if (const auto *Accessor = dyn_cast<CXXMemberCallExpr>(E)) {
+    const CXXRecordDecl *Reached = Accessor->getType()->getAsCXXRecordDecl();
+    return Accessor->isGLValue() && Reached && Reached->hasDefinition() &&
+           Reached->isDerivedFrom(Accessor->getRecordDecl()) &&
+           isOwnObject(Accessor->getImplicitObjectArgument());
+  }
+  if (const auto *Move = dyn_cast<CallExpr>(E))
+    return Move->isCallToStdMove() && isOwnObject(Move->getArg(0));
+  return isa<CXXThisExpr>(E);
+}
+
+static bool mayReturn(const Stmt *Root) {
+  SmallVector<const Stmt *> Work = {Root};
+  while (!Work.empty()) {
+    const Stmt *S = Work.pop_back_val();
+    if (isa_and_nonnull<ReturnStmt, GotoStmt>(S))
+      return true;
+    if (S && !isa<LambdaExpr>(S))
+      llvm::append_range(Work, S->children());
+  }
+  return false;
+}
+
+bool forwardsToDerived(const CXXMethodDecl *Method) {
+  const auto *Body = roleOfObject(Method) == Role::Consume
+                         ? dyn_cast_or_null<CompoundStmt>(Method->getBody())
+                         : nullptr;
+  if (!Body)
+    return false;
+  for (const Stmt *S : Body->body()) {
+    const auto *Return = dyn_cast<ReturnStmt>(S);
+    const auto *Group = dyn_cast<DeclStmt>(S);
+    const auto *Variable = Group ? dyn_cast<VarDecl>(*Group->decl_begin()) : nullptr;
+    const Expr *E = Return     ? Return->getRetValue()
+                    : Variable ? Variable->getInit()
+                               : dyn_cast<Expr>(S);
+    const auto *Call = E ? dyn_cast<CXXMemberCallExpr>(E->IgnoreImplicit()) : nullptr;
+    if (const CXXMethodDecl *Next = Call ? Call->getMethodDecl() : nullptr;
+        Next && roleOfObject(Next) == Role::Consume &&
+        isOwnObject(Call->getImplicitObjectArgument())) {
+      const auto *Name = dyn_cast<MemberExpr>(Call->getCallee()->IgnoreParens());
+      return (Next->isVirtual() && Name && !Name->hasQualifier()) ||
+             Next->getParent()->isDerivedFrom(Method->getParent());
+    }
+    if (mayReturn(S))
+      break;
+  }
+  return false;
 }
 
 bool marksChangeRoles(const FunctionDecl *Function) {

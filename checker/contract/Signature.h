@@ -25,6 +25,10 @@ Role roleOfParameter(const clang::FunctionDecl *Function, unsigned Index, clang:
                      bool IsHandle);
 Role roleOfObject(const clang::CXXMethodDecl *Method);
 
+/// Whether every run of this consuming member hands its object on to one of a derived class, by a
+/// virtual call or a downcast. It then ends the whole object, not only its own class's part.
+bool forwardsToDerived(const clang::CXXMethodDecl *Method);
+
 /// Whether a caller that saw only the function's type would get the roles wrong.
 bool marksChangeRoles(const clang::FunctionDecl *Function);
 

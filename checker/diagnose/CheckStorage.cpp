@@ -1,5 +1,8 @@
+#include "contract/Signature.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Wording.h"
+
+#include "clang/AST/CXXInheritance.h"
 
 using namespace clang;
 
@@ -33,7 +36,49 @@ static void checkClass(const RecordDecl *Class, Contract &Rules, std::vector<Fin
          Findings);
 }
 
+/// A linear field of `Class`, or of a class between it and `Base`.
+static const FieldDecl *fieldAddedBelow(const CXXRecordDecl *Class, const CXXRecordDecl *Base,
+                                        Contract &Rules) {
+  if (!Class || !Class->isDerivedFrom(Base))
+    return nullptr;
+  for (const FieldDecl *Field : Class->fields())
+    if (Rules.Types.strict(Field->getType()))
+      return Field;
+  for (const CXXBaseSpecifier &Parent : Class->bases())
+    if (const FieldDecl *Field =
+            fieldAddedBelow(Parent.getType()->getAsCXXRecordDecl(), Base, Rules))
+      return Field;
+  return nullptr;
+}
+
+/// A virtual consuming member ends the whole object, so it must be one that can see every field.
+static void checkOverriders(const CXXRecordDecl *Class, Contract &Rules,
+                            std::vector<Finding> &Findings) {
+  if (!Class->isThisDeclarationADefinition() || !Class->isPolymorphic() || Class->isAbstract() ||
+      !Rules.Types.strict(Rules.Context.getTypeDeclType(cast<TypeDecl>(Class))))
+    return;
+  CXXFinalOverriderMap Overriders;
+  Class->getFinalOverriders(Overriders);
+  for (const auto &[Declared, BySubobject] : Overriders) {
+    const CXXMethodDecl *Last = BySubobject.begin()->second.front().Method;
+    const FieldDecl *Field = roleOfObject(Last) == Role::Consume && !forwardsToDerived(Last)
+                                 ? fieldAddedBelow(Class, Last->getParent(), Rules)
+                                 : nullptr;
+    if (!Field)
+      continue;
+    const Shape &Held = *Rules.Types.strict(Field->getType());
+    return report(Field, Held,
+                  "field " + quoted(Field->getName()) + " of linear type " + quoted(Held.Name) +
+                      " is dropped by " + quoted(Last->getQualifiedNameAsString()) + ", which " +
+                      quoted(Class->getName()) + " does not override",
+                  "override " + quoted(Last->getNameAsString()) + ", and consume the field there",
+                  Findings);
+  }
+}
+
 void checkStorage(const Decl *D, Contract &Rules, std::vector<Finding> &Findings) {
+  if (const auto *Class = dyn_cast<CXXRecordDecl>(D))
+    checkOverriders(Class, Rules, Findings);
   if (const auto *Class = dyn_cast<RecordDecl>(D))
     return checkClass(Class, Rules, Findings);
   const auto *Variable = dyn_cast<VarDecl>(D);

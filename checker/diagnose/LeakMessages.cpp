@@ -18,7 +18,7 @@ static const Place &lostPlace(const Failure &F) {
   if (llvm::any_of(F.Culprits, [&](const Place *P) { return &P->mostDerived() != Lost; }) &&
       !Whole->IsThis && !isa_and_nonnull<DecompositionDecl>(Whole->Declaration))
     return *Whole;
-  if (Whole->isTemporary())
+  if (Whole->isTemporary() || Whole->IsException)
     return *Whole;
   while (Lost != &Whole->mostDerived() && Lost->Parent && !Lost->Declaration &&
          (Lost->Parent->Is->Is == Shape::Kind::Choice ||
@@ -99,6 +99,10 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
     Hint = Born->Subject->Is->Hint;
   if (!Hint.empty())
     Words.addNote(To, Advice, {}, Hint.str());
+  if (Lost.IsException)
+    return Words.addNote(To, Advice, {},
+                         "catch it as " + quoted(Lost.Is->Name + " &") +
+                             " and consume it, or rethrow it");
   if (Class && Class->isLambda())
     return Words.addNote(To, Advice, {}, "call it once, or hand it on with 'std::move'");
   if (!Calls.empty())

@@ -86,7 +86,12 @@ std::string Wording::describe(const Place &P) const {
   if (!Name.empty())
     Name = quoted(Name);
   else if (isa_and_nonnull<ParmVarDecl>(P.root().Declaration))
-    Name = "an unnamed parameter";
+    Name = (P.Parent && !P.Parent->Is->Parts[P.Index].Name.empty()
+                ? quoted(P.Parent->Is->Parts[P.Index].Name) + " in "
+                : "") +
+           "an unnamed parameter";
+  else if (P.IsException)
+    Name = "the caught exception";
   else
     Name = P.root().isTemporary() ? "a temporary" : "a value";
   return Name + (Is.Owes ? " of linear type " : " of affine type ") + quoted(Is.Name);

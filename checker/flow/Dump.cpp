@@ -13,8 +13,9 @@ static std::string describe(Range Numbers) {
 }
 
 static std::string describe(const Cell &C, Mask Values) {
-  static constexpr const char *States[] = {"live",     "empty",   "consumed", "absent",  "unowned",
-                                           "returned", "misused", "excused",  "adopted", "lent"};
+  static constexpr const char *States[] = {"live",    "empty",    "consumed", "absent",
+                                           "unowned", "returned", "misused",  "excused",
+                                           "adopted", "lent",     "removed"};
   bool IsOwnership = C.Holds == Cell::Kind::Ownership;
   if (!IsOwnership && (Values & bit(63)))
     return "not " + describe(C, ~Values);

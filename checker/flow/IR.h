@@ -59,6 +59,8 @@ constexpr Mask Excused = bit(7);
 constexpr Mask Adopted = bit(8);
 /// Live, unless the unseen function that it was last passed to has kept it.
 constexpr Mask Lent = bit(9);
+/// Consumed, and then removed from its wrapper. The wrapper may be used, but this may not.
+constexpr Mask Removed = bit(10);
 } // namespace own
 
 /// The integers from Lo to Hi, or with Outside, all the others.

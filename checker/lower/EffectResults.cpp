@@ -88,6 +88,17 @@ void EffectRunner::truth(const Operand &Given) {
   });
 }
 
+void EffectRunner::observe(const Operand &Given) {
+  const Value &Of = Given.V;
+  auto Property = reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl());
+  Own.use(Of.Where, Given.Loc);
+  if (!Facts::isScalar(C.Result))
+    return;
+  Result.Num = Of.Variable && !Of.IsPart
+                   ? L.Known.derive(Property, Of.Num, Number::constant(0), L.Known.domain(C.Result))
+                   : L.factAt(L.path(Of.Path, Property), C.Result.getUnqualifiedType());
+}
+
 void EffectRunner::refer(const EffectPath &Path) {
   Located At = locate(Path);
   bool WantsAddress = C.Result->isPointerType();
@@ -102,6 +113,9 @@ void EffectRunner::refer(const EffectPath &Path) {
     Code.fork(2, [&](size_t Fails) {
       assume(At, !Fails);
       yield(Fails ? Number::constant(0) : Number::nonNull());
+      // A null pointer does not lead to what was removed.
+      if (Place *P = At.It.V.Where.only(); P && Fails && !isAccessOperator(C.Callee))
+        Own.mapStates(*P, flow::own::Removed, flow::own::Absent);
     });
   if (!At.It.V.Where && !At.It.V.Variable)
     return;

@@ -53,6 +53,8 @@ private:
   void compare(const Effect &E);
   /// The result is what the operand converts to as a `bool`.
   void truth(const Operand &Given);
+  /// The result stays the same for as long as the operand does.
+  void observe(const Operand &Given);
   void refer(const EffectPath &Path);
   /// Gives up a value to a raw pointer. Only a smart pointer that adopts it at once is safe.
   void release(const Located &At);

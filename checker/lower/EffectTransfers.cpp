@@ -94,8 +94,22 @@ void EffectRunner::swap(const Operand &A, const Operand &B) {
   if (!Left || !Right || !sameStructure(*Left, *Right)) {
     for (const Operand *Side : {&A, &B}) {
       L.overwriteVariable(Side->V, C.Loc);
-      if (const Shape *Is = Side->V.shape(); Is && Is->Trusted)
-        L.escape(L.addressOf(Side->V, C.Loc, false), C.Loc);
+      const Shape *Is = Side->V.shape();
+      Place *P = Is ? Side->V.Where.only() : nullptr;
+      auto HandOver = [&] { L.escape(L.addressOf(Side->V, C.Loc, false), C.Loc); };
+      // An empty local is swapped to take a value out, and a live one to put its own in.
+      if (P && Is->Trusted && Is->MayBeEmpty && P->From == Place::Origin::Local)
+        Code.either(
+            [&] {
+              Code.assume(P->State, flow::own::Empty);
+              Own.bear(*P, Birth::Unknown, C.Loc);
+            },
+            [&] {
+              Code.assume(P->State, ~flow::own::Empty);
+              HandOver();
+            });
+      else if (Is && Is->Trusted)
+        HandOver();
       else if (Is)
         Own.change(Side->V.Where.vague(), C.Loc, [](Place &) {});
     }

@@ -26,6 +26,14 @@ Value Lowerer::evalName(const DeclRefExpr *E) {
   return V;
 }
 
+Value Lowerer::thisPointer() {
+  Value V = Value::of(Number::nonNull());
+  V.Where = This;
+  V.IsAddress = true;
+  V.Path = path(dyn_cast<NamedDecl>(Unit), None);
+  return V;
+}
+
 static Place *findBase(Place &Object, const CXXRecordDecl *Base) {
   if (const CXXRecordDecl *Class = Object.Is->asClass(); Class && declaresSameEntity(Class, Base))
     return &Object;
@@ -238,6 +246,13 @@ Value Lowerer::evalSubscript(const ArraySubscriptExpr *E) {
     Item = Value::at(element(Base.V.Where, Index), false);
     Item.Variable = Item.Where ? nullptr : Base.V.Variable;
     Item.IsPart = true;
+    if (const Shape *Is = Item.shape(); Is && Is->IsHandle && Item.Where.Selector != None) {
+      // The test of a copy says nothing of the original, but the copy can rule a branch out.
+      Item.Num = Number::in(Known.cellFor(E->getType()));
+      Own.select(Item.Where, [&](const Ref::Target &T) {
+        Known.store(Item.Num.Cell, Value::at(T.Where, false).Num);
+      });
+    }
   }
   if (At.isNamed())
     Item.Path = path(Base.V.Path, At.Cell == None ? At.Known.Lo : 0, At.Cell);

@@ -200,7 +200,7 @@ Value Lowerer::callBySignature(Call &C) {
   if (Options.Unmarked &&
       (!C.Callee || (!Rules.isInSystemHeader(C.Callee) && !C.Callee->isVariadic())))
     Code.set(UnseenCall, Range());
-  if (testsHandle(C))
+  if (testsHandle(C) || (!HelperCall && testsOwnFields(C)))
     return inlineHelper(C);
   Known.clobberMemory();
   raiseFromCall(C.Callee, C.Type, C.Loc, Cleanups.size());
@@ -246,6 +246,8 @@ Value Lowerer::resultOf(const Call &C, bool ConsumedOperand) {
     else
       Own.bear(P, C.Callee && marksOf(C.Callee).has(Mark::Empty) ? Birth::Empty : Birth::Unknown,
                C.Loc);
+    if (Owned->Is == Shape::Kind::Guard)
+      Code.set(P.Case, Armed);
     return Value::at(&P, true);
   }
 

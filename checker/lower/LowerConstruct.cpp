@@ -203,11 +203,7 @@ bool Lowerer::assign(const Operand &Target, Loc At, Loss How,
   // The new value is complete before the old one goes, as in `f = reopen(std::move(f))`.
   Place &New = Own.create(*Is, Place::Origin::Temporary, At);
   Fill(New);
-  Own.change(Target.V.Where, At, [&](Place &P) {
-    Own.drop(P, How, At);
-    Own.move(P, &New, At);
-    Own.refilled(P);
-  });
+  Own.change(Target.V.Where, At, [&](Place &P) { Own.replace(P, New, How, At); });
   Own.vacate(New);
   return true;
 }
@@ -218,6 +214,13 @@ void Lowerer::consume(const Operand &Given) {
   if (auto Guard = Guards.find(Only); Guard != Guards.end())
     if (const CXXRecordDecl *Body = Guard->second.Body.V.Closure)
       borrowClosure(Body, Given.Loc);
+  // They take it to be armed, so a dismissed one would lose what its body owns.
+  if (Only && Only->Is->Is == Shape::Kind::Guard && !Only->Parts.empty())
+    Code.either([&] { Code.assume(Only->Case, Armed); },
+                [&] {
+                  Code.assume(Only->Case, Disarmed);
+                  Own.checkOwesNothing(*Only, Loss::Discard, Given.Loc);
+                });
   Own.consume(Given.V.Where, Given.Loc);
 }
 

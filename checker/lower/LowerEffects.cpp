@@ -152,6 +152,8 @@ void EffectRunner::run(const Effect &E) {
     return test(locate(Paths[0]), false);
   case Verb::Index:
     return index(locate(Paths[0]).It);
+  case Verb::Observe:
+    return observe(locate(Paths[0]).It);
   case Verb::Refer:
     return refer(Paths[0]);
   case Verb::Release:

@@ -147,13 +147,8 @@ Value Lowerer::evalByKind(const Expr *E) {
     return evalSubscript(cast<ArraySubscriptExpr>(E));
   case Stmt::UnaryOperatorClass:
     return evalUnary(cast<UnaryOperator>(E));
-  case Stmt::CXXThisExprClass: {
-    Value V = Value::of(Number::nonNull());
-    V.Where = This;
-    V.IsAddress = true;
-    V.Path = path(dyn_cast<NamedDecl>(Unit), None);
-    return V;
-  }
+  case Stmt::CXXThisExprClass:
+    return thisPointer();
   case Stmt::CXXBindTemporaryExprClass: {
     bool IsElided = E == Elided;
     Value V = eval(cast<CXXBindTemporaryExpr>(E)->getSubExpr());
@@ -292,12 +287,10 @@ Value Lowerer::evalBinary(const BinaryOperator *E) {
   }
   if (E->isAssignmentOp()) {
     Operand Source = operand(E->getRHS()), Target = operand(E->getLHS());
-    // `done |= true` and `ok &= false` are assignments too.
-    bool SetsFlag = Target.Type->isBooleanType() && Source.V.Num.isConstant() &&
-                    ((E->getOpcode() == BO_OrAssign && Source.V.Num.Known.Lo == 1) ||
-                     (E->getOpcode() == BO_AndAssign && Source.V.Num.Known.Lo == 0));
-    if (E->getOpcode() == BO_Assign || SetsFlag)
+    if (E->getOpcode() == BO_Assign)
       return assignScalar(Target, Source);
+    if (std::optional<Value> Combined = combineFlags(E, Target, Source))
+      return *Combined;
     std::optional<int64_t> Amount;
     if (Source.V.Num.isConstant() && llvm::isInt<16>(Source.V.Num.Known.Lo) &&
         (E->getOpcode() == BO_AddAssign || E->getOpcode() == BO_SubAssign))

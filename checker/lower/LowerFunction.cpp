@@ -72,8 +72,9 @@ static bool baseIsOwed(const Shape &Base) {
   if (!Class)
     return true;
   SmallVector<const CXXMethodDecl *> Members = consumingMembers(Class);
-  return !Members.empty() &&
-         llvm::none_of(Members, [](const CXXMethodDecl *M) { return M->isVirtual(); });
+  return !Members.empty() && llvm::none_of(Members, [](const CXXMethodDecl *M) {
+    return M->isVirtual() || forwardsToDerived(M);
+  });
 }
 
 /// The function is what ends the object, so it owes only what the object holds.
@@ -129,6 +130,8 @@ void Lowerer::bindParameter(const FunctionDecl *Function, unsigned Index, const 
     if (Argument && !Type->isReferenceType())
       Given.V.Num = Argument->V.Num;
     bindVariable(Parameter, &Given);
+    if (Given.V.Num.isConstant() && !Uses.isModified(Parameter))
+      Variables[Parameter].V.Num = Given.V.Num;
     return;
   }
 
@@ -141,6 +144,11 @@ void Lowerer::bindParameter(const FunctionDecl *Function, unsigned Index, const 
     As = Role::Modify;
   bindPlace(Parameter, P, IsPointer);
   enterObject(P, As, IsSelf || IsMoved);
+  // A constant such as -1 stands for no resource.
+  if (Argument && Argument->V.Num.isConstant() && Is->IsHandle && !IsPointer) {
+    Own.bear(P, Birth::Empty, P.Loc);
+    Known.store(P.Number, Argument->V.Num);
+  }
 }
 
 void Lowerer::bindThis(const CXXMethodDecl *Method) {
@@ -203,9 +211,28 @@ bool Lowerer::releasesOwnFields(const Call &C) {
     return false;
   const FunctionDecl *Definition = readableBody(C.Callee);
   if (!Definition || Frames.size() > 2 || roleOfObject(C) != Role::Modify ||
-      marksChangeRoles(Definition) || marksOf(Definition).has(Mark::Unchecked) ||
-      Definition == frame().Function ||
+      llvm::any_of(llvm::seq<unsigned>(C.Arguments.size()),
+                   [&](unsigned I) {
+                     return roleOf(C, I) == Role::Acquire || roleOf(C, I) == Role::TryConsume;
+                   }) ||
+      marksOf(Definition).has(Mark::Unchecked) || Definition == frame().Function ||
       !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), Caller->getParent()))
+    return false;
+  Survey Found = survey(Definition, Rules);
+  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
+}
+
+/// Whether a member calls one such as `bool is_open() const { return bool(socket); }`, which is
+/// followed for what its result says about the fields.
+bool Lowerer::testsOwnFields(const Call &C) {
+  if (!This || !C.Object || C.Object->V.Where.only() != This || !C.Arguments.empty() ||
+      !C.Result->isBooleanType() || roleOfObject(C) != Role::Read || Frames.size() > 2)
+    return false;
+  const FunctionDecl *Definition = readableBody(C.Callee);
+  if (!Definition || Definition == frame().Function || marksOf(Definition).has(Mark::Unchecked) ||
+      cast<CompoundStmt>(Definition->getBody())->size() != 1 || This->Parts.empty() ||
+      !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), This->Is->asClass()) ||
+      !mayUseLinearFields(cast<CXXMethodDecl>(Definition), Types))
     return false;
   Survey Found = survey(Definition, Rules);
   return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
@@ -257,8 +284,10 @@ void Lowerer::lowerBody(Frame &Body, ArrayRef<Operand> Arguments) {
     if (Method->getParent()->isLambda())
       bindOwnedCaptures(Method->getParent());
   }
-  for (unsigned I = 0; I < Function->getNumParams(); ++I)
-    bindParameter(Function, I, I < Arguments.size() ? &Arguments[I] : nullptr);
+  // The parameters of a macro's guard are captures, and were bound when it was armed.
+  if (Rules.Models.macroGuardBody(dyn_cast<Decl>(Function->getDeclContext())) != Function)
+    for (unsigned I = 0; I < Function->getNumParams(); ++I)
+      bindParameter(Function, I, I < Arguments.size() ? &Arguments[I] : nullptr);
 
   auto Initialize = [&] {
     if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function))

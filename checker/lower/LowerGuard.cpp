@@ -21,6 +21,42 @@ void Lowerer::armGuard(Place &Guard, const Operand &Body, const Operand *Subject
   checkGuardThrows(Guard, Body, At);
 }
 
+/// The variable or member of that name under `S`.
+static const Expr *findMention(const Stmt *S, const IdentifierInfo *Name) {
+  const auto *Variable = dyn_cast<DeclRefExpr>(S);
+  const auto *Member = dyn_cast<MemberExpr>(S);
+  if ((Variable && Variable->getDecl()->getIdentifier() == Name) ||
+      (Member && Member->getMemberDecl()->getIdentifier() == Name))
+    return cast<Expr>(S);
+  for (const Stmt *Child : S->children())
+    if (const Expr *Found = Child ? findMention(Child, Name) : nullptr)
+      return Found;
+  return nullptr;
+}
+
+/// Each parameter of the body captures what the macro mentions under the same name, or else `this`.
+void Lowerer::armMacroGuard(Place &Guard, const CXXMethodDecl *Body) {
+  const SourceManager &Sources = Context.getSourceManager();
+  Loc At = Sources.getExpansionLoc(Body->getLocation());
+  Uses.add(Body);
+  for (const ParmVarDecl *Parameter : Body->parameters()) {
+    const Expr *Mention = nullptr;
+    for (const Stmt *Part : Scope->children())
+      if (Part && !Mention && Sources.getExpansionLoc(Part->getBeginLoc()) == At)
+        Mention = findMention(Part, Parameter->getIdentifier());
+    Operand Given = Mention ? operand(Mention) : Operand{thisPointer(), Parameter->getType(), At};
+    if (Parameter->getType()->isReferenceType()) {
+      bindReference(Parameter, Given);
+    } else {
+      Given.V = Mention ? read(Given.V, Mention) : Given.V;
+      Variables[Parameter] = capturedCopy(Parameter, Given);
+    }
+  }
+  Operand Callable{{}, {}, At};
+  Callable.V.Function = Body;
+  armGuard(Guard, Callable, nullptr, At);
+}
+
 void Lowerer::checkGuardThrows(const Place &Guard, const Operand &Callable, Loc At) {
   if (!Guard.Is->Model->ReportsThrow || Callable.Type.isNull())
     return;
@@ -37,6 +73,13 @@ void Lowerer::checkGuardThrows(const Place &Guard, const Operand &Callable, Loc 
 
 void Lowerer::runGuardBody(Place &Guard, const GuardBody &Registered) {
   Operand Body = Registered.Body;
+  if (Guard.Is->Model->NamesBody) {
+    Call Block;
+    Block.Loc = Registered.At;
+    Block.Result = Context.VoidTy;
+    inlineBody(Body.V.Function, Block);
+    return;
+  }
   Body.V.Where = Guard.Parts.empty() ? nullptr : Guard.Parts.front();
   Operand Result{invoke(Body, {}, Registered.At, true), {}, Registered.At};
   if (!Registered.OnError)
@@ -59,8 +102,16 @@ void Lowerer::runGuardBody(Place &Guard, const GuardBody &Registered) {
 
 void Lowerer::runGuard(Place &Guard, Loc At) {
   auto It = Guards.find(&Guard);
-  if (It == Guards.end())
+  if (It == Guards.end()) {
+    // It was made elsewhere, so its body is out of sight. One call consumes that.
+    if (!Guard.Parts.empty())
+      Code.either([&] { Code.assume(Guard.Case, Disarmed); },
+                  [&] {
+                    Code.assume(Guard.Case, Armed);
+                    Own.consume(Guard.Parts.front(), At);
+                  });
     return;
+  }
   const GuardBody Registered = It->second;
   Ownership::RunningGuard Running{Registered.At, {}};
   llvm::SaveAndRestore Inside(Own.Guard, &Running);
@@ -104,11 +155,12 @@ void Lowerer::explainGuards(size_t Depth, Loc Brace) {
                           llvm::any_of(Class->methods(), [&](const CXXMethodDecl *Method) {
                             return dismisses(Rules.Models.of(Method));
                           });
-    Here.Guards.push_back(
-        {Registered.At,
-         Lambda ? Lambda->getLambdaCallOperator()->getBody() : Registered.Body.Source, C.Object,
-         Registered.Subject ? Registered.Subject->V.Where.any() : nullptr, CanBeDismissed,
-         Registered.Covers});
+    const FunctionDecl *Written =
+        Lambda ? Lambda->getLambdaCallOperator() : Rules.Models.macroGuardBody(Class);
+    Here.Guards.push_back({Registered.At, Written ? Written->getBody() : Registered.Body.Source,
+                           C.Object,
+                           Registered.Subject ? Registered.Subject->V.Where.any() : nullptr,
+                           CanBeDismissed, Registered.Covers});
   }
   if (!Here.Guards.empty())
     Code.output().Braces.push_back(std::move(Here));

@@ -67,8 +67,9 @@ void Lowerer::transferHandle(Place &To, const Operand &From) {
     } else if (Source->Is->Trusted) {
       // The copy takes over if the original is not mentioned again. Otherwise either might be the
       // one that is released.
-      bool TakesOver =
-          !To.Is->Trusted || From.V.Movable || (From.V.ReadFrom && Uses.isLastUse(From.V.ReadFrom));
+      bool TakesOver = !To.Is->Trusted || From.V.Movable ||
+                       (From.V.ReadFrom && Uses.isLastUse(From.V.ReadFrom)) ||
+                       Uses.isLastUseOfElement(From.Source);
       Own.copyState(To, *Source, Code.site({Site::Kind::Moved, From.Loc, Source}));
       Own.trust(Source);
       if (!TakesOver)
@@ -191,6 +192,7 @@ void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {
     if (!IsTaken && isOutParameter(Is)) {
       Own.mapStates(*T.Where, Consumed, Empty);
       Own.modify(T.Where, Given.Loc, false);
+      OutParameters.push_back(T.Where);
     } else {
       Own.mapStates(*T.Where, Empty | Consumed, Unowned);
     }

@@ -18,6 +18,18 @@ static Place *partFor(Place *Closure, const ValueDecl *Variable) {
   return nullptr;
 }
 
+/// A copy of a scalar, which the body sees as a variable of its own.
+Lowerer::Binding Lowerer::capturedCopy(const VarDecl *Variable, const Operand &Given) {
+  Value Copy = Given.V;
+  Copy.Where = snapshot(Copy.Where);
+  if (!Given.V.shape() && Facts::isScalar(Given.Type)) {
+    Copy.Num = Number::in(Known.cellFor(Given.Type));
+    Known.store(Copy.Num.Cell, Given.V.Num);
+    Copy.Variable = Variable;
+  }
+  return {Copy};
+}
+
 Value Lowerer::evalLambda(const LambdaExpr *E) {
   const Shape *Is = Types.of(E->getType());
   Place *Object = Is ? &Own.create(*Is, Place::Origin::Temporary, E->getExprLoc()) : nullptr;
@@ -40,15 +52,7 @@ Value Lowerer::evalLambda(const LambdaExpr *E) {
     } else if (!Name || (Held && (!Held->IsHandle || Given.V.Movable))) {
       store(Given);
     } else {
-      // A copy of a scalar, which the body sees as a variable of its own.
-      Value Copy = Given.V;
-      Copy.Where = snapshot(Copy.Where);
-      if (!Held && Facts::isScalar(Given.Type)) {
-        Copy.Num = Number::in(Known.cellFor(Given.Type));
-        Known.store(Copy.Num.Cell, Given.V.Num);
-        Copy.Variable = Variable;
-      }
-      Made.Own.emplace_back(Name, Binding{Copy});
+      Made.Own.emplace_back(Name, capturedCopy(Variable, Given));
     }
   }
   Closures.insert_or_assign(E->getLambdaClass(), std::move(Made));

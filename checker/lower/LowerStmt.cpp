@@ -191,7 +191,7 @@ void Lowerer::lowerLoopBody(BlockId Break, BlockId Continue, size_t BreakDepth, 
 }
 
 void Lowerer::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *Condition,
-                        Action Body, const Expr *Step) {
+                        Action Body, const Expr *Step, ArrayRef<Place *> FilledAtEnd) {
   BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
   size_t Depth = Cleanups.size(), FirstRead = FactsRead.size();
   Code.enter(Head);
@@ -203,6 +203,8 @@ void Lowerer::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *
       Code.edge(Inside);
     Code.resume(Ends);
     noteBranch(Loop->getBeginLoc(), "the loop ends");
+    for (Place *P : FilledAtEnd)
+      Own.modify(P, Loop->getBeginLoc(), false);
     runCleanups(Depth, Loss::ScopeEnd, Loop->getEndLoc());
     Code.edge(After);
 
@@ -270,7 +272,10 @@ void Lowerer::lowerRangeFor(const CXXForRangeStmt *S) {
     });
   }
 
+  // A range such as `archive.children(error)` fills its out-parameter only by ending the loop.
+  size_t FirstOut = OutParameters.size();
   lowerStmt(S->getRangeStmt());
+  const SmallVector<Place *, 1> Pending(ArrayRef(OutParameters).drop_front(FirstOut));
   const auto *Begin = cast<VarDecl>(S->getBeginStmt()->getSingleDecl());
   Value Sequence = lookUp(cast<VarDecl>(S->getRangeStmt()->getSingleDecl()), S->getColonLoc());
   auto Body = [&] {
@@ -296,7 +301,9 @@ void Lowerer::lowerRangeFor(const CXXForRangeStmt *S) {
   lowerStmt(S->getEndStmt());
   if (isReportedContainer(S->getRangeInit()))
     Paths[Variables[Begin].V.Path].Excused = true;
-  lowerLoop(S, nullptr, S->getCond(), Body, S->getInc());
+  for (Place *P : Pending)
+    Own.mapStates(*P, flow::own::Live, flow::own::Empty);
+  lowerLoop(S, nullptr, S->getCond(), Body, S->getInc(), Pending);
 }
 
 Lowerer::Label &Lowerer::label(const LabelDecl *Name) {

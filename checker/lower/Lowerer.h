@@ -122,6 +122,7 @@ private:
   void bindParameter(const clang::FunctionDecl *Function, unsigned Index, const Operand *Argument);
   void bindThis(const clang::CXXMethodDecl *Method);
   bool releasesOwnFields(const Call &C);
+  bool testsOwnFields(const Call &C);
   void enterObject(Place &P, Role As, bool EndsObject);
   void lowerInitializers(const clang::CXXConstructorDecl *Constructor, Place *Object, bool IsThis);
   void lowerReturn(const clang::ReturnStmt *S);
@@ -136,7 +137,8 @@ private:
   void lowerIf(const clang::IfStmt *S);
   void lowerSwitch(const clang::SwitchStmt *S);
   void lowerLoop(const clang::Stmt *Loop, const clang::DeclStmt *Variable,
-                 const clang::Expr *Condition, Action Body, const clang::Expr *Step);
+                 const clang::Expr *Condition, Action Body, const clang::Expr *Step,
+                 llvm::ArrayRef<Place *> FilledAtEnd = {});
   void lowerFor(const clang::ForStmt *S);
   void lowerDo(const clang::DoStmt *S);
   void lowerRangeFor(const clang::CXXForRangeStmt *S);
@@ -183,6 +185,12 @@ private:
   void overwriteVariable(const Value &V, Loc At);
   void exposeVariable(const Value &V, Loc At);
 
+  // Flags.cpp: variables that are changed and tested bit by bit.
+  std::optional<Value> combineFlags(const clang::BinaryOperator *E, const Operand &Target,
+                                    const Operand &Source);
+  /// Runs `Write`, which gives `Variable` the value `(old & Kept) | Set`.
+  void writeBits(const clang::VarDecl *Variable, int64_t Kept, int64_t Set, Action Write);
+
   // Pointers.cpp: pointers to places, and the places that are reached through unknown ones.
   void bindPointer(const clang::VarDecl *Variable, const Shape &Pointee, const Operand &Init);
   void retarget(Binding &Pointer, const Ref &To, Loc At);
@@ -215,6 +223,7 @@ private:
   Value evalStatements(const clang::StmtExpr *E);
   Value evalSuspend(const clang::CoroutineSuspendExpr *E);
   Value evalName(const clang::DeclRefExpr *E);
+  Value thisPointer();
   Value evalCast(const clang::CastExpr *E);
   Value evalMember(const clang::MemberExpr *E);
   Value evalSubscript(const clang::ArraySubscriptExpr *E);
@@ -320,6 +329,7 @@ private:
 
   // LowerLambda.cpp: closures and other callables.
   Value evalLambda(const clang::LambdaExpr *E);
+  Binding capturedCopy(const clang::VarDecl *Variable, const Operand &Given);
   void bindOwnedCaptures(const clang::CXXRecordDecl *Lambda);
   void
   forEachCapture(const Closure &Of,
@@ -335,6 +345,7 @@ private:
 
   // LowerGuard.cpp: scope guards.
   void armGuard(Place &Guard, const Operand &Body, const Operand *Subject, Loc At);
+  void armMacroGuard(Place &Guard, const clang::CXXMethodDecl *Body);
   void checkGuardThrows(const Place &Guard, const Operand &Callable, Loc At);
   void runGuard(Place &Guard, Loc At);
   void runGuardBody(Place &Guard, const GuardBody &Registered);
@@ -371,6 +382,8 @@ private:
   std::vector<CellId> FactsRead;
   /// Keyed by the cell that holds the value of the member or global.
   llvm::DenseMap<CellId, Place *> StoredHandles;
+  /// The out-parameters that calls have been given, in order.
+  std::vector<Place *> OutParameters;
   /// Written at each call to one of the program's own functions.
   CellId UnseenCall = Code.number();
   /// The places that must be whole at every exit.

@@ -28,8 +28,10 @@ Role Lowerer::roleOfObject(const Call &C) {
 
 Ref Lowerer::objectOf(const Call &C) {
   const Ref &Whole = C.Object->V.Where;
-  return C.IsVirtual ? Whole.map([](Place &P) { return &P.mostDerived(); })
-                     : toBase(Whole, cast<CXXMethodDecl>(C.Callee)->getParent());
+  const auto *Method = cast<CXXMethodDecl>(C.Callee);
+  return C.IsVirtual || (Whole && forwardsToDerived(Method))
+             ? Whole.map([](Place &P) { return &P.mostDerived(); })
+             : toBase(Whole, Method->getParent());
 }
 
 /// Returns whether the call consumes an operand that it takes by rvalue reference.
@@ -139,6 +141,11 @@ void Lowerer::passArgument(const Call &C, unsigned Index, Role As) {
       return Own.use(Where, Given.Loc);
     if (Type->isRecordType() && !Given.V.Movable)
       return reportCopy(Given);
+    // An RAII owner is whole again after whatever it is moved into.
+    if (Place *Owner = Where.only(); Owner && Owner->IsMoveSource && !Owner->IsThis) {
+      Own.use(Where, Given.Loc);
+      return Own.modify(Where, Given.Loc, false);
+    }
     checkGivenAway(C, Index);
     return consume(Given);
   case Role::Acquire:

@@ -132,6 +132,10 @@ void Ownership::lend(const Ref &R, Loc At) {
   });
 }
 
+static const Place *choiceAround(const Place &P) {
+  return !P.Parent || P.Parent->Is->Is == Kind::Choice ? P.Parent : choiceAround(*P.Parent);
+}
+
 void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
   reclaim(P, At);
   SiteId Misuse = Code.site({Fault, At, &P});
@@ -141,6 +145,8 @@ void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields)
       return;
     Code.check(Part.State, Fault == Site::Kind::Use ? Consumed : Consumed | Adopted, Misused,
                Misuse);
+    if (const Place *Wrapper = choiceAround(Part); Wrapper && Wrapper == choiceAround(P))
+      Code.check(Part.State, Removed, Absent, Misuse);
     if (Guard)
       Code.check(Part.State, Returned, Excused, Aliased);
   });
@@ -169,7 +175,7 @@ void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
   if (IsChoice || (P.Is->MayBeEmpty && !KeepOwnState)) {
     valuesAtBirth(P, Birth::Unknown, false, [&](CellId Id, Mask Values) {
       if (Code.output().Owners[Id]->State == Id)
-        Code.map(Id, Live | Empty | Absent, Values, Born);
+        Code.map(Id, Live | Empty | Absent | Removed, Values, Born);
       else
         Code.set(Id, Values);
     });
@@ -257,6 +263,39 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
       markConsumed(*T.Where, At, "moved");
     }
   });
+}
+
+void Ownership::replaceState(Place &To, Place &New, bool InChoice) {
+  if (InChoice && To.State != None)
+    Code.either(
+        [&] {
+          Code.assume(New.State, Absent);
+          Code.map(To.State, ~(Consumed | Removed), Absent);
+          Code.map(To.State, Consumed, Removed);
+        },
+        [&] {
+          Code.assume(New.State, ~Absent);
+          Code.copy(To.State, New.State);
+        });
+  else if (To.State != None)
+    Code.copy(To.State, New.State);
+  for (CellId Place::*Cell : {&Place::Case, &Place::Number})
+    if (To.*Cell != None)
+      Code.copy(To.*Cell, New.*Cell);
+  for (auto [ToPart, NewPart] : llvm::zip(To.Parts, New.Parts))
+    if (ToPart)
+      replaceState(*ToPart, *NewPart, InChoice || To.Is->Is == Kind::Choice);
+}
+
+void Ownership::replace(Place &To, Place &New, Loss How, Loc At) {
+  if (To.Is->Trusted || !sameStructure(*To.Is, *New.Is)) {
+    drop(To, How, At);
+    move(To, &New, At);
+  } else {
+    checkOwesNothing(To, How, At);
+    replaceState(To, New, false);
+  }
+  refilled(To);
 }
 
 void Ownership::vacate(Place &P) {

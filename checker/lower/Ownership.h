@@ -54,6 +54,8 @@ public:
   void adopt(const Ref &R, Loc At);
   /// `To` holds nothing. A temporary moves without a trace.
   void move(Place &To, const Ref &From, Loc At);
+  /// Ends the value of `To`, which must owe nothing, and gives it that of the temporary `New`.
+  void replace(Place &To, Place &New, Loss How, Loc At);
   /// Copies the state as it is, with no check and no effect on `From`.
   void copyState(Place &To, Place &From, SiteId At = None);
   /// Checks that the place owes nothing, and leaves it holding nothing.
@@ -91,6 +93,7 @@ private:
   void checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields);
   void markConsumed(Place &P, Loc At, llvm::StringRef Verb);
   void reclaim(Place &P, Loc At);
+  void replaceState(Place &To, Place &New, bool InChoice);
   void separateCases(Place &P);
   void modify(Place &P, SiteId Born, bool KeepOwnState);
 

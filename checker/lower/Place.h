@@ -37,6 +37,8 @@ struct Place {
   const clang::NamedDecl *Declaration = nullptr;
   const clang::Expr *Spelling = nullptr;
   bool IsThis = false;
+  /// An exception that its handler has no name for.
+  bool IsException = false;
   Origin From = Origin::Temporary;
   clang::SourceLocation Loc;
   /// Whether any code consumes it or hands it over. Kept on the root.

@@ -43,7 +43,15 @@ void Lowerer::bindPointer(const VarDecl *Variable, const Shape &Pointee, const O
   // In a loop, a read can come before the assignment that gives it its target.
   BlockId Resume = Code.current();
   Code.stop();
-  for (const Expr *Later : Uses.assignedTo(Variable)) {
+  SmallVector<const Expr *> Sources(Uses.assignedTo(Variable));
+  // If it is swapped, or copied from another pointer, any address of its type may come its way.
+  if (Sources.empty() || llvm::any_of(Sources, [](const Expr *E) {
+        return isa<DeclRefExpr>(E->IgnoreParenImpCasts());
+      }))
+    for (const UnaryOperator *Take : Uses.addresses())
+      if (Types.of(Take->getSubExpr()->getType()) == &Pointee)
+        Sources.push_back(Take);
+  for (const Expr *Later : Sources) {
     const auto *Take = dyn_cast<UnaryOperator>(Later->IgnoreParenImpCasts());
     const Expr *Object = Take && Take->getOpcode() == UO_AddrOf ? Take->getSubExpr() : nullptr;
     while (const auto *Member = dyn_cast_or_null<MemberExpr>(Object))

@@ -149,10 +149,11 @@ void Lowerer::arrive(Handler &H, const InFlight &Arriving, Loc At) {
   if (!Is || Is->Trusted || (!Named.isNull() && Types.of(Named.getNonReferenceType())))
     return;
   auto *Known = llvm::find_if(H.Objects, [&](const Place *P) { return P->Is == Is; });
-  Own.bear(Known != H.Objects.end()
-               ? **Known
-               : *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, At)),
-           Birth::Unknown, At);
+  Place &Object = Known != H.Objects.end()
+                      ? **Known
+                      : *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, At));
+  Object.IsException = true;
+  Own.bear(Object, Birth::Unknown, At);
 }
 
 void Lowerer::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &Origin,
@@ -249,6 +250,7 @@ void Lowerer::lowerHandler(Handler &H, bool Rethrows) {
       Place &P =
           *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, Caught->getLocation()));
       P.Declaration = Caught;
+      P.IsException = !Caught->getIdentifier();
       Own.bear(P, Birth::Unknown, P.Loc);
       bindPlace(Caught, P);
     } else {

@@ -132,19 +132,45 @@ static bool hasRelevantSignature(const FunctionDecl *Function, Contract &Rules) 
                       [&](const ParmVarDecl *P) { return isFollowed(P->getType(), Rules); });
 }
 
+/// Whether a call lets out an exception that a handler would owe.
+static bool throwsLinear(const Stmt *S, Contract &Rules) {
+  const auto *Call = dyn_cast<CallExpr>(S);
+  const auto *Construct = dyn_cast<CXXConstructExpr>(S);
+  const FunctionDecl *Callee = Call        ? Call->getDirectCallee()
+                               : Construct ? Construct->getConstructor()
+                                           : nullptr;
+  return Callee && llvm::any_of(Rules.Exceptions.ofCall(Callee, nullptr),
+                                [&](Thrown One) { return Rules.Types.strict(One.Type); });
+}
+
+/// Counts another body as code that stands at `At`.
+static void include(Survey &Found, const Survey &Inner, const Position &At) {
+  Found.Relevant |= Inner.Relevant;
+  Found.Invalid |= Inner.Invalid;
+  Found.Depth = std::max(Found.Depth, At.Depth + Inner.Depth);
+  if (!At.InLambda) {
+    llvm::append_range(Found.Lambdas, Inner.Lambdas);
+    llvm::append_range(Found.Declarations, Inner.Declarations);
+  }
+}
+
 Survey survey(const Decl *Unit, Contract &Rules) {
   Survey Found;
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit))
     Found.Relevant = hasRelevantSignature(Function, Rules);
+  // A constructor's function try block covers the initialisers, which come before it.
+  bool AfterTry = isa_and_nonnull<CXXTryStmt>(Unit->getBody());
   walk(Unit, [&](const Position &At) {
     Found.Depth = std::max(Found.Depth, At.Depth);
+    AfterTry |= isa<CXXTryStmt>(At.S);
     if (const auto *E = dyn_cast<Expr>(At.S)) {
       Found.Invalid |= E->containsErrors();
       if (const auto *Lambda = dyn_cast<LambdaExpr>(E); Lambda && !At.InLambda)
         Found.Lambdas.push_back(Lambda);
       const auto *Call = dyn_cast<CallExpr>(E);
       Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules) ||
-                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E, Rules);
+                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E, Rules) ||
+                       (AfterTry && throwsLinear(E, Rules));
     } else if (const auto *Group = dyn_cast<DeclStmt>(At.S)) {
       for (const Decl *D : Group->decls()) {
         Found.Invalid |= D->isInvalidDecl();
@@ -152,6 +178,8 @@ Survey survey(const Decl *Unit, Contract &Rules) {
           Found.Declarations.push_back(D);
         if (const auto *Variable = dyn_cast<VarDecl>(D))
           Found.Relevant = Found.Relevant || isFollowed(Variable->getType(), Rules);
+        else if (const CXXMethodDecl *Body = Rules.Models.macroGuardBody(D))
+          include(Found, survey(Body, Rules), At);
       }
     } else if (const auto *Handler = dyn_cast<CXXCatchStmt>(At.S)) {
       Found.Relevant = Found.Relevant || isFollowed(Handler->getCaughtType(), Rules);
@@ -170,8 +198,32 @@ static const DeclRefExpr *variableUnder(const Expr *E) {
   return dyn_cast<DeclRefExpr>(E);
 }
 
+/// The array and the index of `array[2]`, or null.
+static std::pair<const DeclRefExpr *, uint64_t> literalElement(const Stmt *S) {
+  const auto *Item = dyn_cast_or_null<ArraySubscriptExpr>(S);
+  const auto *Index =
+      Item ? dyn_cast<IntegerLiteral>(Item->getIdx()->IgnoreParenImpCasts()) : nullptr;
+  if (!Index)
+    return {};
+  return {dyn_cast<DeclRefExpr>(Item->getBase()->IgnoreParenImpCasts()),
+          Index->getValue().getLimitedValue()};
+}
+
+const VariableUses::Use &VariableUses::of(const ValueDecl *Variable) const {
+  static const Use Unused;
+  auto It = Uses.find(Variable);
+  return It == Uses.end() ? Unused : It->second;
+}
+
+bool VariableUses::isLastUseOfElement(const Expr *E) const {
+  E = E ? E->IgnoreParenImpCasts() : nullptr;
+  auto [Array, Index] = literalElement(E);
+  return Array && of(Array->getDecl()).Elements.lookup(Index) == E;
+}
+
 void VariableUses::add(const Decl *Unit) {
   llvm::SmallPtrSet<const Stmt *, 32> Reads;
+  const DeclRefExpr *Indexed = nullptr;
   walk(Unit, [&](const Position &At) {
     if (const auto *Cast = dyn_cast<ImplicitCastExpr>(At.S)) {
       if (Cast->getCastKind() == CK_LValueToRValue || Cast->getType().isConstQualified())
@@ -184,11 +236,21 @@ void VariableUses::add(const Decl *Unit) {
     } else if (const auto *Name = dyn_cast<DeclRefExpr>(At.S)) {
       Use &Of = Uses[Name->getDecl()];
       Of.Last = Name;
+      if (Name != Indexed)
+        Of.Elements.clear();
       Of.Modified |= !Reads.contains(Name) && !Name->getType().isConstQualified();
     } else if (const auto *Assign = dyn_cast<BinaryOperator>(At.S)) {
-      const auto *Target = dyn_cast<DeclRefExpr>(Assign->getLHS()->IgnoreParens());
+      const auto *Target = dyn_cast<DeclRefExpr>(Assign->getLHS()->IgnoreParenImpCasts());
+      if (Target && Assign->getOpcode() == BO_And)
+        Uses[Target->getDecl()].Masks.push_back(Assign->getRHS());
       if (Target && Assign->getOpcode() == BO_Assign && Target->getType()->isPointerType())
         Uses[Target->getDecl()].Assigned.push_back(Assign->getRHS());
+    } else if (auto [Array, Index] = literalElement(At.S); Array) {
+      Indexed = Array;
+      Uses[Array->getDecl()].Elements[Index] = cast<Expr>(At.S);
+    } else if (const auto *Take = dyn_cast<UnaryOperator>(At.S)) {
+      if (Take->getOpcode() == UO_AddrOf && variableUnder(Take->getSubExpr()))
+        Addresses.push_back(Take);
     } else if (const auto *Address = dyn_cast<AddrLabelExpr>(At.S)) {
       Labels.push_back(Address->getLabel());
     }
@@ -229,8 +291,8 @@ bool returnsItsObject(const CXXMethodDecl *Method) {
     walk(Definition, [&](const Position &At) {
       if (const auto *Return = dyn_cast<ReturnStmt>(At.S); Return && !At.InLambda) {
         const auto *Deref = dyn_cast_or_null<UnaryOperator>(
-            Return->getRetValue() ? Return->getRetValue()->IgnoreParenImpCasts() : nullptr);
-        OnlyThis &= Deref && isa<CXXThisExpr>(Deref->getSubExpr()->IgnoreParens());
+            Return->getRetValue() ? Return->getRetValue()->IgnoreParenCasts() : nullptr);
+        OnlyThis &= Deref && isa<CXXThisExpr>(Deref->getSubExpr()->IgnoreParenCasts());
         Returns = true;
       }
       return OnlyThis;

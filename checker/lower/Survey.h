@@ -30,23 +30,34 @@ public:
   void add(const clang::Decl *Unit);
 
   /// Whether any use could change it.
-  bool isModified(const clang::ValueDecl *Variable) const { return Uses.lookup(Variable).Modified; }
-  bool isLastUse(const clang::DeclRefExpr *Use) const {
-    return Uses.lookup(Use->getDecl()).Last == Use;
-  }
+  bool isModified(const clang::ValueDecl *Variable) const { return of(Variable).Modified; }
+  bool isLastUse(const clang::DeclRefExpr *Use) const { return of(Use->getDecl()).Last == Use; }
+  /// Whether `E` is an element at a constant index, which no later code can reach.
+  bool isLastUseOfElement(const clang::Expr *E) const;
   /// The right-hand sides of the assignments to a pointer.
   llvm::SmallVector<const clang::Expr *, 1> assignedTo(const clang::ValueDecl *Pointer) const {
-    return Uses.lookup(Pointer).Assigned;
+    return of(Pointer).Assigned;
   }
+  /// The right-hand sides of the expressions `Variable & mask`.
+  llvm::SmallVector<const clang::Expr *, 1> masksOf(const clang::ValueDecl *Variable) const {
+    return of(Variable).Masks;
+  }
+  /// Every `&variable` and `&variable.field`.
+  llvm::ArrayRef<const clang::UnaryOperator *> addresses() const { return Addresses; }
   llvm::ArrayRef<const clang::LabelDecl *> labelsWithAddress() const { return Labels; }
 
 private:
   struct Use {
     bool Modified = false;
     const clang::DeclRefExpr *Last = nullptr;
-    llvm::SmallVector<const clang::Expr *, 1> Assigned;
+    llvm::SmallVector<const clang::Expr *, 1> Assigned, Masks;
+    /// Of an array: each literal index that follows the last other use, and its last mention.
+    llvm::SmallDenseMap<uint64_t, const clang::Expr *, 2> Elements;
   };
+  const Use &of(const clang::ValueDecl *Variable) const;
+
   llvm::DenseMap<const clang::ValueDecl *, Use> Uses;
+  llvm::SmallVector<const clang::UnaryOperator *> Addresses;
   llvm::SmallVector<const clang::LabelDecl *, 1> Labels;
 };
 

@@ -29,6 +29,9 @@ void Lowerer::declare(const VarDecl *Variable) {
   });
   if (Owned)
     pushCleanup({Cleanup::Kind::Drop, Owned});
+  if (const CXXMethodDecl *Body =
+          Owned ? Rules.Models.macroGuardBody(Owned->Is->asClass()) : nullptr)
+    armMacroGuard(*Owned, Body);
   pushDestructor(Variable->getType(), Variable->getLocation());
   if (Variable->hasAttr<CleanupAttr>())
     pushCleanup({Cleanup::Kind::CleanupFunction, nullptr, Variable, nullptr, None,
@@ -168,6 +171,8 @@ void Lowerer::bindPlain(const VarDecl *Variable, const Operand *Init) {
   V.Variable = Variable;
   V.Path = path(Variable, Declared);
   Variables[Variable] = {V};
+  if (Init && IsScalar && Init->V.Num.isConstant())
+    writeBits(Variable, 0, Init->V.Num.Known.Lo, [] {});
 }
 
 /// A variable that this function did not declare: a global, or a capture of a lambda.
@@ -251,7 +256,7 @@ Value Lowerer::assignScalar(const Operand &Target, const Operand &Source) {
                                : Variables[To.Variable].Targets.front().Where;
     retarget(Variables[To.Variable], Where, Target.Loc);
   } else {
-    if (Given && !Given->Trusted)
+    if (Given && (!Given->Trusted || (!Source.Type.isNull() && Source.Type->isPointerType())))
       Own.use(Source.V.Where, Source.Loc);
     escape(Source.V, Source.Loc);
   }
@@ -262,6 +267,8 @@ Value Lowerer::assignScalar(const Operand &Target, const Operand &Source) {
     Known.clobberMemory();
   if (To.Num.Cell != None)
     Known.store(To.Num.Cell, Stored);
+  if (IsWhole && Stored.isConstant())
+    writeBits(To.Variable, 0, Stored.Known.Lo, [] {});
   if (IsWhole)
     return lookUp(To.Variable, Target.Loc);
   // `(s->fd = open(...)) < 0` tests what was stored.

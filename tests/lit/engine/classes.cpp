@@ -118,3 +118,54 @@ public:
   ~Resets() { reset(); }
 };
 class ResetsSometimes { Socket s; void reset() { if (flip()) { s.close(); s = Socket(); } } public: ~ResetsSometimes() { reset(); } }; // expect: leak
+
+struct [[rask::linear]] Channel { virtual ~Channel(); [[rask::consumes]] virtual void end() {} };
+struct KeepsEnd : Channel { File extra{"a"}; }; // expect: storage
+struct OverridesEnd : Channel { File extra{"a"}; [[rask::consumes]] void end() override { extra.close(); } };
+struct AddsNothing : OverridesEnd { int count; };
+struct [[rask::linear]] Conduit {
+  virtual ~Conduit();
+  [[rask::consumes]] void shut() { work(); do_shut(); }
+  [[rask::consumes]] void shut_sometimes() { if (flip()) return; do_shut(); }
+private:
+  [[rask::consumes]] virtual void do_shut() = 0;
+};
+struct FileConduit : Conduit { File file{"a"}; private: [[rask::consumes]] void do_shut() override { file.close(); } };
+void forwarded_to_override() { FileConduit p; p.shut(); }
+void not_always_forwarded() { FileConduit p; p.shut_sometimes(); } // expect: leak
+template <class D> struct [[rask::linear]] Operation {
+  D &self() { return static_cast<D &>(*this); }
+  void finish() && { static_cast<D &&>(*this).run(); }
+  int result() && { return move(self()).size(); }
+};
+struct Reading : Operation<Reading> { File file{"a"}; void run() && { file.close(); } int size() && { return move(file).into_size(); } };
+void forwarded_by_cast() { Reading r; move(r).finish(); }
+int forwarded_by_accessor() { Reading r; return move(r).result(); }
+
+class Swapping {
+  Socket socket;
+public:
+  Swapping(Swapping &&other) noexcept : socket(move(other.socket)) {}
+  void swap(Swapping &other) noexcept { std::swap(socket, other.socket); }
+  Swapping &operator=(Swapping &&other) noexcept { Swapping(move(other)).swap(*this); return *this; }
+  bool is_open() const { return socket.is_live(); }
+  ~Swapping() { if (is_open()) socket.close(); }
+};
+class Backwards {
+  Socket socket;
+  bool is_closed() const { return !socket; }
+  ~Backwards() { if (is_closed()) socket.close(); } // expect: leak
+};
+using Descriptor [[rask::linear]] = int;
+void release([[rask::consumes]] Descriptor);
+class Resetting {
+  Descriptor fd = -1;
+  void reset([[rask::consumes]] Descriptor next = -1) { if (fd >= 0) release(fd); fd = move(next); }
+  ~Resetting() { reset(); }
+};
+Descriptor acquire();
+class ResetsToAnother {
+  Descriptor fd = -1;
+  void reset([[rask::consumes]] Descriptor next) { if (fd >= 0) release(fd); fd = move(next); }
+  ~ResetsToAnother() { reset(acquire()); } // expect: leak
+};

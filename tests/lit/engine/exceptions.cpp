@@ -72,3 +72,8 @@ void passes_on() { try { fails(create()); } catch (Failed &e) { e.file.read(); t
 void standard_library(File f, std::string_view text) { text.substr(1); f.close(); }
 struct Hidden : private Error {};
 void private_base(File f) { try { throw Hidden(); } catch (Error &) { f.close(); } } // expect: leak-on-throw
+
+struct [[rask::linear]] Salvage { File file; };
+void throws_salvage() { throw Salvage{create()}; }
+void swallows_from_callee() { try { throws_salvage(); } catch (...) {} } // expect: leak
+void passes_on_from_callee() { try { throws_salvage(); } catch (...) { throw; } }

@@ -1,6 +1,7 @@
 // RUN: %expect %s
 #include "resources.hpp"
 #include <optional>
+#include <string>
 #include <system_error>
 #include <tuple>
 
@@ -64,3 +65,19 @@ void error_code(File f, std::error_code error) { if (error) f.close(); work(); i
 void or_assigned(File f) { bool done = false; if (flip()) { f.close(); done |= true; } if (!done) f.close(); }
 void pointers_swapped(File a, File b) { File *x = &a, *y = &b; if (flip()) std::swap(x, y); x->close(); y->close(); }
 void flags_swapped(File f) { bool a = true, b = false; std::swap(a, b); if (a) f.close(); } // expect: leak
+
+enum Done { Closed = 1, Logged = 2 };
+void bit_set(File f) { unsigned done = 0; if (flip()) { f.close(); done |= Closed; } done |= Logged; if (!(done & Closed)) f.close(); }
+void bit_cleared(File f) { unsigned open = 3; if (flip()) { f.close(); open &= ~1; } if (open & 1) f.close(); }
+void wrong_bit(File f) { unsigned done = Closed; if (flip()) { done = Logged; } if (done & Closed) f.close(); } // expect: leak
+void unknown_bits(File f) { int done = 0; done |= roll(); if (!(done & Closed)) f.close(); } // expect: leak
+void accumulated(Socket s) { bool gone = false; gone |= s.try_close(); if (!gone) s.close(); }
+void all_of_them(File f, bool ok) { if (!ok) f.close(); bool was = ok; ok &= flip(); if (ok) f.read(); if (was) f.close(); }
+void same_string(File f, std::string name) { if (name.empty()) f.close(); work(); if (!name.empty()) f.close(); }
+void changed_string(File f, std::string name) { if (name.empty()) { f.close(); return; } name.clear(); if (!name.empty()) f.close(); } // expect: leak
+void swapped_in_loop(File a, File b) {
+  File *now = &a, *next = &b;
+  while (flip()) { now->close(); *now = create(); std::swap(now, next); }
+  now->close();
+  next->close();
+}

@@ -67,3 +67,8 @@ void first_error(Files &p) { if (auto r = p.take_all_with_result(flush); !r) r.e
 void first_error_dropped(Files &p) { (void)p.take_all_with_result(flush); } // expect: leak
 struct [[rask::linear]] Lease : rask::Tracked { int id; };
 void starts_not_live() { Lease none{rask::not_live, 1}; }
+
+auto closer(File f) { return rask::ensure([f = move(f)]() mutable { f.close(); }); }
+void from_factory(File f) { auto guard = closer(move(f)); risky(); }
+void from_factory_dismissed(File f) { auto guard = closer(move(f)); guard.dismiss(); } // expect: leak
+auto dismissed_closer(File f) { auto guard = rask::ensure([f = move(f)]() mutable { f.close(); }); guard.dismiss(); return guard; } // expect: leak

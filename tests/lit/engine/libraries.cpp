@@ -14,6 +14,31 @@ void abseil_invoked(File f) { absl::Cleanup c = [&] { f.close(); }; std::move(c)
 void gsl_finally(File f) { auto g = gsl::finally([&] { f.close(); }); if (flip()) return; }
 void gsl_twice(File f) { auto g = gsl::finally([&] { f.close(); }); f.close(); } // expect: double-consume
 void boost_all(File f) { BOOST_SCOPE_EXIT_ALL(&) { f.close(); }; risky(); }
+void boost_block(File f) { BOOST_SCOPE_EXIT(&f) { f.close(); } BOOST_SCOPE_EXIT_END risky(); f.read(); }
+void boost_block_twice(File f) { BOOST_SCOPE_EXIT(&f) { f.close(); } BOOST_SCOPE_EXIT_END f.close(); } // expect: double-consume
+void boost_block_borrows(File f) { BOOST_SCOPE_EXIT(&f) { f.read(); } BOOST_SCOPE_EXIT_END } // expect: leak
+void boost_block_flag(File f) {
+  bool given = false;
+  BOOST_SCOPE_EXIT(&given, &f) { if (!given) f.close(); } BOOST_SCOPE_EXIT_END
+  risky();
+  take(move(f));
+  given = true;
+}
+void boost_block_copied_flag(File f) {
+  bool given = false;
+  BOOST_SCOPE_EXIT(given, &f) { if (!given) f.close(); } BOOST_SCOPE_EXIT_END // expect: double-consume
+  take(move(f));
+  given = true;
+}
+void boost_block_own_value() { BOOST_SCOPE_EXIT(void) { File own = create(); } BOOST_SCOPE_EXIT_END } // expect: leak
+void boost_block_lambda() { BOOST_SCOPE_EXIT(void) { auto later = [] { create(); }; } BOOST_SCOPE_EXIT_END } // expect: leak
+template <class T> void boost_block_template(T f) { BOOST_SCOPE_EXIT_TPL(&f) { f.close(); } BOOST_SCOPE_EXIT_END risky(); }
+template void boost_block_template(File);
+struct [[rask::linear]] Journal {
+  File file;
+  [[rask::consumes]] void by_this() { BOOST_SCOPE_EXIT(this_) { this_->file.close(); } BOOST_SCOPE_EXIT_END risky(); }
+  [[rask::consumes]] void by_member() { BOOST_SCOPE_EXIT(&file) { file.close(); } BOOST_SCOPE_EXIT_END risky(); }
+};
 void llvm_exit(File f) { auto g = llvm::make_scope_exit([&] { f.close(); }); risky(); }
 void llvm_released(File f) { auto g = llvm::make_scope_exit([&] { f.close(); }); g.release(); } // expect: leak
 

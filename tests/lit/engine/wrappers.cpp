@@ -91,3 +91,14 @@ void invoked(File a, File b) { std::invoke(&File::close, a); std::invoke(take, m
 void array_size(std::array<File, 3> a) { for (std::size_t i = 0; i < a.size(); ++i) a[i].close(); }
 void algorithm(std::array<File, 2> a) { std::move(a.begin() + 1, a.end(), a.begin()); } // expect: incomplete
 void rebuilt(File f) { f.close(); std::construct_at(&f, "a"); f.close(); }
+
+void closed_after_reset(std::optional<File> o) { if (!o) return; o->close(); o.reset(); o->close(); } // expect: double-consume
+void alias_after_reset(std::unique_ptr<File> p) { if (!p) return; File &f = *p; f.close(); p = nullptr; f.read(); } // expect: use-after-consume
+void tested_after_reset(std::optional<File> o) { if (o) o->close(); o.reset(); if (o) o->close(); o = create(); o->close(); }
+void peek(const File *);
+void null_after_reset(std::unique_ptr<File> p) { if (p) p->close(); p.reset(); peek(p.get()); auto q = move(p); }
+struct [[rask::linear]] Greeting { File file; };
+struct [[rask::linear]] Serving { File file; };
+void old_state(std::variant<Greeting, Serving> &s) {
+  if (auto *old = std::get_if<Greeting>(&s)) { s = Serving{move(old->file)}; old->file.read(); } // expect: use-after-consume
+}

@@ -59,3 +59,7 @@ void guarded(Transaction a, Transaction b) {
   a.commit();
 }
 void guard_throws() { RASK_ENSURE { audit(); }; }
+void fail_booking(Booking b) { throw std::move(b); }
+void swallowed(Booking b) { try { fail_booking(std::move(b)); } catch (...) {} }
+struct [[rask::linear]] Step { [[rask::consumes]] virtual void undo() {} };
+struct Insert : Step { Transaction tx; };

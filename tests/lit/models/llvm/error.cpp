@@ -45,3 +45,13 @@ void consumed_by_callee() { Error e = step(); swallow(e); }
 // Storing it elsewhere hands it over.
 struct Result { Error error; };
 void stored(std::vector<Error> &all) { all.push_back(step()); Result r{step()}; auto job = [e = step()] {}; }
+
+std::vector<int> members(Error &failure);
+Expected<int> left_early() {
+  Error failure = Error::success();
+  for (int member : members(failure))
+    if (member > 0) return member;
+  if (failure) return std::move(failure);
+  return 0;
+}
+void end_unchecked() { Error failure = Error::success(); for (int member : members(failure)) (void)member; } // expect: leak

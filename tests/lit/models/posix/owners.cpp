@@ -4,6 +4,7 @@
 #include <memory>
 #include <rask/ensure.hpp>
 #include <stdexcept>
+#include <string>
 #include <thread>
 #include <unistd.h>
 #include <vector>
@@ -27,3 +28,9 @@ static void check(int result) { if (result < 0) throw std::runtime_error("failed
 void checked() { int fd = dup(1); check(fd); close(fd); }
 void checked_later() { int fd = dup(1); check(fd); int rc = fsync(fd); check(rc); close(fd); } // expect: leak-on-throw
 void checked_call() { int fd = dup(1); check(fd); check(fsync(fd)); close(fd); } // expect: leak-on-throw
+void named_or_standard(const std::string &path) {
+  FILE *out = stdout;
+  if (!path.empty() && !(out = fopen(path.c_str(), "w"))) return;
+  fputc(1, out);
+  if (!path.empty()) fclose(out);
+}

@@ -30,3 +30,9 @@ struct Joiner { std::thread &t; ~Joiner() { t.join(); } };
 void by_guard() { std::thread t(task); Joiner j{t}; risky(); }
 void finish(std::thread &t) { t.join(); }
 void by_callee() { std::thread t(task); finish(t); }
+struct Swapper {
+  std::thread worker;
+  void start() { std::thread fresh(task); fresh.swap(worker); }
+  void stop() { std::thread old; old.swap(worker); if (old.joinable()) old.join(); }
+  void stop_sometimes() { std::thread old; old.swap(worker); if (flip() && old.joinable()) old.join(); } // expect: leak
+};
