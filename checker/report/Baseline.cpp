@@ -2,11 +2,14 @@
 
 #include "report/JsonText.h"
 #include "support/Digest.h"
+#include "support/Failure.h"
 #include "support/Files.h"
 #include "support/JsonFile.h"
 #include "support/Paths.h"
 #include "support/Spelling.h"
 #include "llvm/ADT/STLExtras.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
 
 #include <map>
 
@@ -71,89 +74,7 @@ bool mayDefine(StringRef Text, StringRef Name) {
   return false;
 }
 
-/// Pairs entries with reports in rounds, from the surest likeness to the loosest.
-class Matcher {
-public:
-  Matcher(const Baseline &Entries, llvm::ArrayRef<Report> Reports, StringRef Root,
-          const std::set<std::string> &ProjectFiles)
-      : Old(Entries), Spent(Entries.size()), Accepted(Reports.size()), Root(Root),
-        ProjectFiles(ProjectFiles) {
-    for (const Report &Found : Reports)
-      New.push_back(BaselineEntry::of(Found, Root));
-  }
-
-  void match() {
-    using E = BaselineEntry;
-    auto Always = [](const E &, const E &) { return true; };
-    pairUp({&E::Fingerprint, &E::File, &E::Shape}, Always);
-    pairUp({&E::Fingerprint, &E::File, &E::Context}, Always);
-    pairUp({&E::Fingerprint, &E::File}, Always);
-    // The function has gone to another file.
-    auto Moved = [&](const E &Was, const E &) { return !holds(Was.File, Was.Function); };
-    pairUp({&E::Fingerprint, &E::Shape}, [&](const E &Was, const E &Is) {
-      return Moved(Was, Is) || !ProjectFiles.contains(absolutePath(Was.File, Root));
-    });
-    pairUp({&E::Fingerprint, &E::Context}, Moved);
-    pairUp({&E::Fingerprint}, Moved);
-    // The variable or the function has a new name, and nothing else in the function has changed.
-    pairUp({&E::Shape, &E::Function, &E::File}, Always);
-    pairUp({&E::Shape}, [&](const E &Was, const E &Is) {
-      return Moved(Was, Is) && (Was.Function == Is.Function || !holds(Is.File, Was.Function));
-    });
-  }
-
-  const Baseline &Old;
-  std::vector<bool> Spent, Accepted;
-
-private:
-  void pairUp(llvm::ArrayRef<std::string BaselineEntry::*> Alike,
-              llvm::function_ref<bool(const BaselineEntry &, const BaselineEntry &)> Allowed) {
-    auto KeyOf = [&](const BaselineEntry &Entry) {
-      return digestAll(llvm::map_range(Alike, [&](auto Part) { return StringRef(Entry.*Part); }));
-    };
-    std::map<std::string, std::vector<size_t>> Waiting;
-    for (size_t I = 0; I < Old.size(); ++I)
-      if (!Spent[I])
-        Waiting[KeyOf(Old[I])].push_back(I);
-    for (size_t J = 0; J < New.size(); ++J) {
-      if (Accepted[J])
-        continue;
-      std::vector<size_t> &Candidates = Waiting[KeyOf(New[J])];
-      auto Match = llvm::find_if(Candidates, [&](size_t I) { return Allowed(Old[I], New[J]); });
-      if (Match == Candidates.end())
-        continue;
-      Spent[*Match] = Accepted[J] = true;
-      Candidates.erase(Match);
-    }
-  }
-
-  bool holds(const std::string &File, StringRef Function) {
-    auto [Entry, IsNew] = Contents.try_emplace(File);
-    if (IsNew)
-      Entry->second = readFile(absolutePath(File, Root)).value_or("");
-    return mayDefine(Entry->second, Function.substr(Function.rfind(':') + 1));
-  }
-
-  Baseline New;
-  StringRef Root;
-  const std::set<std::string> &ProjectFiles;
-  std::map<std::string, std::string> Contents;
-};
-
-} // namespace
-
-BaselineEntry BaselineEntry::of(const Report &Found, StringRef Root) {
-  return {pathWithin(Found.At.File, Root).str(),
-          Found.Function,
-          Found.Variable,
-          describe(Found.Id).Name.str(),
-          Found.Key.Fingerprint,
-          Found.Key.Context,
-          Found.Key.Shape};
-}
-
-llvm::Expected<Baseline> readBaseline(StringRef Path) {
-  llvm::Expected<JsonFile> File = JsonFile::read(Path);
+llvm::Expected<Baseline> readEntries(llvm::Expected<JsonFile> File) {
   if (!File)
     return File.takeError();
   const nlohmann::json &Root = File->root();
@@ -172,6 +93,131 @@ llvm::Expected<Baseline> readBaseline(StringRef Path) {
   return Entries;
 }
 
+/// `Text` with the first side of each merge conflict in place of the conflict.
+std::string withoutConflicts(StringRef Text) {
+  std::string Kept;
+  bool Keeping = true;
+  for (StringRef Line : llvm::split(Text, '\n')) {
+    if (Line.starts_with("|||||||") || Line.starts_with("======="))
+      Keeping = false;
+    else if (Line.starts_with("<<<<<<<") || Line.starts_with(">>>>>>>"))
+      Keeping = true;
+    else if (Keeping)
+      Kept += Line.str() + '\n';
+  }
+  return Kept;
+}
+
+/// Pairs entries with reports in rounds, from the surest likeness to the loosest.
+class Matcher {
+public:
+  Matcher(const Baseline &Entries, llvm::ArrayRef<Report> Reports, StringRef Root,
+          const std::set<std::string> &ProjectFiles)
+      : Old(Entries), Spent(Entries.size()), Root(Root), ProjectFiles(ProjectFiles) {
+    for (const Report &Found : Reports)
+      New.push_back(BaselineEntry::of(Found, Root));
+    Result.Accepted.resize(New.size(), Likeness::None);
+  }
+
+  BaselineMatch match() {
+    using E = BaselineEntry;
+    auto Always = [](const E &, const E &) { return true; };
+    pairUp(Likeness::Exact, {&E::Fingerprint, &E::File, &E::Shape}, Always);
+    pairUp(Likeness::Edited, {&E::Fingerprint, &E::File, &E::Context}, Always);
+    // The function has gone to another file.
+    auto Moved = [&](const E &Was, const E &) { return !holds(Was.File, Was.Function); };
+    pairUp(Likeness::Loose, {&E::Fingerprint, &E::Shape}, [&](const E &Was, const E &Is) {
+      return Moved(Was, Is) || !ProjectFiles.contains(absolutePath(Was.File, Root));
+    });
+    pairUp(Likeness::Loose, {&E::Fingerprint, &E::Context}, Moved);
+    // The variable or the function has a new name, and nothing else in the function has changed.
+    pairUp(Likeness::Loose, {&E::Shape, &E::Function, &E::File}, Always);
+    pairUp(Likeness::Loose, {&E::Shape}, [&](const E &Was, const E &Is) {
+      return Moved(Was, Is) && (Was.Function == Is.Function || !holds(Is.File, Was.Function));
+    });
+    for (size_t I = 0; I < Old.size(); ++I)
+      if (!Spent[I])
+        Result.Spare.push_back({Old[I], !holds(Old[I].File, Old[I].Function)});
+    return std::move(Result);
+  }
+
+private:
+  void pairUp(Likeness Grade, llvm::ArrayRef<std::string BaselineEntry::*> Alike,
+              llvm::function_ref<bool(const BaselineEntry &, const BaselineEntry &)> Allowed) {
+    auto KeyOf = [&](const BaselineEntry &Entry) {
+      return digestAll(llvm::map_range(Alike, [&](auto Part) { return StringRef(Entry.*Part); }));
+    };
+    std::map<std::string, std::vector<size_t>> Waiting;
+    for (size_t I = 0; I < Old.size(); ++I)
+      if (!Spent[I])
+        Waiting[KeyOf(Old[I])].push_back(I);
+    for (size_t J = 0; J < New.size(); ++J) {
+      if (Result.Accepted[J] != Likeness::None)
+        continue;
+      std::vector<size_t> &Candidates = Waiting[KeyOf(New[J])];
+      auto Match = llvm::find_if(Candidates, [&](size_t I) { return Allowed(Old[I], New[J]); });
+      if (Match == Candidates.end())
+        continue;
+      Spent[*Match] = true;
+      Result.Accepted[J] = Grade;
+      Candidates.erase(Match);
+    }
+  }
+
+  bool holds(const std::string &File, StringRef Function) {
+    auto [Entry, IsNew] = Contents.try_emplace(File);
+    if (IsNew)
+      Entry->second = readFile(absolutePath(File, Root)).value_or("");
+    return mayDefine(Entry->second, Function.substr(Function.rfind(':') + 1));
+  }
+
+  const Baseline &Old;
+  Baseline New;
+  std::vector<bool> Spent;
+  BaselineMatch Result;
+  StringRef Root;
+  const std::set<std::string> &ProjectFiles;
+  std::map<std::string, std::string> Contents;
+};
+
+} // namespace
+
+BaselineEntry BaselineEntry::of(const Report &Found, StringRef Root) {
+  return {pathWithin(Found.At.File, Root).str(),
+          Found.Function,
+          Found.Variable,
+          describe(Found.Id).Name.str(),
+          Found.Key.Fingerprint,
+          Found.Key.Context,
+          Found.Key.Shape};
+}
+
+llvm::Expected<Baseline> readBaseline(StringRef Path) { return readEntries(JsonFile::read(Path)); }
+
+llvm::Expected<Baseline> readBaselineToReplace(StringRef Path, bool KeepsEntries) {
+  namespace fs = llvm::sys::fs;
+  std::string Directory = llvm::sys::path::parent_path(canonicalPath(Path)).str();
+  if (std::error_code Fault = fs::access(Directory + "/", fs::AccessMode::Write))
+    return failure(Path + ": cannot write: " + Fault.message());
+  if (!fs::exists(Path))
+    return Baseline();
+  std::optional<std::string> Text = readFile(Path);
+  if (!Text)
+    return failure(Path + ": not replaced, because it is not a file that can be read");
+  if (StringRef(*Text).trim().empty())
+    return Baseline();
+  llvm::Expected<Baseline> Entries = readEntries(JsonFile::parse(*Text, Path));
+  if (Entries)
+    return Entries;
+  std::string Cause = llvm::toString(Entries.takeError());
+  if (!llvm::expectedToOptional(readEntries(JsonFile::parse(withoutConflicts(*Text), Path))))
+    return failure(Path + ": not replaced, because it is not a baseline (" + Cause +
+                   "). Name another file, or delete this one first.");
+  if (KeepsEntries)
+    return failure(Cause + "; resolve it, or write the baseline from the whole project");
+  return Baseline();
+}
+
 llvm::Error writeBaseline(StringRef Path, Baseline Entries) {
   llvm::sort(Entries);
   // The closing null lets every entry end in a comma, so that any line can come or go in a merge.
@@ -185,20 +231,9 @@ llvm::Error writeBaseline(StringRef Path, Baseline Entries) {
   return replaceFile(Path, Text + "    null\n  ]\n}\n");
 }
 
-Baseline applyBaseline(const Baseline &Entries, std::vector<Report> &Reports, StringRef Root,
-                       const std::set<std::string> &ProjectFiles) {
-  Matcher Pairs(Entries, Reports, Root, ProjectFiles);
-  Pairs.match();
-  std::vector<Report> Fresh;
-  for (size_t J = 0; J < Reports.size(); ++J)
-    if (!Pairs.Accepted[J])
-      Fresh.push_back(std::move(Reports[J]));
-  Reports = std::move(Fresh);
-  Baseline Unmatched;
-  for (size_t I = 0; I < Entries.size(); ++I)
-    if (!Pairs.Spent[I])
-      Unmatched.push_back(Entries[I]);
-  return Unmatched;
+BaselineMatch matchBaseline(const Baseline &Entries, llvm::ArrayRef<Report> Reports, StringRef Root,
+                            const std::set<std::string> &ProjectFiles) {
+  return Matcher(Entries, Reports, Root, ProjectFiles).match();
 }
 
 } // namespace rask

@@ -41,7 +41,8 @@ struct Edit {
 struct Identity {
   /// Hashes the id and the names of the function, the variable and its type.
   std::string Fingerprint;
-  /// Hashes the statement of the finding. It tells apart findings with one fingerprint.
+  /// Hashes the finding's token, such as `return`, and the head of the branch that it is in. It
+  /// tells apart findings with one fingerprint.
   std::string Context;
   /// Hashes the function's tokens without their names. It survives renaming.
   std::string Shape;

@@ -1,5 +1,6 @@
 #include "report/Resolver.h"
 
+#include "report/Branch.h"
 #include "support/Digest.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclTemplate.h"
@@ -51,15 +52,6 @@ std::string withoutPositions(StringRef Type) {
 
 std::string shortDigest(llvm::ArrayRef<StringRef> Parts) {
   return digestAll(Parts).substr(0, HashDigits);
-}
-
-/// The statement that holds the token at `Index`, with any `if (...) {` that leads to it.
-llvm::ArrayRef<StringRef> statementAround(llvm::ArrayRef<StringRef> Tokens, size_t Index) {
-  auto Ends = [](StringRef Token) { return Token == ";" || Token == "}"; };
-  size_t Body = llvm::find(Tokens, "{") - Tokens.begin() + 1, Begin = Index;
-  while (Begin > Body && !Ends(Tokens[Begin - 1]))
-    --Begin;
-  return Tokens.drop_front(Begin).take_until(Ends);
 }
 
 } // namespace
@@ -137,13 +129,22 @@ const Resolver::Tokens &Resolver::tokensAround(SourceLocation Loc, const Decl *O
 
 Identity Resolver::identify(const Finding &Found, const Decl *Owner, StringRef Function) {
   const Tokens &Code = tokensAround(Found.Loc, Owner);
-  size_t Index =
-      llvm::lower_bound(Code.Offsets, Context.getSourceManager().getFileOffset(Found.Loc)) -
-      Code.Offsets.begin();
+  const SourceManager &Sources = Context.getSourceManager();
+  auto IndexOf = [&](SourceLocation Loc) -> size_t {
+    return llvm::lower_bound(Code.Offsets, Sources.getFileOffset(Loc)) - Code.Offsets.begin();
+  };
+  size_t Index = IndexOf(Found.Loc);
+  Branch Taken = branchAround(Found.Loc, Found.Owner ? Found.Owner->getBody() : nullptr, Sources);
+  std::vector<StringRef> Place = {Index < Code.Spellings.size() ? Code.Spellings[Index] : "",
+                                  Taken.IsElse ? "else" : ""};
+  if (Taken.Head.isValid() && Sources.isWrittenInSameFile(Taken.Head.getBegin(), Found.Loc) &&
+      Sources.isWrittenInSameFile(Taken.Head.getEnd(), Found.Loc))
+    llvm::append_range(Place, ArrayRef(Code.Spellings)
+                                  .take_front(IndexOf(Taken.Head.getEnd()) + 1)
+                                  .drop_front(IndexOf(Taken.Head.getBegin())));
   StringRef Id = describe(Found.Id).Name;
   std::string Type = isInTemplate(Found.Owner) ? "" : withoutPositions(Found.Type);
-  return {shortDigest({Id, Function, Found.Variable, Type}),
-          shortDigest(statementAround(Code.Spellings, Index)),
+  return {shortDigest({Id, Function, Found.Variable, Type}), shortDigest(Place),
           shortDigest({Id, Type, Code.Shape, llvm::utostr(Index)})};
 }
 

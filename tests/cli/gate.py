@@ -38,9 +38,12 @@ class GateTest(project.ProjectTest):
     maxDiff = None
 
     def check(self, status, *arguments, cwd=".", program=hosts.CHECK, **environment):
+        """A `status` of None asks for the one that fits the findings."""
         done = subprocess.run([program, *arguments], cwd=self.root / cwd, timeout=300,
                               env=os.environ | environment, stdin=subprocess.DEVNULL,
                               capture_output=True, encoding="utf-8", errors="replace")
+        if status is None:
+            status = int(bool(hosts.FINDING.search(done.stdout)))
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return Run(done.stdout, done.stderr)
 

@@ -1,5 +1,6 @@
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import project
 from gate import INCLUDE, GateTest, leak
@@ -13,7 +14,21 @@ int load(int x) {
 """
 
 
-class Baselines(GateTest):
+# A header with a leak for each of the macros A and B.
+TWO_WAYS = """\
+inline void both(int x) { File file;
+#ifdef A
+  if (x) return;
+#endif
+#ifdef B
+  if (x) return;
+#endif
+  file.close();
+}
+"""
+
+
+class BaselineTest(GateTest):
     def accept(self, **bodies):
         self.sources(**bodies)
         self.check(1)
@@ -30,6 +45,8 @@ class Baselines(GateTest):
         return [(each["file"], each["function"])
                 for each in json.loads(self.read("base.json"))["findings"] if each]
 
+
+class Baselines(BaselineTest):
     def test_the_file_is_sorted_and_keeps_no_positions(self):
         self.accept(b=leak("z") + leak("y"), a="namespace n { " + leak("x") + "}")
         self.assertEqual(self.entries(), [("a.cpp", "n::x"), ("b.cpp", "y"), ("b.cpp", "z")])
@@ -40,8 +57,30 @@ class Baselines(GateTest):
 
     def test_survives_reformatting_and_edits_nearby(self):
         self.accept(a=EARLY_RETURN)
-        self.sources(a="// New.\n" + EARLY_RETURN.replace(" ", "\r\n\t").replace("1", "7 + 1"))
+        self.sources(a="// New.\n" + EARLY_RETURN.replace(" ", "\r\n\t"))
         self.assert_new([])
+        self.sources(a=EARLY_RETURN.replace("return 1;", "{ file.read(); return 7; }"))
+        self.assert_new([])
+
+    def test_a_leak_at_another_exit_is_new(self):
+        exits = ["if (x == 1) { x++; @ }", "if (x == 2) { x++; @ }", "if (x == 1) {} else @",
+                 "switch (x) { case 1: x++; @ }", "switch (x) { case 2: x++; @ }",
+                 "try { may_fail(); throw 1; } catch (int) { @ }", "CHECK(x > 1);", "CHECK(x > 2);",
+                 "@"]
+        bodies = ["#define CHECK(ok) if (!(ok)) return\nvoid f(int x) { File file; "
+                  + each.replace("@", "return;") + " file.close(); }\n" for each in exits]
+        for old, new in zip(bodies, bodies[1:]):
+            with self.subTest(new):
+                self.accept(a=old)
+                self.sources(a=old.replace("File file;", "int more; File file;"))
+                self.assert_new([])
+                self.sources(a=new)
+                self.assert_new(["a.cpp:3"], stale=1)
+
+    def test_a_leak_at_the_end_is_new_when_an_early_one_goes(self):
+        self.accept(a="void f(int x) { File file; if (x) return; file.close(); }\n")
+        self.sources(a="void f(int x) { File file; if (x) { file.close(); return; } }\n")
+        self.assert_new(["a.cpp:2"], stale=1)
 
     def test_survives_a_renamed_file_and_a_moved_function(self):
         self.accept(a=leak("f") + leak("g"), b=leak("h"))
@@ -118,6 +157,41 @@ class Baselines(GateTest):
         self.assertIn("none/base.json: cannot write",
                       self.check(2, "--write-baseline=none/base.json").err)
 
+    def test_only_a_baseline_or_an_empty_file_is_replaced(self):
+        self.sources(a=leak("f"))
+        conflict = "<<<<<<< ours\nint a;\n=======\nint b;\n>>>>>>> theirs\n"
+        for text in (project.LEAK, "{}", '{"version": 1}', conflict,
+                     self.check(1, "--format=json").out):
+            with self.subTest(text):
+                self.write("other", text)
+                run = self.check(2, "--write-baseline", "other")
+                self.assertIn("other: not replaced, because it is not a baseline", run.err)
+                self.assertNotIn("checked", run.err)
+                self.assertEqual(self.read("other"), text)
+        self.assertIn("build: not replaced", self.check(2, "--write-baseline=build").err)
+        for names in ([], ["a.cpp"]):
+            self.write("base.json", "")
+            self.check(0, "--write-baseline=base.json", *names)
+            self.assertEqual(self.entries(), [("a.cpp", "f")])
+
+    def test_only_a_whole_run_writes_over_a_merge_conflict(self):
+        for version in ("ours", "theirs", "base"):
+            self.accept(a=leak(version), b=leak("b"))
+            shutil.copy(self.root / "base.json", self.root / version)
+        self.call("git", "merge-file", "--diff3", "ours", "base", "theirs", ok=False)
+        shutil.copy(self.root / "ours", self.root / "base.json")
+        for part in ("a.cpp", "--shard=1/2"):
+            self.assertIn("base.json:4:1: unresolved merge conflict",
+                          self.check(2, "--write-baseline=base.json", part).err)
+        self.assertEqual(self.read("base.json"), self.read("ours"))
+        self.check(0, "--write-baseline=base.json")
+        self.assertEqual(self.entries(), [("a.cpp", "base"), ("b.cpp", "b")])
+
+    def test_a_file_that_left_the_database_is_not_called_mended(self):
+        self.accept(a=leak("f"), b=leak("g"))
+        self.database("a.cpp")
+        self.assertIn("in a file that no checked unit reads", self.assert_new([], stale=1).err)
+
     def test_explanations_are_not_listed(self):
         self.write("main.cpp", project.GUARDED)
         self.check(0, "--explain", "--write-baseline=base.json", "main.cpp", "--")
@@ -152,3 +226,66 @@ class Baselines(GateTest):
             with self.subTest(cause):
                 self.write("base.json", text)
                 self.assertRegex(self.check(2, "--baseline=base.json").err, f"base.json:{cause}")
+
+
+class Shards(BaselineTest):
+    def assert_like_one_run(self, findings, stale=0):
+        self.assert_new(findings, stale=stale)
+        runs = [self.check(None, "--baseline=base.json", f"--shard={index}/2") for index in "12"]
+        self.assertEqual(sorted({each for run in runs for each in run.findings}),
+                         [f"{each} leak" for each in findings])
+        self.assertEqual(sum(run.err.count("stale baseline entry") for run in runs), stale)
+        return "".join(run.err for run in runs)
+
+    def write_in_shards(self):
+        for index in "12":
+            self.check(0, "--write-baseline=base.json", f"--shard={index}/2")
+        self.check(0, "--write-baseline=whole.json")
+        self.assertEqual(self.read("base.json"), self.read("whole.json"))
+
+    def test_an_entry_of_a_header_is_spent_once(self):
+        self.write("both.hpp", TWO_WAYS)
+        first = '#define A\n#include "both.hpp"\n'
+        self.accept(a=first, b='#include "both.hpp"\n')
+        self.sources(a=first, b=first.replace("A", "B"))
+        self.assert_like_one_run(["both.hpp:6"])
+        (self.root / "base.json").unlink()
+        self.write_in_shards()
+        self.assert_like_one_run([])
+
+    def test_an_entry_of_a_deleted_file_is_spent_once(self):
+        self.accept(a=leak("f"))
+        (self.root / "a.cpp").unlink()
+        self.sources(b=leak("read"), c=leak("write"))
+        self.assert_like_one_run(["c.cpp:2"])
+        self.write_in_shards()
+
+    def test_an_entry_of_a_deleted_file_is_stale_in_one_shard(self):
+        self.accept(a=leak("f"), b="", c="")
+        (self.root / "a.cpp").unlink()
+        self.sources(b="", c="")
+        self.assert_like_one_run([], stale=1)
+        self.write_in_shards()
+
+    def test_a_function_that_moves_to_another_shard_is_not_stale(self):
+        self.accept(a=leak("f"), b="")
+        self.sources(a="", b=leak("f"))
+        self.assertIn("checks the others' units too", self.assert_like_one_run([]))
+        self.assert_new([], "a.cpp")
+        self.write_in_shards()
+
+    def test_edits_and_mends_in_sources_cost_no_further_checking(self):
+        self.accept(a=leak("f"), b=EARLY_RETURN)
+        self.sources(a="void f() {}\n" + leak("g"), b=EARLY_RETURN.replace("return 0", "return 2"))
+        self.assertNotIn("others' units", self.assert_like_one_run(["a.cpp:3"], stale=1))
+
+    def test_shards_that_write_at_once_lose_nothing(self):
+        names = "abcdef"
+        self.sources(**{name: leak(name) for name in names})
+        for _ in range(10):
+            (self.root / "base.json").unlink(missing_ok=True)
+            with ThreadPoolExecutor(len(names)) as pool:
+                list(pool.map(lambda index: self.check(0, "--write-baseline=base.json",
+                                                       f"--shard={index}/6"), "123456"))
+            self.assertEqual([function for _, function in self.entries()], list(names))
+            self.assertEqual(list(self.root.glob("base.json?*")), [])

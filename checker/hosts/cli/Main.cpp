@@ -1,5 +1,6 @@
 // rask-check: plan the units, check them, apply the baseline and the fixes, and print.
 
+#include "hosts/cli/Acceptance.h"
 #include "hosts/cli/Fixes.h"
 #include "hosts/cli/Printing.h"
 #include "clang/Basic/Version.h"
@@ -44,7 +45,7 @@ public:
     llvm::Error Fault = Given.Fix ? fix() : llvm::Error::success();
     if (!Fault && !Given.WriteBaselinePath.empty()) {
       Run = gatherOutcome(Planned, Checked);
-      Fault = recordBaseline(Given.WriteBaselinePath, Planned, Checked, Run);
+      Fault = acceptance().record(Given.WriteBaselinePath, Run);
     }
     if (Given.ListUnmatchedModels)
       noteUnmatchedModels(Planned, Checked, Run);
@@ -57,14 +58,22 @@ public:
   }
 
 private:
-  void check() {
+  Results resultsOf(llvm::ArrayRef<Unit> Units) const {
     ParseOptions How{Given.Explain, Given.ListUnmatchedModels, Given.DumpIR, Given.FullParse, {}};
     // Opened each time, since a cache remembers what it has read of the files.
     std::optional<Cache> Store = openCache(Given, Planned);
-    Checked = checkUnits(Planned.Units, How, Limits, Store ? &*Store : nullptr);
+    return checkUnits(Units, How, Limits, Store ? &*Store : nullptr);
+  }
+
+  Acceptance acceptance() const {
+    return {Planned, Checked, [this](llvm::ArrayRef<Unit> Units) { return resultsOf(Units); }};
+  }
+
+  void check() {
+    Checked = resultsOf(Planned.Units);
     Run = gatherOutcome(Planned, Checked);
     if (!Accepted.empty())
-      acceptBaseline(Accepted, Planned, Checked, Run);
+      acceptance().accept(Accepted, Run);
   }
 
   llvm::Error fix() {
@@ -107,6 +116,9 @@ ExitCode run(llvm::ArrayRef<const char *> Arguments) {
   llvm::Expected<Plan> Planned = makePlan(*Given);
   if (!Planned)
     return fail(Planned.takeError());
+  if (llvm::StringRef Path = Given->WriteBaselinePath; !Path.empty())
+    if (llvm::Error Bad = readBaselineToReplace(Path, !Planned->isWhole()).takeError())
+      return fail(std::move(Bad));
   return Session(*Given, *Planned, std::move(Accepted)).run();
 }
 

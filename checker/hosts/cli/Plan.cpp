@@ -75,7 +75,7 @@ public:
     if (!Given.Root.empty() && !fs::is_directory(Given.Root))
       return failure("--root: '" + Given.Root + "' is not a directory");
     Made.Root = Given.Root.empty() ? chooseRoot() : canonicalPath(Given.Root);
-    Made.Whole = Given.Files.empty() && Given.ShardCount == 1;
+    Made.Selected = !Given.Files.empty();
     keepShard();
     return std::move(Made);
   }
@@ -225,9 +225,11 @@ private:
     std::map<std::string, size_t> Turn;
     for (const Unit &Each : Made.Units)
       Turn.try_emplace(Each.CanonicalFile, Turn.size());
-    std::erase_if(Made.Units, [&](const Unit &Each) {
-      return Turn[Each.CanonicalFile] % Given.ShardCount != Given.Shard - 1;
-    });
+    for (Unit &Each : std::exchange(Made.Units, {})) {
+      bool IsOurs = Turn[Each.CanonicalFile] % Given.ShardCount == Given.Shard - 1;
+      (IsOurs ? Made.Units : Made.OtherShards).push_back(std::move(Each));
+    }
+    Made.FirstShard = Given.Shard == 1;
   }
 
   const Options &Given;

@@ -17,8 +17,14 @@ struct Plan {
   std::set<std::string> Sources;
   /// How many files were left out, by reason.
   size_t Excluded = 0, OtherLanguages = 0;
+  /// The units that `--shard` leaves to other runs.
+  std::vector<Unit> OtherShards;
+  bool FirstShard = true;
+  /// Whether the command line names the files to check.
+  bool Selected = false;
+
   /// Whether the units are all that the database has.
-  bool Whole = false;
+  bool isWhole() const { return !Selected && OtherShards.empty(); }
 };
 
 /// Fails if there is nothing to check, or a database, configuration or model cannot be read.

@@ -1,0 +1,35 @@
+#include "report/Branch.h"
+
+#include "clang/AST/StmtCXX.h"
+#include "clang/Basic/SourceManager.h"
+
+using namespace clang;
+
+namespace rask {
+
+Branch branchAround(SourceLocation Loc, const Stmt *Body, const SourceManager &Sources) {
+  auto Written = [&](SourceRange Range) { return Sources.getExpansionRange(Range).getAsRange(); };
+  Branch Found;
+  for (const Stmt *Outer = Body, *Inner = nullptr; Outer; Outer = std::exchange(Inner, nullptr)) {
+    for (const Stmt *Child : Outer->children()) {
+      if (!Child || Child->getSourceRange().isInvalid())
+        continue;
+      // A label holds only the first of the statements that it leads to.
+      if (const auto *Label = dyn_cast<SwitchCase>(Child))
+        Found = {Written({Label->getKeywordLoc(), Label->getColonLoc()})};
+      if (Written(Child->getSourceRange()).fullyContains(Loc)) {
+        Inner = Child;
+        break;
+      }
+    }
+    const auto *If = dyn_cast<IfStmt>(Outer);
+    if (If && Inner && (Inner == If->getThen() || Inner == If->getElse()))
+      Found = {Written({If->getIfLoc(), If->isConsteval() ? If->getIfLoc() : If->getRParenLoc()}),
+               Inner == If->getElse()};
+    else if (const auto *Catch = dyn_cast<CXXCatchStmt>(Outer))
+      Found = {Written({Catch->getCatchLoc(), Catch->getHandlerBlock()->getBeginLoc()})};
+  }
+  return Found;
+}
+
+} // namespace rask
