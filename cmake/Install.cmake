@@ -8,7 +8,10 @@ set_target_properties(rask_headers PROPERTIES EXPORT_NAME headers)
 install(TARGETS rask_headers EXPORT rask INCLUDES DESTINATION include)
 install(DIRECTORY include/rask DESTINATION include)
 install(FILES LICENSE DESTINATION share/doc/rask-linear RENAME copyright)
-install(DIRECTORY docs/ DESTINATION share/doc/rask-linear)
+# With all that the manual links to.
+install(FILES README.md LICENSE DESTINATION share/doc/rask-linear)
+install(DIRECTORY docs integration DESTINATION share/doc/rask-linear)
+install(FILES annotations/schema.json DESTINATION share/doc/rask-linear/annotations)
 
 set(version_options ARCH_INDEPENDENT)
 if(RASK_BUILD_CHECKER)

@@ -35,20 +35,15 @@ function(rask_check target)
     set(checker ${RASK_CHECK_EXECUTABLE})
   endif()
 
-  # rask-check needs a compile command for each source, which a unity build does not write.
-  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS ON UNITY_BUILD OFF)
-  set(extensions ${CMAKE_C_SOURCE_FILE_EXTENSIONS} ${CMAKE_CXX_SOURCE_FILE_EXTENSIONS} c)
-  list(JOIN extensions "|" extensions)
-  string(REPLACE "+" "[+]" extensions "${extensions}")
-  set(sources "$<TARGET_GENEX_EVAL:${target},$<TARGET_PROPERTY:${target},SOURCES>>")
+  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS ON)
   get_target_property(directory ${target} SOURCE_DIR)
 
   add_custom_target(${target}-rask-check ALL
     COMMAND ${checker} -p "${CMAKE_BINARY_DIR}" "--cache-dir=${CMAKE_BINARY_DIR}/rask-cache"
-            ${arg_OPTIONS} "$<FILTER:${sources},INCLUDE,[.](${extensions})$>"
+            --cmake-target=${target} ${arg_OPTIONS}
     WORKING_DIRECTORY "${directory}"
     COMMENT "Checking linear types in ${target}"
-    COMMAND_EXPAND_LISTS VERBATIM)
+    VERBATIM)
   # Generated sources and headers exist once the target is built.
   add_dependencies(${target}-rask-check ${target})
 endfunction()

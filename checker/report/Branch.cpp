@@ -23,6 +23,9 @@ Branch branchAround(SourceLocation Loc, const Stmt *Body, const SourceManager &S
       }
     }
     const auto *If = dyn_cast<IfStmt>(Outer);
+    // All the parts of a macro such as `CHECK(x)` are in one place, so its arguments are the head.
+    if (If && If->getIfLoc().isMacroID() && Written(If->getIfLoc()).fullyContains(Loc))
+      return {Written(If->getIfLoc())};
     if (If && Inner && (Inner == If->getThen() || Inner == If->getElse()))
       Found = {Written({If->getIfLoc(), If->isConsteval() ? If->getIfLoc() : If->getRParenLoc()}),
                Inner == If->getElse()};

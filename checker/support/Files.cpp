@@ -29,8 +29,11 @@ static llvm::Error writeThroughTemporary(const std::string &Target, llvm::String
   Out << Contents;
   std::error_code Fault = Out.error();
   Out.clear_error();
-  if (llvm::ErrorOr<fs::perms> Permissions = fs::getPermissions(Target); Permissions && !Fault)
-    Fault = fs::setPermissions(Temporary->FD, *Permissions);
+  if (fs::file_status Old; !Fault && !fs::status(Target, Old)) {
+    // Only root may give a file away, and a file that is shared by a group must still be written.
+    std::ignore = fs::changeFileOwnership(Temporary->FD, Old.getUser(), Old.getGroup());
+    Fault = fs::setPermissions(Temporary->FD, Old.permissions());
+  }
   if (Fault)
     return llvm::joinErrors(llvm::errorCodeToError(Fault), Temporary->discard());
   return Temporary->keep(Target);

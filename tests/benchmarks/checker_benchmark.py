@@ -53,7 +53,7 @@ class Benchmark:
         }
         everything = [unit for units in self.projects.values() for unit in units]
         self.units = workloads.install(everything, scratch / "all", workloads.MODELS)
-        # The rows that need valgrind or the stock analyzer take a smaller sample.
+        # The rows that need valgrind take a smaller sample.
         self.few = [unit for units in self.projects.values()
                     for unit in workloads.sample(units, options.slow_units)]
 
@@ -93,9 +93,12 @@ class Benchmark:
         stock = [self.clang, "--analyze", "-o", str(self.scratch / "report.plist")]
         alone = [*stock, "--analyzer-no-default-checks", "-Xanalyzer", "-analyzer-checker=rask",
                  f"-fplugin={self.build}/lib/rask-analyzer.so"]
-        theirs = sum(cost.run([*stock, *unit.arguments()]).seconds for unit in self.few)
-        [ours] = self.least([[*alone, *unit.arguments()] for unit in self.few])
+        theirs = sum(cost.run([*stock, *unit.arguments()]).seconds for unit in self.units)
+        ours, parse = self.least([[*alone, *unit.arguments()] for unit in self.units],
+                                 [self.parse(unit, "-w") for unit in self.units])
         yield Row("stock `--analyze` / `rask-analyzer.so` alone", theirs, ours, "s", 10, True)
+        yield Row("stock `--analyze` / parsing alone, the most that a plugin can gain", theirs,
+                  parse, "s", 10, True)
 
     def rerun(self) -> Iterator[Row]:
         command = self.gate("all", "-j1", f"--cache-dir={self.scratch}/cache")
@@ -152,7 +155,7 @@ def main() -> None:
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
     for name, default, meaning in (
         ("--units", 8, "from each body of code"),
-        ("--slow-units", 2, "the same, for the plugin and analyzer rows"),
+        ("--slow-units", 2, "the same, for the plugin rows"),
         ("--rounds", 2, "of each timing"),
         ("--size", 500, "of the smaller generated functions"),
     ):
@@ -165,8 +168,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory(prefix="rask-bench-") as scratch:
         benchmark = Benchmark(options, Path(scratch))
-        print(f"{len(benchmark.units)} units, {len(benchmark.few)} of them in the plugin and "
-              f"analyzer rows. Instructions are counted by {cost.counter()}.\n")
+        print(f"{len(benchmark.units)} units, {len(benchmark.few)} of them in the plugin rows. "
+              f"Instructions are counted by {cost.counter()}.\n")
         print("| A / B | A | B | in | ratio | target |\n|---|--:|--:|---|--:|---|", flush=True)
         for name in options.rows:
             for row in ROWS[name](benchmark):

@@ -153,3 +153,45 @@ class Entries(GateTest):
             with self.subTest(text):
                 self.write("build/compile_commands.json", text)
                 self.assertIn(f"compile_commands.json:{cause}", self.check(2).err)
+
+
+class Selection(GateTest):
+    def test_says_which_database_it_found(self):
+        self.database("main.cpp", folder="build-old")
+        self.assertIn("note: used build-old/compile_commands.json\n", self.check(1).err)
+        self.assertNotIn("note: used", self.check(1, "-p", "build-old").err)
+
+    def test_says_what_a_named_directory_has_beyond_the_database(self):
+        self.write("main.cpp", '#include "part.cpp"\n')
+        for name in ("part.cpp", "lib/new.c", ".git/a.c", "build/b.cpp", "vendor/c.cpp"):
+            self.write(name, "")
+        self.write(".rask.json", '{"exclude": ["vendor"]}')
+        self.database("main.cpp")
+        self.assertIn("left out 1 source file that the database does not have, such as lib/new.c",
+                      self.check(0, ".").err)
+
+    def test_cmake_target(self):
+        self.sources(a=leak("a"), b=leak("b"))
+        self.database(self.entry("a.cpp", "-o", "CMakeFiles/app.dir/a.o"),
+                      self.entry("b.cpp", "-o", "lib/CMakeFiles/my-app.dir/b.o"))
+        self.assertEqual(self.check(1, "--cmake-target=app").findings, ["a.cpp:2 leak"])
+        self.assertIn("of the target 'ap'", self.check(2, "--cmake-target=ap").err)
+        self.assertIn("needs a compilation database",
+                      self.check(2, "--cmake-target=app", "a.cpp", "--").err)
+
+    def test_unity_build_outside_the_project(self):
+        self.write("src/.rask.json", '{"models": ["posix"], "exclude": ["vendor"]}')
+        for name in ("a", "b", "vendor/c"):
+            self.write(f"src/{name}.cpp",
+                       f'#include <stdio.h>\nvoid {name[-1]}() {{ fopen("a", "r"); }}\n')
+        batches = {"CMakeFiles/app.dir/Unity/unity_0_cxx.cxx": f' "{self.root}/src/a.cpp"',
+                   "app.p/app-unity0.cpp": "<../../src/b.cpp>",
+                   "app.p/app-unity1.cpp": "<../../src/vendor/c.cpp>"}
+        for name, member in batches.items():
+            self.write(f"build/{name}", f"/* generated */\n#include{member}\n")
+        self.database(*(self.entry(f"build/{name}", "-Ibuild/app.p") for name in batches))
+        for names in ([], ["src"]):
+            run = self.check(1, *names)
+            self.assertEqual(run.findings, ["src/a.cpp:2 leak", "src/b.cpp:2 leak"])
+            self.assertIn("1 unit excluded", run.err)
+        self.assertEqual(self.check(1, "src/b.cpp").findings, ["src/b.cpp:2 leak"])

@@ -33,6 +33,12 @@ class Fix(GateTest):
         self.assertEqual(self.read("a.cpp"),
                          INCLUDE + MOVE + MOVED + refused + MOVED.replace("give", "again"))
 
+    def test_a_value_that_is_used_later_is_not_moved(self):
+        kept = "void keep() { File file; sink(file); file.read(); file.close(); }\n"
+        self.sources(a=MOVE + COPY + kept)
+        self.assertIn("applied 1 fix-it; left out 1", self.check(1, "--fix").err)
+        self.assertEqual(self.read("a.cpp"), INCLUDE + MOVE + MOVED + kept)
+
     def test_a_header_is_mended_once_and_only_if_every_unit_compiles(self):
         self.write("give.hpp", "inline " + COPY)
         self.sources(a=MOVE + '#include "give.hpp"\n', b='#include "give.hpp"\n')
@@ -45,5 +51,6 @@ class Fix(GateTest):
     def test_accepted_findings_are_left_alone(self):
         self.sources(a=MOVE + COPY)
         self.check(0, "--write-baseline=base.json")
-        self.assertIn("applied 0", self.check(0, "--fix", "--baseline=base.json").err)
+        self.assertIn("applied 0 fix-its; findings in the baseline are left alone",
+                      self.check(0, "--fix", "--baseline=base.json").err)
         self.assertEqual(self.read("a.cpp"), INCLUDE + MOVE + COPY)

@@ -24,9 +24,24 @@ class Failures(GateTest):
         self.assertEqual(run.err.count("bad.cpp:3:9: error: use of undeclared identifier 'y'"), 1)
 
     def test_misspelt_mark(self):
-        run = self.assert_fails_alone("[[rask::consume]] void f();\n[[other::x]] void g();\n", "it")
-        self.assertRegex(run.err, r"bad.cpp:3:\d+: error: unknown attribute '(rask::)?consume'")
-        self.assertNotIn("bad.cpp:4", run.err)
+        for mark in ("[[rask::consume]]", "[[nodiscard, rask :: consume]]", "MARK(consume)",
+                     "[[using rask: acquires, consume]]"):
+            with self.subTest(mark):
+                run = self.assert_fails_alone(
+                    '#pragma GCC diagnostic ignored "-Wattributes"\n#define MARK(x) [[rask::x]]\n'
+                    f"{mark} int f();\n[[rask::unchecked, other::x(rask::y), z]] void g();\n", "it")
+                self.assertRegex(run.err, r"bad.cpp:5:\d+: error: unknown rask attribute 'consume'; "
+                                          "did you mean 'consumes'")
+                self.assertNotIn("bad.cpp:6", run.err)
+
+    def test_mark_after_the_definition(self):
+        for mark in ("[[rask::linear]]", "RASK_LINEAR"):
+            with self.subTest(mark):
+                run = self.assert_fails_alone(
+                    f"#include <rask/linear.hpp>\nstruct Late {{}};\nstruct {mark} Late;\n"
+                    "struct [[deprecated]] Late;\n", "it")
+                self.assertRegex(run.err, r"bad.cpp:5:\d+: error: .* must precede definition")
+                self.assertNotIn("bad.cpp:6", run.err)
 
     def test_crash(self):
         self.assert_fails_alone("#pragma clang __debug crash\n", "the checker crashed")

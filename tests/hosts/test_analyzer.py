@@ -99,6 +99,12 @@ class Analyzer(ProjectTest):
         self.assertIn("Linear value is not consumed", index.read_text())
         self.write("main.cpp", MENDED)
         self.assertIn("No bugs found", self.call(*command))
+        self.write(".rask.json", '{"modles": []}')
+        self.assertIn("1 bug found", self.call(*command, ok=False))
+
+    def test_misspelt_mark(self):
+        self.write("main.cpp", "struct [[rask::liner]] Ticket {};\n")
+        self.assertRegex(self.analyze(ok=False), r"main.cpp:1:16: error: .*did you mean 'linear'")
 
     def test_demo(self):
         output = self.call("env", "-C", hosts.ROOT, "integration/demo/run", "clang++",

@@ -97,3 +97,13 @@ add_library(app main.cpp)
         self.assertIn("[rask-leak", self.call("cmake", "--build", "build", ok=False))
         self.write("main.cpp", MENDED)
         self.call("cmake", "--build", "build")
+
+    def test_the_script_turns_the_checks_on_unless_they_are_chosen(self):
+        def run(*options):
+            return summary(self.call(hosts.CHECK.with_name("rask-tidy"), *options, "main.cpp", "--"))
+        self.assertEqual(run(), [(5, "leak")])
+        self.assertEqual(run("--checks=-*,rask-copy"), [])
+        self.write(".clang-tidy", "Checks: '-*,misc-static-assert'")
+        self.assertEqual(run(), [(5, "leak")])
+        self.write(".clang-tidy", "Checks: >\n  rask-*,\n  -rask-leak\n")
+        self.assertEqual(run(), [])

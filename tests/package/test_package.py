@@ -1,5 +1,6 @@
 """A separate project uses rask-linear from each kind of package, and from git."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -58,6 +59,37 @@ class Package(ProjectTest):
     def test_install(self):
         self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
         self.check_consumer("-GUnix Makefiles", f"-DCMAKE_PREFIX_PATH={self.root / 'prefix'}")
+
+    def test_rask_check_takes_what_the_target_compiles(self):
+        self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
+        leak = "struct [[rask::linear]] T { T(); };\nvoid f() { T t; }\n"
+        for name in ("odd.txt", "template.in", "unused.cpp", "other.cpp"):
+            self.write(f"my app/{name}", leak)
+        self.write("my app/CMakeLists.txt", """\
+cmake_minimum_required(VERSION 3.21)
+project(kinds CXX)
+find_package(rask REQUIRED)
+add_custom_command(OUTPUT made.cpp COMMAND cp ${CMAKE_SOURCE_DIR}/template.in made.cpp VERBATIM)
+add_library(kinds OBJECT odd.txt made.cpp unused.cpp)
+set_source_files_properties(odd.txt PROPERTIES LANGUAGE CXX)
+set_source_files_properties(unused.cpp PROPERTIES HEADER_FILE_ONLY ON)
+target_precompile_headers(kinds PRIVATE <cstddef>)
+add_library(kinds2 OBJECT other.cpp)
+rask_check(kinds)
+""")
+        self.configure("-GNinja", f"-DCMAKE_PREFIX_PATH={self.root / 'prefix'}",
+                       "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", "-DCMAKE_CXX_FLAGS=-w")
+        output = self.call("cmake", "--build", "build", ok=False)
+        self.assertEqual([Path(file).name for file, _, _ in hosts.FINDING.findall(output)],
+                         ["made.cpp", "odd.txt"])
+        self.assertNotIn("cannot check", output)
+
+    def test_the_installed_manual_has_what_it_links_to(self):
+        self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
+        links = [page.parent / link for page in (self.root / "prefix/share/doc").rglob("*.md")
+                 for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text())]
+        self.assertTrue(links)
+        self.assertEqual([link for link in links if not link.exists()], [])
 
     def test_tarball_works_wherever_it_is_unpacked(self):
         prefix = self.root / "some where"

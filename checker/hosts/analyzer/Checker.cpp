@@ -5,6 +5,7 @@
 #include "hosts/analyzer/PathBuilder.h"
 #include "hosts/analyzer/SarifOutput.h"
 #include "hosts/common/Check.h"
+#include "hosts/common/MisspeltMarks.h"
 #include "clang/StaticAnalyzer/Core/PathSensitive/AnalysisManager.h"
 #include "clang/StaticAnalyzer/Frontend/CheckerRegistry.h"
 
@@ -16,18 +17,49 @@ namespace {
 
 class LinearChecker : public Checker<check::ASTDecl<TranslationUnitDecl>> {
 public:
+  explicit LinearChecker(Preprocessor &Reader) {
+    watchForMisspeltMarks(Reader, [this](SourceLocation Loc, const std::string &Message) {
+      MisspeltMarks.push_back({Loc, Message});
+    });
+  }
+
   void checkASTDecl(const TranslationUnitDecl *, AnalysisManager &Manager,
                     BugReporter &Reporter) const {
     ASTContext &Context = Manager.getASTContext();
-    llvm::Expected<CheckResult> Result = checkUnit(Context);
-    if (!Result) {
-      DiagnosticsEngine &Diags = Context.getDiagnostics();
-      Diags.Report(Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0"))
-          << toString(Result.takeError());
-      return;
-    }
+    std::vector<Fault> Faults = MisspeltMarks;
+    CheckResult Result;
+    if (llvm::Error Bad = checkUnit(Context).moveInto(Result))
+      Faults.push_back({{}, toString(std::move(Bad))});
+    if (Faults.empty())
+      report(Result.Findings, /*OnTerminal=*/true, Reporter);
+    else
+      fail(Faults, Reporter);
+  }
 
-    if (!Result->Findings.empty())
+private:
+  struct Fault {
+    SourceLocation Loc;
+    std::string Message;
+  };
+
+  /// scan-build ignores errors, so each fault goes into the report files as well.
+  static void fail(ArrayRef<Fault> Faults, BugReporter &Reporter) {
+    const SourceManager &Sources = Reporter.getSourceManager();
+    DiagnosticsEngine &Diags = Reporter.getContext().getDiagnostics();
+    std::vector<Finding> Findings;
+    for (const auto &[Loc, Message] : Faults) {
+      Diags.Report(Loc, Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0")) << Message;
+      Finding &Found = Findings.emplace_back();
+      Found.Id = FindingId::Incomplete;
+      Found.Loc = Loc.isValid() ? Sources.getFileLoc(Loc)
+                                : Sources.getLocForStartOfFile(Sources.getMainFileID());
+      Found.Message = "this file was not checked: " + Message;
+    }
+    report(Findings, /*OnTerminal=*/false, Reporter);
+  }
+
+  static void report(ArrayRef<Finding> Findings, bool OnTerminal, BugReporter &Reporter) {
+    if (!Findings.empty())
       replaceSarifOutput(Reporter);
     // A BugReport gets a path only from an exploded graph, so the paths go to the output formats
     // directly.
@@ -36,12 +68,20 @@ public:
       // For sarif-html, Clang 19 lists the terminal three times.
       if (!Served.insert(Consumer->getName()).second)
         continue;
-      PathBuilder Builder(Context, *Consumer);
-      for (const Finding &Found : Result->Findings)
-        Consumer->HandlePathDiagnostic(Builder.build(Found));
+      PathBuilder Builder(Reporter.getContext(), *Consumer);
+      if (OnTerminal || !Builder.isForTerminal())
+        for (const Finding &Found : Findings)
+          Consumer->HandlePathDiagnostic(Builder.build(Found));
     }
   }
+
+  std::vector<Fault> MisspeltMarks;
 };
+
+void registerChecker(CheckerManager &Manager) {
+  // Checkers are made before the parse, by an action that owns the preprocessor.
+  Manager.registerChecker<LinearChecker>(const_cast<Preprocessor &>(Manager.getPreprocessor()));
+}
 
 } // namespace
 } // namespace rask
@@ -50,6 +90,7 @@ extern "C" [[gnu::visibility("default")]] const char clang_analyzerAPIVersionStr
     CLANG_ANALYZER_API_VERSION_STRING;
 
 extern "C" [[gnu::visibility("default")]] void clang_registerCheckers(CheckerRegistry &Registry) {
-  Registry.addChecker<rask::LinearChecker>(
-      "rask", "Check that each value of a linear type is consumed exactly once", "");
+  Registry.addChecker(
+      rask::registerChecker, [](const CheckerManager &) { return true; }, "rask",
+      "Check that each value of a linear type is consumed exactly once", "", /*IsHidden=*/false);
 }

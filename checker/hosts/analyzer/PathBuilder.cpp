@@ -50,12 +50,11 @@ std::unique_ptr<PathDiagnostic> PathBuilder::build(const Finding &Found) {
 
   // The terminal prints notes before the path, and by default no path at all. As notes, the steps
   // always show, ahead of the advice.
-  bool OnTerminal = Format.getName() == "TextDiagnostics";
   PathPieces &Path = Report->getMutablePieces();
   PathPieces Events;
   for (const Note &Each : Found.Notes) {
     PathDiagnosticLocation Where = locate(Each, Found);
-    if (Each.Role == Note::Kind::Step && !OnTerminal)
+    if (Each.Role == Note::Kind::Step && !isForTerminal())
       Events.push_back(std::make_shared<PathDiagnosticEventPiece>(Where, Each.Message));
     else
       Path.push_back(std::make_shared<PathDiagnosticNotePiece>(Where, Each.Message));

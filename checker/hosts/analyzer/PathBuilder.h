@@ -16,6 +16,8 @@ public:
 
   std::unique_ptr<clang::ento::PathDiagnostic> build(const Finding &Found);
 
+  bool isForTerminal() const { return Format.getName() == "TextDiagnostics"; }
+
 private:
   clang::ento::PathDiagnosticLocation locate(clang::SourceLocation Loc) const;
   clang::ento::PathDiagnosticLocation locate(const Note &Step, const Finding &Found) const;

@@ -95,4 +95,27 @@ llvm::Expected<std::vector<BuildCommand>> readDatabase(StringRef Path) {
   return Commands;
 }
 
+bool belongsToTarget(const BuildCommand &Build, StringRef Target) {
+  auto Output = llvm::find(Build.Arguments, "-o");
+  return Output != Build.Arguments.end() && ++Output != Build.Arguments.end() &&
+         StringRef(*Output).contains(("CMakeFiles/" + Target + ".dir/").str());
+}
+
+std::set<std::string> findSources(StringRef Directory) {
+  std::set<std::string> Found;
+  std::error_code Fault;
+  for (fs::recursive_directory_iterator At(Directory, Fault, /*follow_symlinks=*/false), End;
+       !Fault && At != End; At.increment(Fault)) {
+    if (At->type() != fs::file_type::directory_file) {
+      if (isSource(At->path()))
+        Found.insert(canonicalPath(At->path()));
+    } else if (path::filename(At->path()).starts_with(".") ||
+               fs::exists(At->path() + "/CMakeCache.txt") ||
+               fs::exists(At->path() + "/" + DatabaseName)) {
+      At.no_push();
+    }
+  }
+  return Found;
+}
+
 } // namespace rask

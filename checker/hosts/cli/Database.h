@@ -11,6 +11,13 @@ llvm::Expected<std::string> findDatabase(llvm::StringRef Directory);
 
 llvm::Expected<std::vector<BuildCommand>> readDatabase(llvm::StringRef Path);
 
+/// Whether CMake wrote this command for the target with that name.
+bool belongsToTarget(const BuildCommand &Build, llvm::StringRef Target);
+
+/// The canonical paths of the C and C++ sources below `Directory`, outside hidden directories and
+/// builds.
+std::set<std::string> findSources(llvm::StringRef Directory);
+
 inline constexpr llvm::StringLiteral DatabaseName = "compile_commands.json";
 
 } // namespace rask

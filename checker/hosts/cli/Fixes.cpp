@@ -22,6 +22,13 @@ bool overlap(const Fix &A, const Fix &B) {
   return false;
 }
 
+/// A copy that becomes a move leaves nothing for later uses of the source.
+size_t countLateUses(const UnitResult &Result) {
+  return llvm::count_if(Result.Reports, [](const Report &Found) {
+    return Found.Id == FindingId::UseAfterConsume || Found.Id == FindingId::DoubleConsume;
+  });
+}
+
 class Fixer {
 public:
   Fixer(ArrayRef<Unit> Units, const Results &Checked, WorkerLimits Limits)
@@ -39,18 +46,18 @@ public:
     });
   }
 
-  /// Accepts all of `Candidates` if they compile, and else tries each half.
-  void acceptWhatCompiles(ArrayRef<Fix> Candidates) {
+  /// Accepts all of `Candidates` if they are safe, and else tries each half.
+  void acceptWhatIsSafe(ArrayRef<Fix> Candidates) {
     if (Candidates.empty())
       return;
     size_t Before = Accepted.size();
     llvm::append_range(Accepted, Candidates);
-    if (compiles(readersOf(Candidates)))
+    if (isSafeFor(readersOf(Candidates)))
       return;
     Accepted.resize(Before);
     if (size_t Half = Candidates.size() / 2; Half > 0) {
-      acceptWhatCompiles(Candidates.take_front(Half));
-      acceptWhatCompiles(Candidates.drop_front(Half));
+      acceptWhatIsSafe(Candidates.take_front(Half));
+      acceptWhatIsSafe(Candidates.drop_front(Half));
     }
   }
 
@@ -81,25 +88,31 @@ private:
     return Mended;
   }
 
-  std::vector<Unit> readersOf(ArrayRef<Fix> Fixes) const {
+  /// The indices of the units that read a file which `Fixes` change.
+  std::vector<size_t> readersOf(ArrayRef<Fix> Fixes) const {
     std::set<StringRef> Changed;
     for (const Fix &Each : Fixes)
       for (const Edit &Change : Each)
         Changed.insert(Change.Begin.File);
-    std::vector<Unit> Readers;
-    for (auto [Source, Result] : llvm::zip(Units, Checked.Units))
+    std::vector<size_t> Readers;
+    for (auto [Index, Result] : llvm::enumerate(Checked.Units))
       if (llvm::any_of(Result.UserFiles, [&](StringRef File) { return Changed.contains(File); }))
-        Readers.push_back(Source);
+        Readers.push_back(Index);
     return Readers;
   }
 
-  bool compiles(ArrayRef<Unit> Readers) const {
+  bool isSafeFor(ArrayRef<size_t> Readers) const {
     ParseOptions How;
     How.FullParse = true;
     How.Overlay = edited();
-    return !Readers.empty() &&
-           llvm::all_of(checkUnits(Readers, How, Limits, /*Store=*/nullptr).Units,
-                        [](const UnitResult &Result) { return Result.Failure.empty(); });
+    std::vector<Unit> Trials;
+    for (size_t Index : Readers)
+      Trials.push_back(Units[Index]);
+    Results After = checkUnits(Trials, How, Limits, /*Store=*/nullptr);
+    for (auto [Index, Result] : llvm::zip(Readers, After.Units))
+      if (!Result.Failure.empty() || countLateUses(Result) > countLateUses(Checked.Units[Index]))
+        return false;
+    return !Readers.empty();
   }
 
   ArrayRef<Unit> Units;
@@ -120,7 +133,7 @@ llvm::Expected<FixCount> applyFixes(ArrayRef<Report> Reports, ArrayRef<Unit> Uni
     if (!Found.Fix.empty() && Offered.insert(Found.Fix).second && Trials.fits(Found.Fix) &&
         llvm::none_of(Candidates, [&](const Fix &Other) { return overlap(Found.Fix, Other); }))
       Candidates.push_back(Found.Fix);
-  Trials.acceptWhatCompiles(Candidates);
+  Trials.acceptWhatIsSafe(Candidates);
   if (llvm::Error Bad = Trials.write())
     return Bad;
   return FixCount{Trials.accepted(), Offered.size() - Trials.accepted()};

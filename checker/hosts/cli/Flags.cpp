@@ -185,6 +185,10 @@ Command commandForHeader(const Unit &Source) {
   return Parse;
 }
 
+bool isSource(StringRef File) {
+  return llvm::is_contained({types::TY_C, types::TY_CXX}, languageOf(File));
+}
+
 bool isHeader(StringRef File) {
   // Clang has no facts about a type that it does not know, and crashes if asked for them.
   if (types::ID Type = languageOf(File); Type != types::TY_INVALID)

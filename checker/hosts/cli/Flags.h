@@ -25,5 +25,7 @@ llvm::Expected<Command> commandFromFlags(const std::string &File,
 Command commandForHeader(const Unit &Source);
 
 bool isHeader(llvm::StringRef File);
+/// Whether the name is that of a C or C++ file to compile.
+bool isSource(llvm::StringRef File);
 
 } // namespace rask

@@ -4,7 +4,9 @@
 #include "hosts/cli/Inputs.h"
 #include "hosts/cli/Invocation.h"
 #include "hosts/common/Check.h"
+#include "hosts/common/MisspeltMarks.h"
 #include "report/Resolver.h"
+#include "clang/Basic/DiagnosticSema.h"
 #include "clang/Basic/Stack.h"
 #include "clang/Frontend/FrontendAction.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
@@ -16,7 +18,7 @@ using namespace clang;
 namespace rask {
 namespace {
 
-/// Prints errors, and counts a misspelt mark as one: it would turn a check off in silence.
+/// Prints errors, and counts a mark that Clang drops as one: it would turn a check off in silence.
 class ErrorPrinter final : public TextDiagnosticPrinter {
 public:
   using TextDiagnosticPrinter::TextDiagnosticPrinter;
@@ -37,7 +39,9 @@ private:
     const SourceManager &Sources = Info.getSourceManager();
     auto [File, Offset] = Sources.getDecomposedSpellingLoc(Info.getLocation());
     StringRef Text = Sources.getBufferData(File);
-    return Text.substr(Offset).starts_with("rask::") || Text.take_front(Offset).ends_with("rask::");
+    return Text.substr(Offset).starts_with("rask::") ||
+           Text.take_front(Offset).ends_with("rask::") ||
+           Sources.getFilename(Sources.getComposedLoc(File, Offset)).ends_with("rask/linear.hpp");
   }
 
   bool Showing = false;
@@ -65,6 +69,10 @@ private:
     auto Watcher = std::make_unique<SkippedText>();
     Skipped = Watcher.get();
     Compiler.getPreprocessor().addPPCallbacks(std::move(Watcher));
+    DiagnosticsEngine &Diags = Compiler.getDiagnostics();
+    watchForMisspeltMarks(Compiler.getPreprocessor(), [&](SourceLocation Loc, StringRef Message) {
+      Diags.Report(Loc, Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0")) << Message;
+    });
     return How.FullParse ? std::make_unique<ASTConsumer>()
                          : createBodySkipper(Compiler, NeedsFullParse);
   }
@@ -145,8 +153,8 @@ UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How) {
     Compiler->getPreprocessorOpts().addRemappedFile(
         Path, llvm::MemoryBuffer::getMemBufferCopy(Text, Path).release());
   // Remarks get past -w, which saves Clang the analyses behind its warnings.
-  Compiler->getDiagnostics().setSeverityForGroup(diag::Flavor::WarningOrError, "unknown-attributes",
-                                                 diag::Severity::Remark);
+  Compiler->getDiagnostics().setSeverity(diag::warn_attribute_precede_definition,
+                                         diag::Severity::Remark, {});
   CheckAction Action(Source, How, *Files, Result);
   if (!Compiler->ExecuteAction(Action))
     Result.Failure = "it does not compile";

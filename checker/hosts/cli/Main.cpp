@@ -82,7 +82,10 @@ private:
       return Fixes.takeError();
     llvm::errs() << "rask-check: applied " << counted(Fixes->Applied, "fix-it");
     if (Fixes->Refused > 0)
-      llvm::errs() << "; left out " << Fixes->Refused << " that would not apply or compile";
+      llvm::errs() << "; left out " << Fixes->Refused
+                   << " that would not compile, or would move a value that is used later";
+    if (Run.Baselined > 0)
+      llvm::errs() << "; findings in the baseline are left alone";
     llvm::errs() << '\n';
     if (Fixes->Applied > 0)
       check();

@@ -72,6 +72,7 @@ struct OptionInfo {
 
 constexpr OptionInfo Table[] = {
     {"-p", "BUILD", "compile_commands.json, or its directory", setPath<&Options::BuildPath>},
+    {"--cmake-target", "NAME", "check only the files of this target", setPath<&Options::Target>},
     {"-j", "N", "units to check at once (default: one for each core)", setNumber<&Options::Jobs>},
     {"--exceptions", "MODE", "visible (default) or strict", setExceptions},
     {"--model", "NAME|FILE", "add library models, with commas between them", addModel},
@@ -86,7 +87,7 @@ constexpr OptionInfo Table[] = {
     {"--cache-dir", "DIR", "where to keep results (default: BUILD/.rask-cache)",
      setPath<&Options::CacheDir>},
     {"--no-cache", "", "neither read nor keep results", enable<&Options::NoCache>},
-    {"--fix", "", "apply the fix-its that keep the code compiling", enable<&Options::Fix>},
+    {"--fix", "", "apply the fix-its that are safe", enable<&Options::Fix>},
     {"--explain", "", "also show which guards run at the end of each block",
      enable<&Options::Explain>},
     {"--list-unmatched-models", "", "list the entries of model files that name nothing",

@@ -12,7 +12,7 @@ struct Options {
   std::vector<std::string> Files;
   /// What follows `--`, if that was given.
   std::optional<std::vector<std::string>> Flags;
-  std::string BuildPath, Root, BaselinePath, WriteBaselinePath, CacheDir;
+  std::string BuildPath, Target, Root, BaselinePath, WriteBaselinePath, CacheDir;
   ConfigOverrides Overrides;
   Format Output = Format::Text;
   /// Zero means one for each core.

@@ -2,6 +2,7 @@
 
 #include "Engine.h"
 #include "hosts/cli/Database.h"
+#include "hosts/common/Unity.h"
 #include "support/Digest.h"
 #include "support/Failure.h"
 #include "support/Files.h"
@@ -40,6 +41,14 @@ Unit unitOf(const std::string &File, llvm::Expected<Command> Compile) {
   return Made;
 }
 
+/// The canonical paths of the unit's file, or of those that it stands for in a unity build.
+std::vector<std::string> sourcesOf(const Unit &Each) {
+  std::vector<std::string> Members = unityMembers(Each.File);
+  for (std::string &Member : Members)
+    Member = canonicalPath(Member);
+  return Members.empty() ? std::vector{Each.CanonicalFile} : Members;
+}
+
 llvm::Expected<std::shared_ptr<const Settings>> loadSettings(StringRef Path, const Options &Given) {
   auto Loaded = std::make_shared<Settings>();
   Config &Values = Loaded->Values;
@@ -75,7 +84,7 @@ public:
     if (!Given.Root.empty() && !fs::is_directory(Given.Root))
       return failure("--root: '" + Given.Root + "' is not a directory");
     Made.Root = Given.Root.empty() ? chooseRoot() : canonicalPath(Given.Root);
-    Made.Selected = !Given.Files.empty();
+    Made.Selected = !Given.Files.empty() || !Given.Target.empty();
     keepShard();
     return std::move(Made);
   }
@@ -96,6 +105,8 @@ private:
         if (Error Bad = findDatabase(Here).moveInto(Path))
           return Bad;
     }
+    if (Path.empty() && !Given.Target.empty())
+      return failure("--cmake-target needs a compilation database; name one with -p");
     if (Given.Flags && Path.empty() && Given.Files.empty())
       return failure("nothing to check: name a file before '--', or a build with -p");
     // Editors want a link to the database at the top of the project.
@@ -129,15 +140,21 @@ private:
     std::set<std::string> Others;
     for (const BuildCommand &Build : Builds) {
       llvm::Expected<std::optional<Command>> Parse = translate(Build, flags());
-      if (!Parse)
-        All.push_back(unitOf(Build.File, Parse.takeError()));
-      else if (*Parse)
-        All.push_back(unitOf(Build.File, **Parse));
-      else
-        Others.insert(canonicalPath(Build.File));
+      bool Wanted = Given.Target.empty() || belongsToTarget(Build, Given.Target);
+      if (Parse && !*Parse) {
+        if (Wanted)
+          Others.insert(canonicalPath(Build.File));
+        continue;
+      }
+      Unit Next = Parse ? unitOf(Build.File, **Parse) : unitOf(Build.File, Parse.takeError());
+      for (const std::string &Source : sourcesOf(Next))
+        Made.Sources.insert(Source);
+      if (Wanted)
+        All.push_back(std::move(Next));
     }
-    for (const Unit &Each : All)
-      Made.Sources.insert(Each.CanonicalFile);
+    if (All.empty() && !Given.Target.empty())
+      return failure("nothing to check: no C or C++ file of the target '" + Given.Target + "' in " +
+                     Made.DatabasePath);
     if (Given.Files.empty()) {
       Made.Units = std::move(All);
       Made.OtherLanguages = Others.size();
@@ -156,10 +173,17 @@ private:
   void select(const std::string &Path, llvm::ArrayRef<Unit> All) {
     std::string Canonical = canonicalPath(Path);
     size_t Before = Made.Units.size();
-    llvm::copy_if(All, std::back_inserter(Made.Units),
-                  [&](const Unit &Each) { return isWithin(Each.CanonicalFile, Canonical); });
-    if (Made.Units.size() > Before)
+    llvm::copy_if(All, std::back_inserter(Made.Units), [&](const Unit &Each) {
+      return Each.CanonicalFile == Canonical || llvm::any_of(sourcesOf(Each), [&](StringRef File) {
+               return isWithin(File, Canonical);
+             });
+    });
+    if (Made.Units.size() > Before) {
+      for (const std::string &File : findSources(Canonical))
+        if (!Made.Sources.contains(File))
+          Made.Unlisted.insert(File);
       return;
+    }
     auto Nearness = [&](const Unit &Each) {
       StringRef Language = Each.Failure.empty() ? Each.Compile.Arguments.back() : StringRef();
       return std::tuple(!Language.empty(), path::stem(Each.File) == path::stem(Path),
@@ -192,6 +216,9 @@ private:
     }
     Made.Excluded = std::erase_if(
         Made.Units, [](const Unit &Each) { return Each.Setup->Values.excludes(Each.File); });
+    std::erase_if(Made.Unlisted, [&](StringRef File) {
+      return llvm::any_of(Loaded, [&](auto &Entry) { return Entry.second->Values.excludes(File); });
+    });
     return Error::success();
   }
 

@@ -17,10 +17,12 @@ struct Plan {
   std::set<std::string> Sources;
   /// How many files were left out, by reason.
   size_t Excluded = 0, OtherLanguages = 0;
+  /// The sources below a named directory that the database does not have.
+  std::set<std::string> Unlisted;
   /// The units that `--shard` leaves to other runs.
   std::vector<Unit> OtherShards;
   bool FirstShard = true;
-  /// Whether the command line names the files to check.
+  /// Whether the command line names the files or the target to check.
   bool Selected = false;
 
   /// Whether the units are all that the database has.

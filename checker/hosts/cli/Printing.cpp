@@ -81,6 +81,16 @@ void printOutcome(const Options &Given, const Plan &Planned, const Results &Chec
           << printable(NameOf(Source.CanonicalFile) + ": " + Result.Failure) << '\n';
   if (Planned.DatabasePath.empty() && !Given.Flags)
     Log << "rask-check: note: found no compile_commands.json, so used no flags\n";
+  if (std::string Found = NameOf(Planned.DatabasePath);
+      Given.BuildPath.empty() && !Found.empty() && Found != "build/compile_commands.json")
+    Log << "rask-check: note: used " << printable(Found) << '\n';
+  std::set<std::string> Read = knownFiles(Planned, Checked);
+  std::vector<std::string> Unread;
+  std::ranges::set_difference(Planned.Unlisted, Read, std::back_inserter(Unread));
+  if (!Unread.empty())
+    Log << "rask-check: note: left out " << counted(Unread.size(), "source file")
+        << " that the database does not have, such as " << printable(NameOf(Unread.front()))
+        << '\n';
   if (Run.Checked > 0 && !Run.MetLinearType)
     Log << "rask-check: note: met no linear type; mark one with [[rask::linear]], or turn on a "
            "model with --model\n";

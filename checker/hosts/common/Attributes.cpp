@@ -4,6 +4,7 @@
 // Clang uses the first registered handler of a spelling, so a second copy of this file in one
 // process does nothing.
 
+#include "hosts/common/MarkNames.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
 #include "clang/AST/Expr.h"
@@ -15,12 +16,6 @@ using namespace clang;
 
 namespace rask {
 namespace {
-
-constexpr llvm::StringLiteral Scope = "rask::";
-constexpr std::array Linear = {"rask::linear"};
-constexpr std::array Affine = {"rask::affine"};
-constexpr std::array CallMarks = {"rask::consumes", "rask::try_consumes", "rask::acquires",
-                                  "rask::empty",    "rask::tests_live",   "rask::unchecked"};
 
 class Mark : public ParsedAttrInfo {
 protected:
@@ -44,12 +39,12 @@ private:
 
 struct LinearMark final : Mark {
   LinearMark() {
-    spell(Linear);
+    spell(marks::Linear);
     OptArgs = 1;
   }
 
   AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    std::string Text = Linear.front();
+    std::string Text = marks::Linear.front();
     if (Parsed.getNumArgs() == 0)
       return annotate(D, Parsed, Text);
     const Expr *Argument = Parsed.isArgExpr(0) ? Parsed.getArgAsExpr(0) : nullptr;
@@ -63,18 +58,18 @@ struct LinearMark final : Mark {
 };
 
 struct AffineMark final : Mark {
-  AffineMark() { spell(Affine); }
+  AffineMark() { spell(marks::Affine); }
 
   AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    return annotate(D, Parsed, Affine.front());
+    return annotate(D, Parsed, marks::Affine.front());
   }
 };
 
 struct CallMark final : Mark {
-  CallMark() { spell(CallMarks); }
+  CallMark() { spell(marks::OnCalls); }
 
   AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    llvm::StringRef Name = *llvm::find(CallMarks, Parsed.getNormalizedFullName());
+    llvm::StringRef Name = *llvm::find(marks::OnCalls, Parsed.getNormalizedFullName());
     D->addAttr(SuppressAttr::Create(D->getASTContext(), &Name, 1, Parsed.getRange(),
                                     SuppressAttr::CXX11_gsl_suppress));
     return AttributeApplied;
@@ -86,9 +81,9 @@ struct CallMark final : Mark {
 struct UnscopedNames final : Mark {
   UnscopedNames() {
     AttrKind = AttributeCommonInfo::UnknownAttribute;
-    spell(Linear, Scope.size());
-    spell(Affine, Scope.size());
-    spell(CallMarks, Scope.size());
+    spell(marks::Linear, marks::Scope.size());
+    spell(marks::Affine, marks::Scope.size());
+    spell(marks::OnCalls, marks::Scope.size());
   }
 };
 

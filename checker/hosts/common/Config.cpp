@@ -1,6 +1,7 @@
 #include "hosts/common/Config.h"
 
 #include "Engine.h"
+#include "hosts/common/Unity.h"
 #include "report/NoLint.h"
 #include "support/Failure.h"
 #include "support/JsonFile.h"
@@ -149,6 +150,8 @@ Error readSettings(Config &Settings) {
 bool Config::excludes(StringRef File) const {
   if (Exclude.empty())
     return false;
+  if (std::vector<std::string> Members = unityMembers(File); !Members.empty())
+    return llvm::all_of(Members, [&](StringRef Member) { return excludes(Member); });
   StringRef Directory = path::parent_path(Path);
   std::string RealDirectory = canonicalPath(Directory), RealFile = canonicalPath(File);
   return llvm::any_of(Exclude, [&](StringRef Glob) {
@@ -157,6 +160,9 @@ bool Config::excludes(StringRef File) const {
 }
 
 std::string findConfig(StringRef Source) {
+  std::vector<std::string> Members = unityMembers(Source);
+  if (!Members.empty())
+    Source = Members.front();
   std::string Found = findUpwards(path::parent_path(Source), ConfigName);
   if (!Found.empty())
     return Found;
