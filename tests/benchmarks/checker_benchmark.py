@@ -94,11 +94,8 @@ class Benchmark:
         alone = [*stock, "--analyzer-no-default-checks", "-Xanalyzer", "-analyzer-checker=rask",
                  f"-fplugin={self.build}/lib/rask-analyzer.so"]
         theirs = sum(cost.run([*stock, *unit.arguments()]).seconds for unit in self.units)
-        ours, parse = self.least([[*alone, *unit.arguments()] for unit in self.units],
-                                 [self.parse(unit, "-w") for unit in self.units])
+        [ours] = self.least([[*alone, *unit.arguments()] for unit in self.units])
         yield Row("stock `--analyze` / `rask-analyzer.so` alone", theirs, ours, "s", 10, True)
-        yield Row("stock `--analyze` / parsing alone, the most that a plugin can gain", theirs,
-                  parse, "s", 10, True)
 
     def rerun(self) -> Iterator[Row]:
         command = self.gate("all", "-j1", f"--cache-dir={self.scratch}/cache")

@@ -1,7 +1,9 @@
 """Skipping bodies in system headers changes no finding."""
 
+import plistlib
 import re
 
+import hosts
 from gate import INCLUDE, GateTest
 
 # Each line that ends in `// leak` is instantiated only through the standard library.
@@ -43,15 +45,24 @@ void use(std::vector<int> &numbers, std::variant<int, char> either, Key *keys, T
 
 
 class Skipping(GateTest):
+    def analyze(self, *flags, ok=True):
+        return self.call("clang++", "--analyze", "--analyzer-no-default-checks", "-Xanalyzer",
+                         "-analyzer-checker=rask", f"-fplugin={hosts.ANALYZER}", "main.cpp",
+                         "-isystem", "system", *flags, ok=ok)
+
     def assert_same(self, source, *flags):
         """Both kinds of parse report exactly the marked lines."""
         self.write("main.cpp", INCLUDE + source)
+        analyzed = hosts.FINDING.findall(self.analyze(*flags))
         flags = ["--", "-isystem", "system", *flags]
         quick = self.check(1, "main.cpp", *flags)
         self.assertEqual(quick, self.check(1, "--full-parse", "main.cpp", *flags))
         self.assertEqual(quick.findings,
                          [f"main.cpp:{number} leak" for number, line
                           in enumerate(source.splitlines(), 2) if re.search("// leak$", line)])
+        self.assertCountEqual([f"{file}:{line} {id}" for file, line, id in analyzed], quick.findings)
+        report = plistlib.loads((self.root / "main.plist").read_bytes())
+        self.assertEqual(len(report["diagnostics"]), len(analyzed))
 
     def test_templates_instantiated_through_the_standard_library(self):
         for flags in (["-std=c++17"], ["-std=c++23"]):
@@ -65,12 +76,18 @@ class Skipping(GateTest):
         self.check(0, "main.cpp", "--", "-isystem", "system")
         run = self.check(2, "--full-parse", "main.cpp", "--", "-isystem", "system")
         self.assertEqual(run.err.count("undeclared identifier 'nonsense'"), 2)
+        self.analyze()
+        for options in ("-analyzer-config rask:FullParse=true", "-analyzer-checker=core"):
+            flags = [word for each in options.split() for word in ("-Xanalyzer", each)]
+            self.assertIn("2 errors generated", self.analyze(*flags, ok=False))
 
     def test_errors_that_the_user_causes_are_still_found(self):
         self.write("system/lib.hpp", "template <class T> void poke(T t) { t.poke(); }\n")
         for body in ("void f() { poke(1); }", "template <class T> void unused() { nonsense; }"):
             self.write("main.cpp", f"#include <lib.hpp>\n{body}\n")
             self.check(2, "main.cpp", "--", "-isystem", "system")
+            output = self.analyze(ok=False)
+            self.assertEqual((output.count("error:"), output.count("1 error generated")), (1, 1))
 
     def test_a_system_template_does_not_see_later_declarations(self):
         self.write("system/lib.hpp", "template <class T> void choose(T t, long) { t.wanted(); }\n"

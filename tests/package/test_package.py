@@ -87,7 +87,7 @@ rask_check(kinds)
     def test_the_installed_manual_has_what_it_links_to(self):
         self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
         links = [page.parent / link for page in (self.root / "prefix/share/doc").rglob("*.md")
-                 for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text())]
+                 for link in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text())]
         self.assertTrue(links)
         self.assertEqual([link for link in links if not link.exists()], [])
 

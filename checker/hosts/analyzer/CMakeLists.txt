@@ -1,1 +1,1 @@
-rask_module(rask-analyzer Checker.cpp PathBuilder.cpp SarifOutput.cpp)
+rask_module(rask-analyzer Checker.cpp PathBuilder.cpp QuickParse.cpp SarifOutput.cpp)

@@ -6,6 +6,8 @@
 #include "hosts/analyzer/SarifOutput.h"
 #include "hosts/common/Check.h"
 #include "hosts/common/MisspeltMarks.h"
+#include "clang/Frontend/CompilerInstance.h"
+#include "clang/Frontend/FrontendPluginRegistry.h"
 #include "clang/StaticAnalyzer/Core/PathSensitive/AnalysisManager.h"
 #include "clang/StaticAnalyzer/Frontend/CheckerRegistry.h"
 
@@ -15,14 +17,36 @@ using namespace clang::ento;
 namespace rask {
 namespace {
 
-class LinearChecker : public Checker<check::ASTDecl<TranslationUnitDecl>> {
-public:
-  explicit LinearChecker(Preprocessor &Reader) {
-    watchForMisspeltMarks(Reader, [this](SourceLocation Loc, const std::string &Message) {
-      MisspeltMarks.push_back({Loc, Message});
-    });
+/// What keeps a file from being checked.
+struct Fault {
+  SourceLocation Loc;
+  std::string Message;
+};
+
+/// Those of the file that this thread is analyzing. The checker is made too late to see the tokens.
+thread_local std::vector<Fault> MisspeltMarks;
+
+class WatchMarks final : public PluginASTAction {
+  ActionType getActionType() override { return AddBeforeMainAction; }
+
+  bool ParseArgs(const CompilerInstance &Compiler, const std::vector<std::string> &) override {
+    return Compiler.getFrontendOpts().ProgramAction == frontend::RunAnalysis;
   }
 
+  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
+    MisspeltMarks.clear();
+    watchForMisspeltMarks(Compiler.getPreprocessor(), [](SourceLocation Loc, StringRef Message) {
+      MisspeltMarks.push_back({Loc, Message.str()});
+    });
+    return std::make_unique<ASTConsumer>();
+  }
+};
+
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization)
+FrontendPluginRegistry::Add<WatchMarks> AddAction("rask-marks", "Find misspelt marks");
+
+class LinearChecker : public Checker<check::ASTDecl<TranslationUnitDecl>> {
+public:
   void checkASTDecl(const TranslationUnitDecl *, AnalysisManager &Manager,
                     BugReporter &Reporter) const {
     ASTContext &Context = Manager.getASTContext();
@@ -37,11 +61,6 @@ public:
   }
 
 private:
-  struct Fault {
-    SourceLocation Loc;
-    std::string Message;
-  };
-
   /// scan-build ignores errors, so each fault goes into the report files as well.
   static void fail(ArrayRef<Fault> Faults, BugReporter &Reporter) {
     const SourceManager &Sources = Reporter.getSourceManager();
@@ -74,14 +93,7 @@ private:
           Consumer->HandlePathDiagnostic(Builder.build(Found));
     }
   }
-
-  std::vector<Fault> MisspeltMarks;
 };
-
-void registerChecker(CheckerManager &Manager) {
-  // Checkers are made before the parse, by an action that owns the preprocessor.
-  Manager.registerChecker<LinearChecker>(const_cast<Preprocessor &>(Manager.getPreprocessor()));
-}
 
 } // namespace
 } // namespace rask
@@ -90,7 +102,9 @@ extern "C" [[gnu::visibility("default")]] const char clang_analyzerAPIVersionStr
     CLANG_ANALYZER_API_VERSION_STRING;
 
 extern "C" [[gnu::visibility("default")]] void clang_registerCheckers(CheckerRegistry &Registry) {
-  Registry.addChecker(
-      rask::registerChecker, [](const CheckerManager &) { return true; }, "rask",
-      "Check that each value of a linear type is consumed exactly once", "", /*IsHidden=*/false);
+  Registry.addChecker<rask::LinearChecker>(
+      "rask", "Check that each value of a linear type is consumed exactly once", "");
+  Registry.addCheckerOption("bool", "rask", "FullParse", "false",
+                            "Parse the bodies in system headers even if no other checker runs",
+                            "released");
 }

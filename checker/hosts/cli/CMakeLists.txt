@@ -1,7 +1,6 @@
 add_executable(
   rask-check
   Acceptance.cpp
-  BodySkipper.cpp
   Cache.cpp
   Database.cpp
   Encoding.cpp

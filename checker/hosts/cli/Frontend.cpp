@@ -1,8 +1,8 @@
 #include "hosts/cli/Frontend.h"
 
-#include "hosts/cli/BodySkipper.h"
 #include "hosts/cli/Inputs.h"
 #include "hosts/cli/Invocation.h"
+#include "hosts/common/BodySkipper.h"
 #include "hosts/common/Check.h"
 #include "hosts/common/MisspeltMarks.h"
 #include "report/Resolver.h"

@@ -1,4 +1,4 @@
-rask_library(rask_host Check.cpp Config.cpp MisspeltMarks.cpp Unity.cpp)
+rask_library(rask_host BodySkipper.cpp Check.cpp Config.cpp MisspeltMarks.cpp Unity.cpp)
 target_link_libraries(rask_host PUBLIC rask_engine rask_report rask_support)
 
 # An object library, because nothing refers to its symbols: each host links it directly.

@@ -1,4 +1,4 @@
-#include "hosts/cli/BodySkipper.h"
+#include "hosts/common/BodySkipper.h"
 
 #include "clang/AST/ASTConsumer.h"
 #include "clang/AST/DeclGroup.h"
