@@ -3,6 +3,7 @@
 // result is thrown away and the file is analyzed again in full.
 
 #include "hosts/common/BodySkipper.h"
+#include "support/Heap.h"
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/FrontendPluginRegistry.h"
 #include "clang/Frontend/MultiplexConsumer.h"
@@ -29,7 +30,9 @@ bool mayParseQuickly(const CompilerInstance &Compiler) {
                          Diagnostics.DiagnosticSerializationFile.empty();
   bool CanReadTwice = Frontend.Inputs.size() == 1 && Frontend.Inputs[0].isFile() &&
                       llvm::sys::fs::is_regular_file(Frontend.Inputs[0].getFile());
-  return Alone && ShowsOnlyErrors && CanReadTwice && !Compiler.getLangOpts().Modules &&
+  // A module would take these options, and stay in the cache without its bodies.
+  bool BuildsModules = !Compiler.getHeaderSearchOpts().ModuleCachePath.empty();
+  return Alone && ShowsOnlyErrors && CanReadTwice && !BuildsModules &&
          Analyzer.Config.lookup(FullParseKey) != "true";
 }
 
@@ -105,6 +108,9 @@ class BeforeAnalysis final : public PluginASTAction {
   }
 
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
+    useHugePages();
+    // Else the analyzer builds a call graph, to order paths that it will never explore.
+    Compiler.getAnalyzerOpts().IPAMode = "none";
     auto Judge = std::make_unique<Trial>(Compiler);
     std::vector<std::unique_ptr<ASTConsumer>> Both;
     Both.push_back(createBodySkipper(Compiler, Judge->NeedsFullParse));

@@ -1,13 +1,13 @@
 #include "hosts/cli/Workers.h"
 
 #include "support/Failure.h"
+#include "support/Heap.h"
 #include "llvm/Support/Errno.h"
 #include "llvm/Support/Threading.h"
 #include "llvm/Support/raw_ostream.h"
 
 #include <array>
 #include <csignal>
-#include <cstdlib>
 #include <cstring>
 #include <poll.h>
 #include <sys/wait.h>
@@ -15,8 +15,6 @@
 #include <vector>
 
 #ifdef __linux__
-#include <malloc.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #endif
 
@@ -31,21 +29,6 @@ struct Worker {
   int Pipe;
   std::string Received;
 };
-
-/// Clang's heap only grows, and faulting it in by small pages is a large part of a parse. This sets
-/// aside address space for the heap and asks for huge pages there. Untouched pages cost nothing.
-void useHugePages() {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-  constexpr size_t Size = size_t{1} << 30;
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-  size_t Page = sysconf(_SC_PAGESIZE);
-  if (void *Block = std::aligned_alloc(Page, Size)) {
-    madvise(Block, Size, MADV_HUGEPAGE);
-    std::free(Block);
-  }
-#endif
-}
 
 [[noreturn]] void serve(size_t Task, int Pipe, unsigned TimeoutSeconds,
                         llvm::function_ref<std::string(size_t)> Work) {

@@ -1,0 +1,10 @@
+// Tunes the allocator of a process whose only work is to parse.
+#pragma once
+
+namespace rask {
+
+/// Clang's heap only grows, and faulting it in by small pages is a large part of a parse. This sets
+/// aside address space for the heap and asks for huge pages there. Untouched pages cost nothing.
+void useHugePages();
+
+} // namespace rask
