@@ -123,11 +123,14 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
   if (!Function->getBody() || Function->isInvalidDecl() || marksOf(Function).has(Mark::Unchecked) ||
       Rules.Models.of(Function) || (Method && Rules.Models.of(Method->getParent())))
     return true;
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
+  // It hands each parameter to the base's constructor, though the AST does not show that.
+  if (Constructor && Constructor->isInheritingConstructor())
+    return true;
   if (!Function->isDefaulted())
     return false;
   // Of the defaulted members, only these can go wrong, and a linear class's are followed where they
   // are called: default initialisers, and the moves of an RAII owner.
-  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
   return !Method || Method->isTrivial() ||
          Rules.Types.of(Method->getFunctionObjectParameterType()) ||
          !(Constructor ? Constructor->isMoveConstructor() || Constructor->isDefaultConstructor()

@@ -29,7 +29,11 @@ SmallVector<WrittenMark, 2> writtenMarks(const Decl *D) {
   return Found;
 }
 
+/// The declaration that `D` was made from, whose marks it shares.
 static const Decl *patternOf(const Decl *D) {
+  if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(D);
+      Constructor && Constructor->isInheritingConstructor())
+    return Constructor->getInheritedConstructor().getConstructor();
   if (const auto *Function = dyn_cast<FunctionDecl>(D))
     return Function->getTemplateInstantiationPattern(/*ForDefinition=*/false);
   if (const auto *Specialization = dyn_cast<ClassTemplateSpecializationDecl>(D);

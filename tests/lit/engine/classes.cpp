@@ -169,3 +169,16 @@ class ResetsToAnother {
   void reset([[rask::consumes]] Descriptor next) { if (fd >= 0) release(fd); fd = move(next); }
   ~ResetsToAnother() { reset(acquire()); } // expect: leak
 };
+
+struct Closes {
+  Closes(File file) { file.close(); }
+  Closes([[rask::consumes]] Socket &socket) { socket.close(); }
+};
+struct InheritsConstructors : Closes { using Closes::Closes; };
+void inherited_constructors(Socket socket) {
+  InheritsConstructors by_value(create()), by_mark(socket);
+}
+void inherited_constructor_consumes(Socket socket) {
+  InheritsConstructors by_mark(socket);
+  socket.close(); // expect: double-consume
+}
