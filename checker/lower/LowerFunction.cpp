@@ -3,6 +3,7 @@
 #include "lower/Limits.h"
 #include "lower/Lowerer.h"
 
+#include "llvm/ADT/Sequence.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 using namespace clang;

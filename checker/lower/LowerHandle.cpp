@@ -3,6 +3,7 @@
 // Code that uses such a value has no marks, so its signatures do not say who owns what. The value
 // is checked while the function plainly owns it, and trusted to whatever may keep it.
 
+#include "lower/Closers.h"
 #include "lower/Lowerer.h"
 
 #include "llvm/Support/SaveAndRestore.h"
@@ -168,6 +169,9 @@ void Lowerer::passTrusted(const Call &C, unsigned Index, Role As) {
       Lent.IsAddress = true;
       return escape(Lent, Given.Loc);
     }
+    if (Is.IsHandle && !Given.V.IsAddress && C.Callee && !C.IsVirtual &&
+        releasesArgument(C.Callee, Index, /*ThroughPointer=*/false, Rules))
+      return Own.consume(Where, Given.Loc);
     // The number of a closed descriptor is still good as a key or in a log.
     bool IsOperation = IsLibrary ? !C.Callee->isTemplateInstantiation() && !C.Callee->isInlined() &&
                                        !C.Callee->getBuiltinID()

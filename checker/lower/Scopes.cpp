@@ -1,5 +1,6 @@
 // The stack of clean-ups, and what runs it: the ends of scopes, jumps and exceptions.
 
+#include "lower/Closers.h"
 #include "lower/Lowerer.h"
 
 #include "clang/AST/Attr.h"
@@ -60,6 +61,10 @@ void Lowerer::runCleanup(size_t Index, Loss How, Loc At) {
   case Cleanup::Kind::CleanupFunction: {
     Call Last;
     Last.Callee = C.Variable->getAttr<CleanupAttr>()->getFunctionDecl();
+    if (Ref Held = lookUp(C.Variable, C.At).Where;
+        Held.shape() && Held.shape()->Trusted && Held.shape()->IsHandle &&
+        releasesArgument(Last.Callee, 0, /*ThroughPointer=*/true, Rules))
+      return Own.consume(Held, C.At);
     Last.Loc = C.At;
     Last.Result = Context.VoidTy;
     Last.Arguments.push_back({addressOf(lookUp(C.Variable, C.At), C.At, false),

@@ -60,7 +60,8 @@ class Skipping(GateTest):
         self.assertEqual(quick.findings,
                          [f"main.cpp:{number} leak" for number, line
                           in enumerate(source.splitlines(), 2) if re.search("// leak$", line)])
-        self.assertCountEqual([f"{file}:{line} {id}" for file, line, id in analyzed], quick.findings)
+        self.assertCountEqual([f"{file}:{line} {name}" for file, line, name in analyzed],
+                              quick.findings)
         report = plistlib.loads((self.root / "main.plist").read_bytes())
         self.assertEqual(len(report["diagnostics"]), len(analyzed))
 

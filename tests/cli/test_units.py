@@ -30,8 +30,8 @@ class Failures(GateTest):
                 run = self.assert_fails_alone(
                     '#pragma GCC diagnostic ignored "-Wattributes"\n#define MARK(x) [[rask::x]]\n'
                     f"{mark} int f();\n[[rask::unchecked, other::x(rask::y), z]] void g();\n", "it")
-                self.assertRegex(run.err, r"bad.cpp:5:\d+: error: unknown rask attribute 'consume'; "
-                                          "did you mean 'consumes'")
+                self.assertRegex(run.err, r"bad.cpp:5:\d+: error: unknown rask attribute "
+                                          "'consume'; did you mean 'consumes'")
                 self.assertNotIn("bad.cpp:6", run.err)
 
     def test_mark_after_the_definition(self):

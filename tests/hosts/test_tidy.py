@@ -100,7 +100,8 @@ add_library(app main.cpp)
 
     def test_the_script_turns_the_checks_on_unless_they_are_chosen(self):
         def run(*options):
-            return summary(self.call(hosts.CHECK.with_name("rask-tidy"), *options, "main.cpp", "--"))
+            script = hosts.CHECK.with_name("rask-tidy")
+            return summary(self.call(script, *options, "main.cpp", "--"))
         self.assertEqual(run(), [(5, "leak")])
         self.assertEqual(run("--checks=-*,rask-copy"), [])
         self.write(".clang-tidy", "Checks: '-*,misc-static-assert'")

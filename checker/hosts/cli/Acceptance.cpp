@@ -74,7 +74,10 @@ void Acceptance::accept(const Baseline &Entries, RunOutcome &Run) {
     Accepted[placeOf(Each)] += Grade != Likeness::None;
   Run.Baselined = std::erase_if(Run.Reports, [&](const Report &Each) {
     size_t &Left = Accepted[placeOf(Each)];
-    return Left > 0 && Left-- > 0;
+    if (Left == 0)
+      return false;
+    --Left;
+    return true;
   });
 
   Coverage Covered(Seen, Checked);

@@ -96,9 +96,10 @@ llvm::Expected<std::vector<BuildCommand>> readDatabase(StringRef Path) {
 }
 
 bool belongsToTarget(const BuildCommand &Build, StringRef Target) {
-  auto Output = llvm::find(Build.Arguments, "-o");
-  return Output != Build.Arguments.end() && ++Output != Build.Arguments.end() &&
-         StringRef(*Output).contains(("CMakeFiles/" + Target + ".dir/").str());
+  auto Output =
+      llvm::ArrayRef(Build.Arguments).drop_until([](StringRef Word) { return Word == "-o"; });
+  return Output.size() > 1 &&
+         StringRef(Output[1]).contains(("CMakeFiles/" + Target + ".dir/").str());
 }
 
 std::set<std::string> findSources(StringRef Directory) {
