@@ -77,8 +77,8 @@ class Skipping(GateTest):
         self.check(0, "main.cpp", "--", "-isystem", "system")
         run = self.check(2, "--full-parse", "main.cpp", "--", "-isystem", "system")
         self.assertEqual(run.err.count("undeclared identifier 'nonsense'"), 2)
-        self.analyze("-std=c++17")
-        self.analyze("-std=c++23")
+        for standard in ("-std=c++17", "-std=c++23"):
+            self.analyze(standard, ok=not self.call("clang", "-dumpversion").startswith("19."))
         for options in ("-analyzer-config rask:FullParse=true", "-analyzer-checker=core"):
             flags = [word for each in options.split() for word in ("-Xanalyzer", each)]
             self.assertIn("2 errors generated", self.analyze(*flags, ok=False))

@@ -72,7 +72,7 @@ private:
   bool Delayed;
 };
 
-/// Runs after the analyzer, whose empty report files it replaces.
+/// Runs once the analyzer has passed over the quick parse.
 class SecondParse final : public ASTConsumer {
 public:
   explicit SecondParse(CompilerInstance &First) : First(First) {}
@@ -82,13 +82,8 @@ public:
       return;
     auto Flags = std::make_shared<CompilerInvocation>(First.getInvocation());
     Flags->getAnalyzerOpts().Config[FullParseKey] = "true";
-#if LLVM_VERSION_MAJOR >= 22
     CompilerInstance Second(std::move(Flags));
     Second.setVirtualFileSystem(&First.getVirtualFileSystem());
-#else
-    CompilerInstance Second;
-    Second.setInvocation(std::move(Flags));
-#endif
     // The printer counts the errors, from which the first compiler makes its summary and exit code.
     Second.createDiagnostics(&First.getDiagnosticClient(), /*ShouldOwnClient=*/false);
     Second.setVerboseOutputStream(llvm::nulls());
