@@ -31,8 +31,7 @@ struct Closer {
         return false;
       E = Target->getSubExpr()->IgnoreParenCasts();
     }
-    const auto *Name = dyn_cast<DeclRefExpr>(E);
-    return Name && Name->getDecl() == Parameter;
+    return namesParameter(E);
   }
 
   bool readsHandle(const Stmt *S) const {

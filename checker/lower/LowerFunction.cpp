@@ -202,6 +202,11 @@ void Lowerer::bindThis(const CXXMethodDecl *Method) {
   }
 }
 
+static bool canFollowMember(const FunctionDecl *Definition, Contract &Rules) {
+  Survey Found = survey(Definition, Rules);
+  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
+}
+
 /// Whether an RAII owner's destructor or move assignment calls a member such as `reset()`. No
 /// signature can say that it leaves the fields empty, so its body is followed.
 bool Lowerer::releasesOwnFields(const Call &C) {
@@ -219,8 +224,7 @@ bool Lowerer::releasesOwnFields(const Call &C) {
       marksOf(Definition).has(Mark::Unchecked) || Definition == frame().Function ||
       !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), Caller->getParent()))
     return false;
-  Survey Found = survey(Definition, Rules);
-  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
+  return canFollowMember(Definition, Rules);
 }
 
 /// Whether a member calls one such as `bool is_open() const { return bool(socket); }`, which is
@@ -235,8 +239,7 @@ bool Lowerer::testsOwnFields(const Call &C) {
       !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), This->Is->asClass()) ||
       !mayUseLinearFields(cast<CXXMethodDecl>(Definition), Types))
     return false;
-  Survey Found = survey(Definition, Rules);
-  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
+  return canFollowMember(Definition, Rules);
 }
 
 void Lowerer::lowerInitializers(const CXXConstructorDecl *Constructor, Place *Object, bool IsThis) {

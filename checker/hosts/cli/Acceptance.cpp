@@ -24,9 +24,9 @@ static Notice staleNotice(const BaselineEntry &Entry, const std::string &File, b
   return {"stale-baseline-entry", {File, 0, 0, ""}, Message};
 }
 
-Acceptance::Acceptance(Plan Planned, Results Checked, Checker CheckMore)
-    : Seen(std::move(Planned)), Checked(std::move(Checked)),
-      Found(gatherOutcome(Seen, this->Checked)), CheckMore(std::move(CheckMore)) {
+Acceptance::Acceptance(Plan Planned, Results Checked, RunOutcome Found, Checker CheckMore)
+    : Seen(std::move(Planned)), Checked(std::move(Checked)), Found(std::move(Found)),
+      CheckMore(std::move(CheckMore)) {
   for (const Unit &Each : Seen.Units)
     Ours.insert(Each.CanonicalFile);
   for (const Unit &Each : Seen.OtherShards)

@@ -12,7 +12,8 @@ class Acceptance {
 public:
   using Checker = std::function<Results(llvm::ArrayRef<Unit>)>;
 
-  Acceptance(Plan Planned, Results Checked, Checker CheckMore);
+  /// `Found` is the outcome of `Checked`, with no finding taken out.
+  Acceptance(Plan Planned, Results Checked, RunOutcome Found, Checker CheckMore);
 
   /// Takes the accepted findings out of `Run`, and notes the entries that are known to be stale.
   void accept(const Baseline &Entries, RunOutcome &Run);

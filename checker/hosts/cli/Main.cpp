@@ -66,7 +66,7 @@ private:
   }
 
   Acceptance acceptance() const {
-    return {Planned, Checked, [this](llvm::ArrayRef<Unit> Units) { return resultsOf(Units); }};
+    return {Planned, Checked, Run, [this](llvm::ArrayRef<Unit> Units) { return resultsOf(Units); }};
   }
 
   void check() {

@@ -31,7 +31,11 @@ StringRef commonDirectory(StringRef Directory, StringRef File) {
 }
 
 Unit unitOf(const std::string &File, llvm::Expected<Command> Compile) {
-  Unit Made{File, canonicalPath(File), {}, nullptr, ""};
+  Unit Made{File, canonicalPath(File), {}, nullptr, "", {}};
+  for (const std::string &Member : unityMembers(File))
+    Made.Sources.push_back(canonicalPath(Member));
+  if (Made.Sources.empty())
+    Made.Sources.push_back(Made.CanonicalFile);
   if (Error Bad = std::move(Compile).moveInto(Made.Compile))
     Made.Failure = llvm::toString(std::move(Bad));
   if (fs::file_status Status; std::error_code Fault = fs::status(File, Status))
@@ -39,14 +43,6 @@ Unit unitOf(const std::string &File, llvm::Expected<Command> Compile) {
   else if (fs::is_directory(Status))
     Made.Failure = "it is a directory, and no file of a compilation database is in it";
   return Made;
-}
-
-/// The canonical paths of the unit's file, or of those that it stands for in a unity build.
-std::vector<std::string> sourcesOf(const Unit &Each) {
-  std::vector<std::string> Members = unityMembers(Each.File);
-  for (std::string &Member : Members)
-    Member = canonicalPath(Member);
-  return Members.empty() ? std::vector{Each.CanonicalFile} : Members;
 }
 
 llvm::Expected<std::shared_ptr<const Settings>> loadSettings(StringRef Path, const Options &Given) {
@@ -147,8 +143,7 @@ private:
         continue;
       }
       Unit Next = Parse ? unitOf(Build.File, **Parse) : unitOf(Build.File, Parse.takeError());
-      for (const std::string &Source : sourcesOf(Next))
-        Made.Sources.insert(Source);
+      Made.Sources.insert(Next.Sources.begin(), Next.Sources.end());
       if (Wanted)
         All.push_back(std::move(Next));
     }
@@ -174,9 +169,8 @@ private:
     std::string Canonical = canonicalPath(Path);
     size_t Before = Made.Units.size();
     llvm::copy_if(All, std::back_inserter(Made.Units), [&](const Unit &Each) {
-      return Each.CanonicalFile == Canonical || llvm::any_of(sourcesOf(Each), [&](StringRef File) {
-               return isWithin(File, Canonical);
-             });
+      return Each.CanonicalFile == Canonical ||
+             llvm::any_of(Each.Sources, [&](StringRef File) { return isWithin(File, Canonical); });
     });
     if (Made.Units.size() > Before) {
       for (const std::string &File : findSources(Canonical))

@@ -35,6 +35,8 @@ struct Unit {
   std::shared_ptr<const Settings> Setup;
   /// Set if it is already plain that the unit cannot be checked.
   std::string Failure;
+  /// The canonical paths of the file, or of those that it stands for in a unity build.
+  std::vector<std::string> Sources;
 };
 
 /// A question that was put to the file system, and its answer.
