@@ -19,14 +19,14 @@ foreach(name IN LISTS always_on opt_in)
 endforeach()
 file(CONFIGURE OUTPUT generated/BuiltinModels.inc CONTENT "@table@" @ONLY)
 
-rask_library(rask_models contract/EffectParser.cpp contract/ModelLoader.cpp
-             contract/ModelReader.cpp)
+rask_library(rask_models summary/EffectParser.cpp summary/ModelLoader.cpp
+             summary/ModelReader.cpp)
 target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(rask_models PUBLIC rask_support)
 
-file(GLOB stages CONFIGURE_DEPENDS lower/*.cpp diagnose/*.cpp)
-rask_library(rask_engine Engine.cpp contract/Exceptions.cpp contract/HandleShapes.cpp contract/Marks.cpp
-             contract/ModelIndex.cpp contract/Shapes.cpp contract/Signature.cpp ${stages})
+file(GLOB_RECURSE stages CONFIGURE_DEPENDS types/*.cpp calls/*.cpp own/*.cpp lower/*.cpp infer/*.cpp
+     diagnose/*.cpp)
+rask_library(rask_engine Engine.cpp ${stages})
 target_link_libraries(rask_engine PUBLIC rask_flow rask_models)
 target_precompile_headers(
   rask_engine PRIVATE <clang/AST/ASTContext.h> <clang/AST/Attr.h> <clang/AST/DeclTemplate.h>

@@ -2,12 +2,12 @@
 
 #include "Engine.h"
 
-#include "contract/Marks.h"
+#include "calls/Survey.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Diagnose.h"
-#include "lower/Limits.h"
 #include "lower/Lower.h"
-#include "lower/Survey.h"
+#include "support/Limits.h"
+#include "types/Marks.h"
 
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclTemplate.h"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/Finding.h"
+#include "summary/ModelLoader.h"
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Support/Error.h"
@@ -17,20 +18,7 @@ class ASTContext;
 
 namespace rask {
 
-class ModelSet;
-
 enum class ExceptionMode { Visible, Strict };
-
-/// The names of the built-in models that users can turn on.
-llvm::ArrayRef<llvm::StringRef> optInModelNames();
-
-/// Loads the always-on models and each of `NamesOrPaths`: one of optInModelNames(), or else the
-/// path of a model file. The result is immutable, so threads can share it.
-llvm::Expected<std::shared_ptr<const ModelSet>>
-loadModels(llvm::ArrayRef<std::string> NamesOrPaths);
-
-/// A label, such as `my.json: function 'db_close'`, for each entry of the models read from files.
-std::vector<std::string> userModelEntries(const ModelSet &Models);
 
 struct EngineOptions {
   ExceptionMode Exceptions = ExceptionMode::Visible;

@@ -13,4 +13,9 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
 endif()
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
+option(RASK_ASSERTIONS "Keep the checker's assertions in an optimised build" OFF)
+if(RASK_ASSERTIONS)
+  string(REPLACE "-DNDEBUG" "" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+endif()
+
 add_compile_options(-Wall -Wextra $<$<BOOL:${RASK_WERROR}>:-Werror>)

@@ -1,6 +1,6 @@
-#include "contract/Signature.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Wording.h"
+#include "types/Signature.h"
 
 #include "clang/AST/CXXInheritance.h"
 

@@ -1,7 +1,7 @@
 // The findings that need no flow: misplaced marks, and storage that can drop a linear value.
 #pragma once
 
-#include "contract/Contract.h"
+#include "calls/Contract.h"
 #include "report/Finding.h"
 
 namespace rask {

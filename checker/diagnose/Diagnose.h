@@ -1,7 +1,7 @@
 // Solves a lowered function and turns the checks that fail into findings, one for each mistake.
 #pragma once
 
-#include "lower/Lowered.h"
+#include "own/Lowered.h"
 #include "report/Finding.h"
 
 namespace clang {

@@ -1,7 +1,7 @@
 #include "diagnose/Messages.h"
 
-#include "contract/Marks.h"
-#include "contract/Shapes.h"
+#include "types/Marks.h"
+#include "types/Shapes.h"
 
 #include "clang/AST/DeclCXX.h"
 #include "clang/Basic/SourceManager.h"

@@ -3,7 +3,7 @@
 
 #include "diagnose/Wording.h"
 #include "flow/Solver.h"
-#include "lower/Lowered.h"
+#include "own/Lowered.h"
 
 namespace rask {
 

@@ -1,6 +1,6 @@
 #include "diagnose/Wording.h"
 
-#include "contract/Signature.h"
+#include "types/Signature.h"
 
 #include "clang/Basic/SourceManager.h"
 #include "clang/Lex/Lexer.h"

@@ -1,7 +1,7 @@
 // How findings name the things in the user's code.
 #pragma once
 
-#include "lower/Place.h"
+#include "own/Place.h"
 #include "report/Finding.h"
 
 #include "clang/AST/ASTContext.h"

@@ -1,8 +1,8 @@
 // Turns a function into the ownership IR.
 #pragma once
 
-#include "contract/Contract.h"
-#include "lower/Lowered.h"
+#include "calls/Contract.h"
+#include "own/Lowered.h"
 
 #include <memory>
 

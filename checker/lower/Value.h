@@ -1,7 +1,7 @@
 // What lowering knows about the result of an expression.
 #pragma once
 
-#include "lower/Facts.h"
+#include "own/Facts.h"
 
 #include "clang/AST/ExprCXX.h"
 

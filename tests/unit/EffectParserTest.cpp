@@ -1,4 +1,4 @@
-#include "contract/Model.h"
+#include "summary/Model.h"
 
 #include <gtest/gtest.h>
 

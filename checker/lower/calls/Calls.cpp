@@ -1,0 +1,296 @@
+// Calls: evaluating the operands, choosing how to follow the callee, and the result.
+
+#include "lower/calls/Calls.h"
+#include "lower/calls/Closures.h"
+#include "lower/calls/Library.h"
+#include "lower/control/Bodies.h"
+#include "lower/control/Scopes.h"
+#include "lower/control/Unwinding.h"
+#include "lower/values/Expressions.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Transfers.h"
+#include "lower/values/Variables.h"
+
+#include "clang/AST/Attr.h"
+#include "clang/AST/DeclTemplate.h"
+#include "clang/Basic/Builtins.h"
+#include "llvm/Support/SaveAndRestore.h"
+#include "llvm/Support/xxhash.h"
+
+using namespace clang;
+
+namespace rask {
+
+static bool passAll(int /*Operand*/) { return false; }
+
+Operand CallLowering::argument(const Expr *E) {
+  Exprs.LentAddress = E->IgnoreParenCasts();
+  return Exprs.operand(E);
+}
+
+/// The object of a member call, as it was before conversion to the class that declares the member.
+Operand CallLowering::object(const Expr *E) {
+  const Expr *Whole = E->IgnoreParens();
+  for (const auto *Cast = dyn_cast<ImplicitCastExpr>(Whole);
+       Cast && llvm::is_contained({CK_NoOp, CK_DerivedToBase, CK_UncheckedDerivedToBase},
+                                  Cast->getCastKind());
+       Cast = dyn_cast<ImplicitCastExpr>(Whole))
+    Whole = Cast->getSubExpr()->IgnoreParens();
+  Operand Object = Exprs.operand(Whole);
+  if (Whole->getType()->isPointerType()) {
+    Object.V = Exprs.dereference(Object);
+    Object.Type = Whole->getType()->getPointeeType();
+  } else {
+    Object.V.Movable = !E->isLValue() && !E->getType().isConstQualified();
+  }
+  return Object;
+}
+
+static bool hasOrderedOperands(OverloadedOperatorKind Operator) {
+  return llvm::is_contained({OO_LessLess, OO_GreaterGreater, OO_Subscript, OO_AmpAmp, OO_PipePipe,
+                             OO_Comma, OO_ArrowStar},
+                            Operator);
+}
+
+Value CallLowering::evalCall(const CallExpr *E) {
+  if (isUnevaluated(E) || E->getBuiltinCallee() == Builtin::BI__builtin_assume)
+    return {};
+  if (E->getBuiltinCallee() == Builtin::BI__builtin_expect)
+    return Exprs.eval(E->getArg(0));
+  Call C;
+  C.Callee = E->getDirectCallee();
+  C.Type = calleeType(E);
+  C.Loc = E->getExprLoc();
+  C.Source = E;
+  C.Result = C.Callee && C.Callee->getReturnType()->isReferenceType() ? C.Callee->getReturnType()
+             : E->isGLValue() ? E->getCallReturnType(Context)
+                              : E->getType();
+  if (const auto *Bound = dyn_cast<BinaryOperator>(E->getCallee()->IgnoreParens());
+      Bound && Bound->isPtrMemOp())
+    return evalMemberPointerCall(E, Bound, C);
+  SmallVector<const Expr *> Arguments(E->arguments());
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+  const auto *Operator = dyn_cast<CXXOperatorCallExpr>(E);
+  const auto *Member = dyn_cast<MemberExpr>(E->getCallee()->IgnoreParens());
+  const Expr *Object = nullptr;
+  if (Method && Member && isa<CXXMemberCallExpr>(E))
+    Object = Member->getBase();
+  else if (Method && Operator && !Method->isExplicitObjectMemberFunction())
+    Object = Arguments.front();
+  else if (const FunctionDecl *Pointed = Exprs.eval(E->getCallee()).Function; !C.Callee)
+    C.Callee = Pointed;
+  C.IsVirtual = Method && Method->isVirtual() && !(Member && Member->hasQualifier());
+
+  // The object of `a.f(x)` and `a(x)` comes first. That of another operator is just an operand.
+  if (Object && (!Operator || Operator->getOperator() == OO_Call)) {
+    C.Object = object(Object);
+    if (Operator)
+      Arguments.erase(Arguments.begin());
+  }
+  if (C.Callee)
+    C.Model = Rules.Models.of(C.Callee, Object ? Object->getBestDynamicClassType() : nullptr);
+  const TypeModel *Owner = Method && C.Model ? Rules.Models.of(Method->getParent()) : nullptr;
+  llvm::SaveAndRestore Adopts(Exprs.Adopted);
+  if (Owner && Owner->OwnsPointer && !Arguments.empty())
+    Exprs.Adopted = Arguments.back()->IgnoreParenImpCasts();
+
+  auto Eval = [&](const Expr *One) { return One == Object ? object(One) : argument(One); };
+  if (Operator && Operator->isAssignmentOp()) {
+    Operand Source = Eval(Arguments[1]);
+    C.Arguments = {Eval(Arguments[0]), Source};
+  } else if (Operator && hasOrderedOperands(Operator->getOperator())) {
+    llvm::transform(Arguments, std::back_inserter(C.Arguments), Eval);
+  } else {
+    C.Arguments = Exprs.evalInAnyOrder(Arguments, Eval);
+  }
+  if (Object && !C.Object) {
+    C.Object = C.Arguments.front();
+    C.Arguments.erase(C.Arguments.begin());
+  }
+  const Expr *Called = Object ? Object : Operator ? E->getArg(0) : nullptr;
+  C.InPlace =
+      Called && isa<LambdaExpr>(Called->IgnoreImplicit()->IgnoreParenImpCasts()->IgnoreImplicit());
+  Exprs.Adopted = Adopts.get();
+  C.Result = resultAsWritten(C);
+  return perform(C);
+}
+
+/// The result type, with the handle that `Box<Fd>::get()` or `make<Fd>()` was written with.
+QualType CallLowering::resultAsWritten(const Call &C) {
+  if (!C.Callee || !C.Callee->isTemplateInstantiation())
+    return C.Result;
+  if (const FunctionProtoType *Erased = C.Object ? erasedSignature(C.Object->Type) : nullptr;
+      Erased && C.Callee->getOverloadedOperator() == OO_Call &&
+      Context.hasSameType(Erased->getReturnType(), C.Result))
+    return Erased->getReturnType();
+  if (C.Model)
+    return C.Result;
+  QualType Declared = C.Callee->getReturnType(), Written = Declared;
+  const auto *Name =
+      dyn_cast<DeclRefExpr>(cast<CallExpr>(C.Source)->getCallee()->IgnoreParenImpCasts());
+  if (C.Object) {
+    Written = Types.asWritten(Declared, C.Object->Type->getAsRecordDecl(),
+                              templateArguments(C.Object->Type));
+  } else if (Name && C.Callee->getPrimaryTemplate()) {
+    SmallVector<TemplateArgument, 2> Explicit;
+    for (const TemplateArgumentLoc &Argument : Name->template_arguments())
+      Explicit.push_back(Argument.getArgument());
+    for (const Decl *Template : {static_cast<const Decl *>(C.Callee),
+                                 static_cast<const Decl *>(C.Callee->getPrimaryTemplate())})
+      Written = Types.asWritten(Written, Template, Explicit);
+  }
+  return Written == Declared ? C.Result : Written;
+}
+
+Value CallLowering::evalMemberPointerCall(const CallExpr *E, const BinaryOperator *Bound, Call &C) {
+  Operand Object = object(Bound->getLHS());
+  C.Callee = Exprs.eval(Bound->getRHS()).Function;
+  SmallVector<const Expr *> Arguments(E->arguments());
+  C.Arguments = Exprs.evalInAnyOrder(Arguments, [&](const Expr *One) { return argument(One); });
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee)) {
+    C.Object = Object;
+    C.IsVirtual = Method->isVirtual();
+    C.Model = Rules.Models.of(Method);
+    return perform(C);
+  }
+  // A pointer to a marked member is reported where it escapes, so the type tells the rest.
+  Vars.overwriteVariable(Object.V, C.Loc);
+  if (C.Type && C.Type->getRefQualifier() == RQ_RValue) {
+    Transfers.consume(Object);
+  } else {
+    Own.use(Object.V.Where, C.Loc);
+    Own.modify(Object.V.Where, C.Loc, true);
+  }
+  return perform(C);
+}
+
+Value CallLowering::perform(Call &C) {
+  if (C.Callee && !C.Source)
+    C.Model = Rules.Models.of(C.Callee, C.Object && !C.Object->Type.isNull()
+                                            ? C.Object->Type->getAsCXXRecordDecl()
+                                            : nullptr);
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+  if (C.Model)
+    return callByModel(C);
+  if (Method && C.Object && C.Object->V.Where && Types.of(C.Object->Type) &&
+      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()) &&
+      C.Arguments.front().V.shape())
+    return assignByOperator(C);
+  if (Method && C.Object && !C.Object->V.Where &&
+      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()))
+    Transfers.checkOwnerCopy(Method, C.Arguments.front());
+  return callBySignature(C);
+}
+
+Value CallLowering::assignByOperator(const Call &C) {
+  Operand Target = *C.Object;
+  Target.V.Where = objectOf(C);
+  Transfers.assign(Target, C.Loc, Loss::Overwrite,
+                   [&](Place &New) { Transfers.transfer(New, C.Arguments.front()); });
+  Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
+  return Target.V;
+}
+
+Value CallLowering::callBySignature(Call &C) {
+  if (Bodies.releasesOwnFields(C)) {
+    passOperands(C, [](int Operand) { return Operand < 0; });
+    Uses.add(readableBody(C.Callee));
+    return Bodies.inlineBody(readableBody(C.Callee), C);
+  }
+  bool Inlines = Closures.shouldInline(C);
+  if (Inlines && C.Object)
+    C.Object->V.Closure = nullptr;
+  bool ConsumedOperand = passOperands(C, passAll);
+  if (Inlines) {
+    Value Result = Closures.inlineCall(C);
+    finishOperands(C, passAll);
+    return Result;
+  }
+  // Logging, which is variadic, reopens nothing.
+  if (Options.Unmarked &&
+      (!C.Callee || (!Rules.isInSystemHeader(C.Callee) && !C.Callee->isVariadic())))
+    Code.set(UnseenCall, Range());
+  if (testsHandle(C) || (!Bodies.HelperCall && Bodies.testsOwnFields(C)))
+    return Bodies.inlineHelper(C);
+  Known.clobberMemory();
+  Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
+  if (C.Callee ? neverReturns(C.Callee, Rules) : C.Type && C.Type->getNoReturnAttr())
+    Code.stop();
+  Number Outcome = finishOperands(C, passAll);
+  Value Result = resultOf(C, ConsumedOperand);
+  if (Outcome.Cell != None)
+    Result.Num = Outcome;
+  else if (!Result.Where)
+    Result.Num = resultOfPure(C);
+  return Result;
+}
+
+/// In unmarked code, two calls such as `strcmp(path, "-")` with the same arguments agree.
+Number CallLowering::resultOfPure(const Call &C) {
+  if (!Options.Unmarked || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
+      !C.Result->isIntegerType() || C.Arguments.size() != 2 || !C.Arguments[1].Source)
+    return {};
+  const auto *Literal = dyn_cast<StringLiteral>(C.Arguments[1].Source->IgnoreParenImpCasts());
+  if (!Literal || C.Arguments[0].V.Num.Cell == None)
+    return {};
+  Number Result = Known.derive(
+      reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl()), C.Arguments[0].V.Num,
+      Number::constant(llvm::xxh3_64bits(Literal->getBytes())), Known.domain(C.Result));
+  // A loop may rewrite the string.
+  if (Result.Cell != None)
+    Paths.noteFactRead(Result.Cell);
+  return Result;
+}
+
+Value CallLowering::resultOf(const Call &C, bool ConsumedOperand) {
+  QualType Type = C.Result, Object = Type->getPointeeType();
+  const auto *Constructor = dyn_cast_or_null<CXXConstructorDecl>(C.Callee);
+  // An rvalue reference that comes back from a call that took one gives the value back.
+  const Shape *Owned = Types.of(Type->isRValueReferenceType() && ConsumedOperand ? Object : Type);
+  if (Owned) {
+    Place &P = Scopes.temporary(*Owned, C.Loc);
+    if (C.Source && C.Source == Library.ReportedStore)
+      Own.bear(P, Birth::Excused, C.Loc);
+    else if (Constructor)
+      Exprs.bearConstructed(P, Constructor, C.Loc);
+    else
+      Own.bear(P, C.Callee && marksOf(C.Callee).has(Mark::Empty) ? Birth::Empty : Birth::Unknown,
+               C.Loc);
+    if (Owned->Is == Shape::Kind::Guard)
+      Code.set(P.Case, Armed);
+    return Value::at(&P, true);
+  }
+
+  Value Result;
+  bool IsLibrary = C.Callee && Rules.isInSystemHeader(C.Callee);
+  Library.checkMadeInside(C);
+  if (Constructor && IsLibrary && C.Arguments.size() == 1)
+    Result.Closure = C.Arguments.front().V.Closure;
+  if (Object.isNull())
+    return Result;
+
+  if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+      C.Object && C.Object->V.Where && Types.of(Object) && returnsItsObject(Method))
+    return Value::at(Exprs.toBase(C.Object->V.Where, Object->getAsCXXRecordDecl()), false);
+  if (C.Object && Library.isReportedContainer(C.Object->Source)) {
+    Result.Path = Paths.path(C.Callee, None);
+    Paths.silence(Result.Path);
+  } else if (C.Object && isAccessOperator(C.Callee)) {
+    const Value &Of = C.Object->V;
+    Number Index = C.Arguments.empty() ? Number::constant(0) : C.Arguments.front().V.Num;
+    PathId Access = Paths.path(
+        Of.Path, C.Callee->getOverloadedOperator() == OO_Subscript ? '[' : '>', Of.Num.Cell);
+    if (Index.isNamed() && C.Arguments.size() < 2)
+      Result.Path = Paths.path(Access, Index.Cell == None ? Index.Known.Lo : 0, Index.Cell);
+    if (Type->isReferenceType())
+      Result.Path = Paths.path(Result.Path, '*');
+  }
+  PathId Reached = Type->isPointerType() ? Paths.path(Result.Path, '*') : Result.Path;
+  Result.Where = Paths.borrow(Types.of(Object), Reached, C.Source, C.Loc);
+  Result.IsAddress = Type->isPointerType();
+  if (Place *P = Result.Where.only(); P && !Result.Path)
+    P->Declaration = C.Callee;
+  return Result;
+}
+
+} // namespace rask

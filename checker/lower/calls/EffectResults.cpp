@@ -1,0 +1,164 @@
+// Effects that test an operand, or make the result refer to one.
+
+#include "lower/calls/Calls.h"
+#include "lower/calls/EffectRunner.h"
+#include "lower/control/Conditions.h"
+#include "lower/control/Scopes.h"
+#include "lower/control/Unwinding.h"
+#include "lower/values/Expressions.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Transfers.h"
+#include "lower/values/Wrappers.h"
+
+using namespace clang;
+
+namespace rask {
+
+void EffectRunner::assume(const Located &At, bool Holds) {
+  if (!At.Whole) {
+    if (const Shape *Is = At.It.V.Where.shape(); Is && Is->HasState)
+      Own.assumeLive(At.It.V.Where, Holds);
+    return;
+  }
+  // A local that holds nothing linear still keeps its case until it is changed.
+  if (const Value &Plain = At.Whole->V; !Plain.Where && Plain.Variable) {
+    constexpr uintptr_t CaseOf = 0x100;
+    int64_t Last = std::max<int64_t>(Wrappers.partCount(At.Whole->Type), 1) - 1;
+    Test Held{Known.derive(CaseOf, Plain.Num, Number::constant(0), {0, Last}),
+              Range::only(At.Case)};
+    return Known.assume(Holds ? Held : !Held);
+  }
+  Own.select(At.Whole->V.Where, [&](const Ref::Target &T) {
+    if (T.Where && !T.Vague && T.Where->Case != None)
+      Own.assumeCase(*T.Where, Holds ? flow::bit(At.Case) : ~flow::bit(At.Case));
+  });
+}
+
+void EffectRunner::test(const Located &At, bool Negated) {
+  Code.fork(2, [&](size_t Fails) {
+    assume(At, !Fails);
+    yield(Number::constant(bool(Fails) == Negated));
+  });
+}
+
+void EffectRunner::require(const Located &At) {
+  auto Throw = [&] { Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth()); };
+  if (Place *P = At.It.V.Where.only(); P && P->Is->IsHandle && P->Is->Trusted && !At.Whole)
+    return Code.assume(P->State, ~flow::own::Empty);
+  if (!At.Whole)
+    return Throw();
+  Code.fork(2, [&](size_t Fails) {
+    assume(At, !Fails);
+    if (Fails) {
+      Throw();
+      Code.stop();
+    }
+  });
+}
+
+void EffectRunner::compare(const Effect &E) {
+  std::vector<Operand> Sides = operands(E.Operands);
+  for (size_t I = 0; I < Sides.size() && Sides.size() == 2; ++I)
+    if (const Shape *Is = Transfers.shapeOf(Sides[I]); Is && Is->Is == Shape::Kind::Choice)
+      for (auto [Case, Part] : llvm::enumerate(Is->Model->Parts))
+        if (llvm::is_contained(Part.Tags, modelName(Sides[1 - I].Type)))
+          return test({{}, Sides[I], Case}, E.Does == Verb::Differ);
+  auto IsScalar = [](const Operand &A) { return !A.Type.isNull() && Facts::isScalar(A.Type); };
+  if (Sides.size() == 2 && llvm::all_of(Sides, IsScalar)) {
+    const BinaryOperatorKind Operators[] = {BO_EQ, BO_NE, BO_LT, BO_LE};
+    return Conds.forkOnComparison(Operators[int(E.Does) - int(Verb::Equal)], Sides[0], Sides[1],
+                                  [&](bool Holds) { yield(Number::constant(Holds)); });
+  }
+  for (const Operand &Side : Sides)
+    Own.use(Side.V.Where, Side.Loc);
+}
+
+void EffectRunner::truth(const Operand &Given) {
+  Value Tested = Given.V;
+  const CXXRecordDecl *Class = Given.Type.isNull() ? nullptr : Given.Type->getAsCXXRecordDecl();
+  // The object of a class such as `AssertionResult` carries the number that it was made from.
+  if (Class && Class != (C.Object ? C.Object->Type->getAsCXXRecordDecl() : nullptr)) {
+    Call Conversion;
+    for (const NamedDecl *D : Class->getVisibleConversionFunctions())
+      if (const auto *To = dyn_cast<CXXConversionDecl>(D->getUnderlyingDecl());
+          To && To->getConversionType()->isBooleanType())
+        Conversion.Callee = To;
+    if (!Conversion.Callee)
+      return Own.use(Given.V.Where, Given.Loc);
+    Conversion.Loc = Given.Loc;
+    Conversion.Result = Context.BoolTy;
+    Conversion.Object = Given;
+    Tested = Calls.perform(Conversion);
+  }
+  Code.fork(2, [&](size_t Fails) {
+    Conds.assumeValue(Tested, Fails ? !Test{Tested.Num} : Test{Tested.Num});
+    yield(Number::constant(!Fails));
+  });
+}
+
+void EffectRunner::observe(const Operand &Given) {
+  const Value &Of = Given.V;
+  auto Property = reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl());
+  Own.use(Of.Where, Given.Loc);
+  if (!Facts::isScalar(C.Result))
+    return;
+  Result.Num = Of.Variable && !Of.IsPart
+                   ? Known.derive(Property, Of.Num, Number::constant(0), Known.domain(C.Result))
+                   : Paths.factAt(Paths.path(Of.Path, Property), C.Result.getUnqualifiedType());
+}
+
+void EffectRunner::refer(const EffectPath &Path) {
+  Located At = locate(Path);
+  bool WantsAddress = C.Result->isPointerType();
+  if (Path.Steps.empty()) {
+    bool IsReference = Path.From == Root::This || C.parameterType(Path.Index).isNull() ||
+                       C.parameterType(Path.Index)->isReferenceType();
+    Result = WantsAddress && IsReference ? Exprs.addressOf(At.It.V, C.Loc, true) : At.It.V;
+    ResultIsSet = true;
+    return;
+  }
+  if (WantsAddress && At.Whole)
+    Code.fork(2, [&](size_t Fails) {
+      assume(At, !Fails);
+      yield(Fails ? Number::constant(0) : Number::nonNull());
+      // A null pointer does not lead to what was removed.
+      if (Place *P = At.It.V.Where.only(); P && Fails && !isAccessOperator(C.Callee))
+        Own.mapStates(*P, flow::own::Removed, flow::own::Absent);
+    });
+  if (!At.It.V.Where && !At.It.V.Variable)
+    return;
+  Number Address = Result.Num;
+  Result = At.It.V;
+  if (WantsAddress) {
+    Result.IsAddress = true;
+    Result.Num = Address;
+  }
+  ResultIsSet = true;
+}
+
+void EffectRunner::release(const Located &At) {
+  const Shape *Is = Transfers.shapeOf(At.It);
+  if (!Is)
+    return;
+  Place &Loose = Own.create(*Is, Place::Origin::Temporary, C.Loc);
+  Own.move(Loose, At.It.V.Where, C.Loc);
+  Result.IsAddress = ResultIsSet = true;
+  if (C.Source == Exprs.Adopted) {
+    Made = &Loose;
+    return;
+  }
+  if (Is->Owes)
+    Code.report({Site::Kind::Storage, C.Loc, &Loose, "release"});
+  Own.excuse(&Loose);
+  Result.Where = &Loose;
+}
+
+void EffectRunner::index(const Operand &Choice) {
+  if (const Shape *Is = Choice.V.Where.shape(); Is && Is->Is == Shape::Kind::Choice)
+    Code.fork(Is->Parts.size(), [&](size_t Case) {
+      assume({{}, Choice, Case}, true);
+      yield(Number::constant(Case));
+    });
+}
+
+} // namespace rask

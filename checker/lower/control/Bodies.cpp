@@ -1,0 +1,279 @@
+// What a function owns on entry, and what it must have done by each exit.
+
+#include "lower/control/Bodies.h"
+#include "lower/calls/Calls.h"
+#include "lower/calls/Closures.h"
+#include "lower/calls/Guards.h"
+#include "lower/calls/Library.h"
+#include "lower/control/Scopes.h"
+#include "lower/control/Statements.h"
+#include "lower/control/Unwinding.h"
+#include "lower/values/Expressions.h"
+#include "lower/values/Transfers.h"
+#include "lower/values/Variables.h"
+#include "support/Limits.h"
+
+#include "llvm/ADT/Sequence.h"
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+using namespace flow::own;
+
+void BodyLowering::run() {
+  Frame Whole;
+  Whole.Function = dyn_cast<FunctionDecl>(Unit);
+  if (Whole.Function) {
+    lowerBody(Whole, {});
+  } else {
+    Frames.push_back(&Whole);
+    Vars.declare(cast<VarDecl>(Unit));
+    leaveBody(Loss::ScopeEnd, Unit->getLocation(), {});
+  }
+  checkExits();
+}
+
+void BodyLowering::checkExits() {
+  llvm::erase_if(Borrowed, [](const Place *P) { return !P->Released; });
+  Exits.emplace_back(Unwinding.exit(), Loc());
+  for (auto [Block, At] : Exits) {
+    Code.resume(Block);
+    for (Place *P : Borrowed)
+      if (!Code.exhausted())
+        Own.checkRefilled(*P, At);
+  }
+}
+
+static bool canFollowMember(const FunctionDecl *Definition, Contract &Rules) {
+  Survey Found = survey(Definition, Rules);
+  return !Found.Invalid && Found.Depth < MaxHelperNesting && Found.Lambdas.empty();
+}
+
+/// Whether an RAII owner's destructor or move assignment calls a member such as `reset()`. No
+/// signature can say that it leaves the fields empty, so its body is followed.
+bool BodyLowering::releasesOwnFields(const Call &C) {
+  const auto *Caller = dyn_cast<CXXMethodDecl>(Unit);
+  if (!Caller || !This || Types.of(This->Is->Type) || !C.Object ||
+      C.Object->V.Where.only() != This ||
+      (!isa<CXXDestructorDecl>(Caller) && !Caller->isMoveAssignmentOperator()))
+    return false;
+  const FunctionDecl *Definition = readableBody(C.Callee);
+  if (!Definition || Frames.size() > 2 || Calls.roleOfObject(C) != Role::Modify ||
+      llvm::any_of(llvm::seq<unsigned>(C.Arguments.size()),
+                   [&](unsigned I) {
+                     return Calls.roleOf(C, I) == Role::Acquire ||
+                            Calls.roleOf(C, I) == Role::TryConsume;
+                   }) ||
+      marksOf(Definition).has(Mark::Unchecked) || Definition == frame().Function ||
+      !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), Caller->getParent()))
+    return false;
+  return canFollowMember(Definition, Rules);
+}
+
+/// Whether a member calls one such as `bool is_open() const { return bool(socket); }`, which is
+/// followed for what its result says about the fields.
+bool BodyLowering::testsOwnFields(const Call &C) {
+  if (!This || !C.Object || C.Object->V.Where.only() != This || !C.Arguments.empty() ||
+      !C.Result->isBooleanType() || Calls.roleOfObject(C) != Role::Read || Frames.size() > 2)
+    return false;
+  const FunctionDecl *Definition = readableBody(C.Callee);
+  if (!Definition || Definition == frame().Function || marksOf(Definition).has(Mark::Unchecked) ||
+      cast<CompoundStmt>(Definition->getBody())->size() != 1 || This->Parts.empty() ||
+      !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), This->Is->asClass()) ||
+      !mayUseLinearFields(cast<CXXMethodDecl>(Definition), Types))
+    return false;
+  return canFollowMember(Definition, Rules);
+}
+
+void BodyLowering::lowerInitializers(const CXXConstructorDecl *Constructor, Place *Object,
+                                     bool IsThis) {
+  for (const CXXCtorInitializer *Init : Constructor->inits()) {
+    Place *Target = nullptr;
+    if (Object && Init->isDelegatingInitializer()) {
+      Target = Object;
+    } else if (Object) {
+      const Decl *Member = Init->isBaseInitializer()
+                               ? static_cast<const Decl *>(Init->getBaseClass()->getAsRecordDecl())
+                               : Init->getMember();
+      for (Place *Part : Object->Parts)
+        if (Part && Object->Is->Parts[Part->Index].Declaration == Member)
+          Target = Part;
+    }
+    llvm::SaveAndRestore Reported(Library.StorageReported,
+                                  Init->getMember() &&
+                                      Types.inContainer(Init->getMember()->getType()));
+    Scopes.inFullExpression([&] {
+      Operand Given = Exprs.initializer(Init->getInit());
+      if (Target)
+        Transfers.transfer(*Target, Given);
+      else
+        Transfers.storeInField(Given, Init->getAnyMember());
+    });
+    // Once it has delegated, an RAII owner is whole and its destructor will run.
+    bool OwnerIsWhole = Target && Target == Object && !Types.of(Object->Is->Type);
+    if (Target && IsThis && !OwnerIsWhole)
+      Scopes.pushCleanup({Cleanup::Kind::DropOnUnwind, Target});
+  }
+}
+
+void BodyLowering::lowerBody(Frame &Body, ArrayRef<Operand> Arguments) {
+  const FunctionDecl *Function = Body.Function;
+
+  Body.Depth = Scopes.depth();
+  Frames.push_back(&Body);
+  bool CanThrow =
+      isa<CoroutineBodyStmt>(Function->getBody()) || isPotentiallyThrowing(Function, nullptr);
+  Unwinding.inNewFunction(CanThrow,
+                          [&] { Stmts.inNewFunction([&] { lowerContents(Arguments); }); });
+  Scopes.truncate(Body.Depth);
+  Frames.pop_back();
+}
+
+void BodyLowering::lowerContents(ArrayRef<Operand> Arguments) {
+  const FunctionDecl *Function = frame().Function;
+  const Stmt *Statements = Function->getBody();
+  if (const auto *Coroutine = dyn_cast<CoroutineBodyStmt>(Statements))
+    Statements = Coroutine->getBody();
+
+  if (const auto *Method = dyn_cast<CXXMethodDecl>(Function)) {
+    if (Frames.size() == 1)
+      bindThis(Method);
+    if (Method->getParent()->isLambda())
+      Closures.bindOwnedCaptures(Method->getParent());
+  }
+  // The parameters of a macro's guard are captures, and were bound when it was armed.
+  if (Rules.Models.macroGuardBody(dyn_cast<Decl>(Function->getDeclContext())) != Function)
+    for (unsigned I = 0; I < Function->getNumParams(); ++I)
+      bindParameter(Function, I, I < Arguments.size() ? &Arguments[I] : nullptr);
+
+  auto Initialize = [&] {
+    if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function))
+      lowerInitializers(Constructor, This, true);
+  };
+  if (const auto *Try = dyn_cast<CXXTryStmt>(Statements)) {
+    Unwinding.lowerTry(Try, Initialize, isa<CXXConstructorDecl, CXXDestructorDecl>(Function));
+  } else {
+    Initialize();
+    Stmts.lowerStmt(Statements);
+  }
+  // Running off the end of a function that returns a value is undefined, so no run does.
+  if (Function->getReturnType()->isVoidType() || Function->hasImplicitReturnZero() ||
+      !Context.getLangOpts().CPlusPlus || Statements != Function->getBody())
+    leaveBody(Loss::ScopeEnd, Statements->getEndLoc(), {});
+  Code.stop();
+}
+
+void BodyLowering::leaveBody(Loss How, Loc At, Number Result) {
+  Frame &Body = frame();
+  Scopes.runCleanups(Body.Depth, How, At);
+  for (Place *P : Body.Promised)
+    Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
+  if (!Body.Offered.empty())
+    Code.fork(2, [&](size_t Accepted) {
+      Known.assume(Accepted ? Test{Result} : !Test{Result});
+      for (Place *P : Body.Offered)
+        Accepted ? Own.drop(*P, Loss::Accepted, At) : Own.checkRefilled(*P, At);
+    });
+  if (This && Frames.size() == 1 && isa<CXXConstructorDecl>(Body.Function) &&
+      marksOf(Body.Function).has(Mark::Empty))
+    for (Place *Part : This->Parts)
+      if (Part && !Part->isBase())
+        Own.drop(*Part, Loss::EmptyResult, At);
+
+  if (Body.Done != None) {
+    if (Body.Result.Num.Cell != None && !Body.Result.Where)
+      Known.store(Body.Result.Num.Cell, Result);
+    Code.jump(Body.Done);
+    return;
+  }
+  Exits.emplace_back(Code.current(), At);
+  Code.stop();
+}
+
+/// The variable in `return name;`.
+static const DeclRefExpr *returnedName(const Expr *E) {
+  E = E->IgnoreImplicit()->IgnoreParens();
+  if (const auto *Construct = dyn_cast<CXXConstructExpr>(E);
+      Construct && Construct->getConstructor()->isCopyOrMoveConstructor() &&
+      Construct->getParenOrBraceRange().isInvalid())
+    E = Construct->getArg(0)->IgnoreParenImpCasts();
+  const auto *Name = dyn_cast<DeclRefExpr>(E);
+  const auto *Variable = Name ? dyn_cast<VarDecl>(Name->getDecl()) : nullptr;
+  return Variable && Variable->hasLocalStorage() && !Variable->getType()->isReferenceType() &&
+                 !Name->refersToEnclosingVariableOrCapture()
+             ? Name
+             : nullptr;
+}
+
+void BodyLowering::giveResult(const Operand &Result, Loc At) {
+  const FunctionDecl *Function = frame().Function;
+  QualType Type = Function->getReturnType();
+  const Shape *Is = Result.V.shape();
+  Place *Given = Result.V.Where.any();
+  bool GivesUp = Types.of(Type) || (Type->isRValueReferenceType() && Given &&
+                                    Given->root().From != Place::Origin::Borrowed);
+  Operand Taken = Result;
+  Taken.V.Movable |= Is && (Is->IsHandle || !Is->asClass() || ReturnedName);
+
+  if (Place *Into = frame().Result.Where.only()) {
+    Transfers.transfer(*Into, Taken);
+  } else if (Is && GivesUp && marksOf(Function).has(Mark::Empty)) {
+    Place &Dropped = Own.create(*Is, Place::Origin::Temporary, At);
+    Transfers.transfer(Dropped, Taken);
+    Own.drop(Dropped, Loss::EmptyResult, At);
+  } else if (Is && GivesUp) {
+    Transfers.consume(Taken);
+  } else if (Given && !(Is && Is->Trusted && Is->IsHandle && !Type->isPointerType())) {
+    Own.use(Result.V.Where, Result.Loc);
+  }
+  Transfers.escape(Result.V, At);
+}
+
+void BodyLowering::lowerReturn(const ReturnStmt *S) {
+  Number Result;
+  if (const Expr *E = S->getRetValue())
+    Scopes.inFullExpression([&] {
+      llvm::SaveAndRestore Name(ReturnedName, returnedName(E));
+      Operand Given = Exprs.initializer(E);
+      giveResult(Given, S->getReturnLoc());
+      if (frame().Done != None || !frame().Offered.empty())
+        Result = Known.snapshot(Given.V.Num);
+
+      // With copy elision the local is the result, so a guard must leave it alone.
+      if (ReturnedName && !isa<ParmVarDecl>(ReturnedName->getDecl()) && Guards.any())
+        if (Place *Local = Vars.lookUp(ReturnedName->getDecl(), Given.Loc).Where.only();
+            Local && Local->Is->asClass() && Local->From == Place::Origin::Local)
+          Own.mapStates(*Local, Consumed | Empty, Returned);
+    });
+  leaveBody(Loss::Return, S->getReturnLoc(), Result);
+}
+
+Value BodyLowering::inlineHelper(Call C) {
+  // What it would do with a constant is not the caller's to know.
+  for (Operand &Given : C.Arguments)
+    Given.V.Num.Known = {};
+  const Site Origin{Site::Kind::Throw, C.Loc, nullptr, "call", nullptr, C.Callee};
+  llvm::SaveAndRestore Inside(HelperCall, &Origin);
+  Uses.add(readableBody(C.Callee));
+  return inlineBody(readableBody(C.Callee), C);
+}
+
+Value BodyLowering::inlineBody(const FunctionDecl *Definition, const Call &C) {
+  Frame Body;
+  Body.Function = Definition;
+  Body.Done = Code.block();
+  if (const Shape *Is = Types.of(C.Result))
+    Body.Result = Value::at(&Own.create(*Is, Place::Origin::Temporary, C.Loc), true);
+  else if (Facts::isScalar(C.Result))
+    Body.Result.Num = Number::in(Known.cellFor(C.Result));
+  llvm::SaveAndRestore<const DeclRefExpr *> NotReturned(ReturnedName, nullptr);
+  lowerBody(Body, C.Arguments);
+  Code.resume(Body.Done);
+  if (Place *Returned = Body.Result.Where.only())
+    Scopes.pushCleanup({Cleanup::Kind::Drop, Returned});
+  return Body.Result;
+}
+
+} // namespace rask

@@ -1,0 +1,165 @@
+// Conditions, and what each side of a branch learns from them.
+
+#include "lower/control/Conditions.h"
+#include "lower/control/Scopes.h"
+#include "lower/values/Expressions.h"
+
+#include "clang/Basic/Builtins.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// Skips what cannot change whether a value is zero.
+static const Expr *truthOf(const Expr *E) {
+  for (;;) {
+    E = E->IgnoreParens();
+    const auto *Cast = dyn_cast<CastExpr>(E);
+    const auto *Hint = dyn_cast<CallExpr>(E);
+    if (const auto *Full = dyn_cast<ExprWithCleanups>(E))
+      E = Full->getSubExpr();
+    else if (const auto *Rewritten = dyn_cast<CXXRewrittenBinaryOperator>(E))
+      E = Rewritten->getSemanticForm();
+    else if (Hint && Hint->getBuiltinCallee() == Builtin::BI__builtin_expect)
+      E = Hint->getArg(0);
+    else if (Cast && (Cast->getCastKind() == CK_IntegralToBoolean ||
+                      Cast->getCastKind() == CK_PointerToBoolean ||
+                      (Cast->getCastKind() == CK_NoOp && Cast->isPRValue()) ||
+                      (Cast->getCastKind() == CK_IntegralCast &&
+                       Cast->getSubExpr()->getType()->isBooleanType())))
+      E = Cast->getSubExpr();
+    else
+      return E;
+  }
+}
+
+void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
+  E = truthOf(E);
+  const auto *Binary = dyn_cast<BinaryOperator>(E);
+  if (const auto *Unary = dyn_cast<UnaryOperator>(E); Unary && Unary->getOpcode() == UO_LNot)
+    return branch(Unary->getSubExpr(), False, True);
+  if (Binary && Binary->isLogicalOp()) {
+    BlockId Next = Code.block();
+    bool IsAnd = Binary->getOpcode() == BO_LAnd;
+    branch(Binary->getLHS(), IsAnd ? Next : True, IsAnd ? False : Next);
+    Code.resume(Next);
+    return branch(Binary->getRHS(), True, False);
+  }
+  if (Binary && (Binary->isEqualityOp() || Binary->isRelationalOp()))
+    return branchOnComparison(Binary, True, False);
+
+  Value V =
+      Binary && Binary->getOpcode() == BO_And ? evalBitTest(Binary, True, False) : Exprs.eval(E);
+  Test NonZero{Facts::isScalar(E->getType()) ? V.Num : Number()};
+  Code.fork(2, [&](size_t Fails) {
+    assumeValue(V, Fails ? !NonZero : NonZero);
+    Code.jump(Fails ? False : True);
+  });
+}
+
+/// `~flags & Bit` is `flags & Bit` with the branches the other way round.
+Value ConditionLowering::evalBitTest(const BinaryOperator *E, BlockId &True, BlockId &False) {
+  const auto *Inverted = dyn_cast<UnaryOperator>(E->getLHS()->IgnoreParens());
+  std::optional<int64_t> Bit =
+      Inverted && Inverted->getOpcode() == UO_Not ? Exprs.constantOf(E->getRHS()) : std::nullopt;
+  if (!Bit || !llvm::isPowerOf2_64(*Bit) || E->getRHS()->HasSideEffects(Context))
+    return Exprs.eval(E);
+  std::swap(True, False);
+  return Value::of(Known.derive(BO_And, Exprs.eval(Inverted->getSubExpr()).Num,
+                                Number::constant(*Bit), Known.domain(E->getType())));
+}
+
+void ConditionLowering::branchFull(const Expr *E, BlockId True, BlockId False) {
+  size_t Depth = Scopes.depth();
+  BlockId Sides[] = {Code.block(), Code.block()};
+  branch(E, Sides[0], Sides[1]);
+  for (bool Holds : {true, false}) {
+    Code.resume(Sides[!Holds]);
+    Scopes.runCleanups(Depth, Loss::Discard, {});
+    Code.jump(Holds ? True : False);
+  }
+  Scopes.truncate(Depth);
+}
+
+void ConditionLowering::branchOnComparison(const BinaryOperator *E, BlockId True, BlockId False) {
+  std::vector<Operand> Sides = Exprs.evalInAnyOrder(
+      {E->getLHS(), E->getRHS()}, [&](const Expr *Side) { return Exprs.operand(Side); });
+  forkOnComparison(E->getOpcode(), Sides[0], Sides[1],
+                   [&](bool Holds) { Code.jump(Holds ? True : False); });
+}
+
+void ConditionLowering::forkOnComparison(BinaryOperatorKind Operator, const Operand &Left,
+                                         const Operand &Right,
+                                         llvm::function_ref<void(bool)> Then) {
+  for (const Operand *Side : {&Left, &Right})
+    if (const Shape *Is = Side->V.shape(); Is && !Is->IsHandle)
+      Own.use(Side->V.Where, Side->Loc);
+  Test Holds;
+  if (Facts::isScalar(Left.Type) && Facts::isScalar(Right.Type))
+    Holds = Known.compare(Operator, Left.V.Num, Right.V.Num);
+
+  Code.fork(2, [&](size_t Fails) {
+    Test Condition = Fails ? !Holds : Holds;
+    if (Left.V.Num.isConstant() || Right.V.Num.isConstant()) {
+      assumeValue(Right.V.Num.isConstant() ? Left.V : Right.V, Condition);
+    } else {
+      Known.assume(Condition);
+      if (BinaryOperator::isEqualityOp(Operator))
+        assumeSameAddress(Left.V, Right.V, (Operator == BO_EQ) != bool(Fails));
+    }
+    Then(!Fails);
+  });
+}
+
+/// Besides the number, learns that a null pointer or a failed handle holds nothing.
+void ConditionLowering::assumeValue(const Value &V, const Test &Condition) {
+  Known.assume(Condition);
+  Place *P = V.Where.only();
+  const Range &In = Condition.In;
+  if (!P)
+    return;
+  bool IsNull = !In.Outside && In.Lo <= 0 && In.Hi == 0;
+  bool IsNegative = In.Outside ? In.Lo <= 0 && In.Hi == Range::Max : In.Hi < 0;
+  bool HoldsNothing = false;
+  if (V.IsAddress)
+    HoldsNothing = IsNull && !P->Parent && P->From == Place::Origin::Parameter;
+  else if (P->Is->IsHandle && !P->Is->Trusted)
+    HoldsNothing = P->Is->Type->isPointerType() ? IsNull : IsNegative;
+  if (HoldsNothing)
+    Own.mapStates(*P, flow::own::Live, flow::own::Empty);
+}
+
+void ConditionLowering::assumeSameAddress(const Value &Left, const Value &Right, bool Same) {
+  // A handle that was just opened differs from every other, as in `if (out != stdout) fclose(out)`.
+  for (const Value *Side : {&Left, &Right})
+    if (Place *P = Side->shape() ? Side->Where.only() : nullptr; P && Same && P->Is->Trusted)
+      Own.mapStates(*P, flow::own::Live | flow::own::Lent, flow::own::Unowned);
+  if (!Left.IsAddress || !Right.IsAddress || !Left.Where || !Right.Where)
+    return;
+  Own.select(Left.Where, [&](const Ref::Target &A) {
+    Own.select(Right.Where, [&](const Ref::Target &B) {
+      if (!A.Where || !B.Where || A.Vague || B.Vague)
+        return;
+      // Two borrowed places may be one object. What a function owns has no other name.
+      auto IsBorrowed = [](const Place *P) { return P->root().From == Place::Origin::Borrowed; };
+      bool IsSame = &A.Where->mostDerived() == &B.Where->mostDerived();
+      if (IsSame != Same && !(IsBorrowed(A.Where) && IsBorrowed(B.Where)))
+        Code.stop();
+    });
+  });
+}
+
+Value ConditionLowering::evalAsFlag(const Expr *E) {
+  CellId Flag = Code.number({0, 1});
+  BlockId Sides[] = {Code.block(), Code.block()}, After = Code.block();
+  branch(E, Sides[1], Sides[0]);
+  for (int Holds : {0, 1}) {
+    Code.resume(Sides[Holds]);
+    Code.set(Flag, Range::only(Holds));
+    Code.edge(After);
+  }
+  Code.resume(After);
+  return Value::of(Number::in(Flag));
+}
+
+} // namespace rask

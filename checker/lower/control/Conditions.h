@@ -1,0 +1,26 @@
+// Conditions, and what each side of a branch learns from them.
+#pragma once
+
+#include "lower/Lowering.h"
+
+namespace rask {
+
+class ConditionLowering : Lowering {
+public:
+  explicit ConditionLowering(const Lowering &Parts) : Lowering(Parts) {}
+
+  void branch(const clang::Expr *E, BlockId True, BlockId False);
+  /// The same for a full expression, whose temporaries end on both sides.
+  void branchFull(const clang::Expr *E, BlockId True, BlockId False);
+  void forkOnComparison(clang::BinaryOperatorKind Operator, const Operand &Left,
+                        const Operand &Right, llvm::function_ref<void(bool)> Then);
+  void assumeValue(const Value &V, const Test &Condition);
+  Value evalAsFlag(const clang::Expr *E);
+
+private:
+  Value evalBitTest(const clang::BinaryOperator *E, BlockId &True, BlockId &False);
+  void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
+  void assumeSameAddress(const Value &Left, const Value &Right, bool Same);
+};
+
+} // namespace rask

@@ -1,0 +1,155 @@
+#include "lower/control/Bodies.h"
+#include "lower/control/Scopes.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Variables.h"
+
+using namespace clang;
+
+namespace rask {
+
+using namespace flow::own;
+
+static bool isMoveOperation(const FunctionDecl *Function) {
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  return Constructor ? Constructor->isMoveConstructor()
+                     : Method && Method->isMoveAssignmentOperator();
+}
+
+/// Whether ending a derived object leaves this base to be consumed, by a member of its own.
+static bool baseIsOwed(const Shape &Base) {
+  const CXXRecordDecl *Class = Base.asClass();
+  if (!Class)
+    return true;
+  SmallVector<const CXXMethodDecl *> Members = consumingMembers(Class);
+  return !Members.empty() && llvm::none_of(Members, [](const CXXMethodDecl *M) {
+    return M->isVirtual() || forwardsToDerived(M);
+  });
+}
+
+/// The function is what ends the object, so it owes only what the object holds.
+static void endObject(Place &P, Builder &Code, bool OwesDischarge) {
+  if (P.State != None && P.Is->Owed && !(OwesDischarge && P.Is->NeedsDischarge) &&
+      (!P.isBase() || !baseIsOwed(*P.Is)))
+    Code.map(P.State, Live, Unowned);
+  for (Place *Part : P.Parts)
+    if (Part && Part->isBase())
+      endObject(*Part, Code, OwesDischarge);
+}
+
+/// Gives a parameter or `*this` its state on entry, and the duty that goes with its role.
+void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
+  bool Owned = As == Role::Consume || As == Role::TryConsume;
+  P.From = Owned ? Place::Origin::Parameter : Place::Origin::Borrowed;
+  if (!Owned && Frames.size() > 1)
+    Own.checkRefilled(P, P.Loc);
+  Birth Borrow = P.Is->Trusted ? Birth::Unowned : Birth::Unknown;
+  Own.bear(P, Owned ? Birth::Unknown : As == Role::Acquire ? Birth::Empty : Borrow, P.Loc);
+  if (EndsObject && Owned)
+    endObject(P, Code, !isMoveOperation(frame().Function));
+
+  if (As == Role::Consume)
+    Scopes.pushCleanup({Cleanup::Kind::Drop, &P});
+  else if (As == Role::TryConsume)
+    frame().Offered.push_back(&P);
+  else
+    Borrowed.push_back(&P);
+  // A caller that gets an exception takes it that nothing was acquired.
+  if (As == Role::Acquire)
+    Scopes.pushCleanup({Cleanup::Kind::DropOnUnwind, &P});
+  // A type with no empty state would leave the caller consuming what is not there.
+  if (As == Role::Acquire && !P.IsThis && P.Is->Owed && !P.Is->MayBeEmpty && !P.Is->IsHandle)
+    frame().Promised.push_back(&P);
+}
+
+void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
+                                 const Operand *Argument) {
+  const ParmVarDecl *Parameter = Function->getParamDecl(Index);
+  QualType Type = Parameter->getType();
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  bool IsSelf = Index == 0 && Parameter->isExplicitObjectParameter();
+  bool IsMoved = Index == 0 && isMoveOperation(Function);
+  const Shape *Is =
+      IsMoved ? Types.insideOf(Method->getParent()) : Types.of(Type.getNonReferenceType());
+  bool IsPointer = !Is && Type->isPointerType();
+  if (IsPointer)
+    Is = Types.of(Type->getPointeeType());
+  if (IsSelf && Method->getParent()->isLambda())
+    Is = nullptr;
+  if (!Is || Is->Is == Shape::Kind::Guard) {
+    Operand Given;
+    if (Argument && !Type->isReferenceType())
+      Given.V.Num = Argument->V.Num;
+    Vars.bindVariable(Parameter, &Given);
+    if (Given.V.Num.isConstant() && !Uses.isModified(Parameter))
+      Vars.binding(Parameter).V.Num = Given.V.Num;
+    return;
+  }
+
+  Place &P = Own.create(*Is, Place::Origin::Parameter, Parameter->getLocation());
+  P.Declaration = Parameter;
+  Role As = roleOfParameter(Function, Index, Type, Is->IsHandle && !IsPointer);
+  // The destructor of an RAII owner still runs after it has been moved from.
+  P.IsMoveSource = IsMoved && !Types.of(Is->Type);
+  if (P.IsMoveSource)
+    As = Role::Modify;
+  Vars.bindPlace(Parameter, P, IsPointer);
+  enterObject(P, As, IsSelf || IsMoved);
+  // A constant such as -1 stands for no resource.
+  if (Argument && Argument->V.Num.isConstant() && Is->IsHandle && !IsPointer) {
+    Own.bear(P, Birth::Empty, P.Loc);
+    Known.store(P.Number, Argument->V.Num);
+  }
+}
+
+void BodyLowering::bindThis(const CXXMethodDecl *Method) {
+  const CXXRecordDecl *Class = Method->getParent();
+  bool InLambda = Class->isLambda();
+  const CXXMethodDecl *Enclosing = Method;
+  while (Enclosing && Enclosing->getParent()->isLambda())
+    Enclosing = dyn_cast<CXXMethodDecl>(Enclosing->getParent()->getDeclContext());
+  if (!Enclosing || !Enclosing->isImplicitObjectMemberFunction())
+    return;
+  const Shape *Is = Types.insideOf(Enclosing->getParent());
+  // A plain mixin's consuming member may end the derived object that `this` really is.
+  if (!Is && !InLambda && rask::roleOfObject(Method) == Role::Consume)
+    Paths.silence(Paths.path(Method, None));
+  if (!Is)
+    return;
+  Place &P = *(This = &Own.create(*Is, Place::Origin::Borrowed, Method->getLocation()));
+  P.IsThis = true;
+  P.Declaration = Method;
+  bool IsLinear = Types.of(Is->Type) != nullptr;
+
+  if (InLambda && llvm::any_of(Class->captures(), [](const LambdaCapture &C) {
+        return C.getCaptureKind() == LCK_StarThis;
+      })) {
+    Own.bear(P, Birth::Excused, P.Loc);
+  } else if (InLambda) {
+    enterObject(P, Role::Modify, false);
+  } else if (isa<CXXConstructorDecl>(Method)) {
+    if (P.State != None)
+      Code.set(P.State, Unowned);
+    Borrowed.push_back(&P);
+  } else if (isa<CXXDestructorDecl>(Method)) {
+    // A linear object has been consumed by now. Any other class owns its fields by RAII.
+    enterObject(P, Role::Consume, true);
+    if (IsLinear)
+      Own.bear(P, Birth::Unowned, P.Loc);
+  } else if (IsLinear &&
+             (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator())) {
+    // The caller has shown that the target owes nothing.
+    Own.bear(P, Birth::Empty, P.Loc);
+    Borrowed.push_back(&P);
+  } else if (!IsLinear && rask::roleOfObject(Method) == Role::Consume) {
+    // An RAII owner's destructor still runs, so what this member consumes must be left empty.
+    P.IsMoveSource = true;
+    enterObject(P, Role::Modify, false);
+    if (marksOf(Method).has(Mark::Consumes))
+      Scopes.pushCleanup({Cleanup::Kind::OwesNothing, &P});
+  } else {
+    enterObject(P, rask::roleOfObject(Method), true);
+  }
+}
+
+} // namespace rask

@@ -1,0 +1,267 @@
+// Expressions that reach an object: names, casts, members, elements and addresses.
+
+#include "lower/control/Bodies.h"
+#include "lower/control/Conditions.h"
+#include "lower/values/Expressions.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Transfers.h"
+#include "lower/values/Variables.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// A counted loop over a longer array is not followed element by element.
+constexpr size_t MaxCountedElements = 16;
+
+Value ExpressionLowering::evalName(const DeclRefExpr *E) {
+  const ValueDecl *Name = E->getDecl();
+  if (const auto *Function = dyn_cast<FunctionDecl>(Name)) {
+    Value V = Value::of(Number::nonNull());
+    V.Function = Function;
+    return V;
+  }
+  const auto *Variable = dyn_cast<VarDecl>(Name);
+  if (isa<EnumConstantDecl>(Name) || (Variable && Variable->isUsableInConstantExpressions(Context)))
+    if (std::optional<int64_t> Constant = constantOf(E))
+      return Value::of(Number::constant(*Constant));
+  Value V = Vars.lookUp(Name, E->getLocation());
+  if (Variable && !Variable->hasLocalStorage() && !V.Where && !V.Num.isNamed())
+    V.Num = Paths.factAt(V.Path, Variable->getType());
+  return V;
+}
+
+Value ExpressionLowering::thisPointer() {
+  Value V = Value::of(Number::nonNull());
+  V.Where = Bodies.This;
+  V.IsAddress = true;
+  V.Path = Paths.path(dyn_cast<NamedDecl>(Unit), None);
+  return V;
+}
+
+static Place *findBase(Place &Object, const CXXRecordDecl *Base) {
+  if (const CXXRecordDecl *Class = Object.Is->asClass(); Class && declaresSameEntity(Class, Base))
+    return &Object;
+  for (Place *Part : Object.Parts)
+    if (Place *Found = Part && Part->isBase() ? findBase(*Part, Base) : nullptr)
+      return Found;
+  return nullptr;
+}
+
+/// A place with no such base among its parts stays as it is.
+Ref ExpressionLowering::toBase(const Ref &Object, const CXXRecordDecl *Base) {
+  return Object.map([&](Place &P) {
+    Place *Found = findBase(P.mostDerived(), Base);
+    return Found ? Found : &P;
+  });
+}
+
+/// Inside its own members, an object's plain data stays usable after the object has been ended.
+static bool isBeingEnded(const Place &P) {
+  const auto *Parameter = dyn_cast_or_null<ParmVarDecl>(P.root().Declaration);
+  return P.root().IsThis ||
+         (Parameter && Parameter->getType()->isRValueReferenceType() &&
+          isa<CXXMethodDecl>(Parameter->getDeclContext()) &&
+          declaresSameEntity(P.root().Is->asClass(),
+                             cast<CXXMethodDecl>(Parameter->getDeclContext())->getParent()));
+}
+
+Value ExpressionLowering::evalCast(const CastExpr *E) {
+  const Expr *Inner = E->getSubExpr();
+  CastKind Kind = E->getCastKind();
+  if (Kind == CK_IntegralToBoolean || Kind == CK_PointerToBoolean)
+    return Conds.evalAsFlag(E);
+  if (const auto *Conditional = dyn_cast<AbstractConditionalOperator>(Inner->IgnoreParens());
+      Conditional && Kind == CK_LValueToRValue)
+    return evalConditional(Conditional, true);
+  bool IsLent = Inner->IgnoreParens() == LentAddress;
+  Value V = eval(Inner);
+  QualType Type = E->getType(), Object = Type->isPointerType() ? Type->getPointeeType() : Type;
+
+  switch (Kind) {
+  case CK_LValueToRValue:
+    return Vars.read(V, Inner);
+  case CK_NoOp:
+  case CK_ConstructorConversion:
+  case CK_UserDefinedConversion:
+  case CK_FunctionToPointerDecay:
+  case CK_BuiltinFnToFnPtr:
+  case CK_BitCast:
+  case CK_LValueBitCast:
+    return V;
+  case CK_ArrayToPointerDecay:
+    V.Where = V.Where.vague();
+    return addressOf(V, E->getExprLoc(), !IsLent);
+  case CK_NullToPointer:
+    return Value::of(Number::constant(0));
+  case CK_IntegralCast:
+  case CK_IntegralToPointer:
+  case CK_PointerToIntegral:
+    V.Num = Known.convert(V.Num, Inner->getType(), Type);
+    if (const Shape *Is = V.shape(); Is && !Is->IsHandle) {
+      Own.use(V.Where, E->getExprLoc());
+      V.Where = {};
+    }
+    return V;
+  case CK_DerivedToBase:
+  case CK_UncheckedDerivedToBase:
+    if (Types.of(Object)) {
+      V.Where = toBase(V.Where, Object->getAsCXXRecordDecl());
+    } else if (V.Where) {
+      if (!isBeingEnded(*V.Where.any()) && !V.Where.shape()->Trusted)
+        Own.useWithoutFields(V.Where, E->getExprLoc());
+      V.Where = {};
+    }
+    return V;
+  case CK_Dynamic:
+    V.Num = {};
+    [[fallthrough]];
+  case CK_BaseToDerived:
+    if (const CXXRecordDecl *Derived = Object->getAsCXXRecordDecl())
+      V.Where = toBase(V.Where, Derived);
+    return V;
+  case CK_ToVoid:
+    return {};
+  default:
+    Own.use(V.Where, E->getExprLoc());
+    return {};
+  }
+}
+
+Value ExpressionLowering::addressOf(Value Object, Loc At, bool Escapes) {
+  if (Object.Function && !Object.Variable)
+    return Object;
+  // The address of a pointer leads to no place.
+  if (Object.IsAddress)
+    Object.Where = {};
+  if (!Object.Variable) {
+    Known.expose(Object.Where ? None : Object.Num.Cell);
+    Paths.mayChangeThrough(Object);
+  }
+  Object.IsAddress = true;
+  Object.Movable = false;
+  Object.Num = Number::nonNull();
+  Object.Path = 0;
+  const Shape *Is = Object.Where.shape();
+  if (Escapes && (Object.Variable || (Is && Is->Trusted && (Is->IsHandle || Is->IsArray)))) {
+    Value Reached = Object;
+    Reached.Closure = nullptr;
+    Transfers.escape(Reached, At);
+    Object.Variable = nullptr;
+  }
+  return Object;
+}
+
+Value ExpressionLowering::dereference(const Operand &Pointer) {
+  Value Object = Value::at(Paths.pointee(Pointer), false);
+  Object.Path = Paths.path(Pointer.V.Path, '*');
+  Object.Function = Pointer.V.Function;
+  Object.Closure = Pointer.V.Closure;
+  if (const Shape *Handle = Pointer.V.shape(); Handle && Handle->IsHandle)
+    Own.use(Pointer.V.Where, Pointer.Loc);
+  return Object;
+}
+
+Value ExpressionLowering::evalMember(const MemberExpr *E) {
+  Operand Base = operand(E->getBase());
+  Value Object = E->isArrow() ? dereference(Base) : Base.V;
+  const auto *Field = dyn_cast<FieldDecl>(E->getMemberDecl());
+  if (!Field)
+    return Vars.lookUp(E->getMemberDecl(), E->getMemberLoc());
+
+  const Shape *Is = Types.of(Field->getType());
+  Ref Inside = Object.Where.map([&](Place &Whole) -> Place * {
+    for (Place *Part : Whole.Parts)
+      if (const Shape::Part *Of = Part ? &Whole.Is->Parts[Part->Index] : nullptr;
+          Of && (Of->Declaration == Field || (Whole.Is->Model && Of->Name == Field->getName())))
+        return Part;
+    return nullptr;
+  });
+  if (Is && !Inside && Object.Where && Object.Where.shape()->Folded)
+    Inside = Object.Where.vague();
+  if (Inside && (Is || !Inside.isVague())) {
+    Value Part = Value::at(Inside, false);
+    Part.Path = Paths.path(Object.Path, reinterpret_cast<uintptr_t>(Field));
+    return Part;
+  }
+
+  if (Object.Where && !isBeingEnded(*Object.Where.any()))
+    Own.useWithoutFields(Object.Where, E->getExprLoc());
+  Value Plain;
+  Plain.Path = Paths.path(Object.Path, reinterpret_cast<uintptr_t>(Field));
+  if (Is && Types.dropsItsFields(Field->getParent())) {
+    Plain.Path = Paths.path(Field, None);
+    Paths.silence(Plain.Path);
+  }
+  if (Object.Variable && !E->isArrow() && !Field->getType()->isReferenceType()) {
+    Plain.Variable = Object.Variable;
+    Plain.IsPart = true;
+    if (!Field->isMutable() && !Field->isBitField() && !Field->getType().isVolatileQualified())
+      Plain.Num = Known.derive(reinterpret_cast<uintptr_t>(Field), Object.Num, Number::constant(0),
+                               Known.domain(Field->getType()));
+  } else if (!Field->isBitField() || Options.Unmarked) {
+    Plain.Num = Paths.factAt(Plain.Path, Field->getType());
+  }
+  return Plain;
+}
+
+Ref ExpressionLowering::element(const Ref &Array, const Operand &Index) {
+  const Shape *Is = Array.shape();
+  if (!Is || !Is->IsArray || Is->Folded || Array.isVague())
+    return Array.vague();
+  const Number &At = Index.V.Num;
+  if (At.isConstant() && At.Known.Lo >= 0 && size_t(At.Known.Lo) < Is->Parts.size())
+    return Array.map([&](Place &Whole) { return Whole.Parts[At.Known.Lo]; });
+
+  // The counter of a `for` loop is followed exactly, so each value of it selects one element.
+  const DeclRefExpr *Counter = Index.V.ReadFrom;
+  const Binding *Bound =
+      Counter && Vars.isBound(Counter->getDecl()) ? &Vars.binding(Counter->getDecl()) : nullptr;
+  if (Bound && Bound->IsLoopCounter && Array.only() && Is->Parts.size() <= MaxCountedElements) {
+    Test Counts{Bound->V.Num};
+    Ref Each;
+    Each.Selector = Code.selector();
+    Code.fork(Is->Parts.size(), [&](size_t I) {
+      Counts.In = Range::only(I);
+      Known.assume(Counts);
+      Code.set(Each.Selector, flow::bit(I));
+      Each.Targets.push_back({Array.only()->Parts[I], flow::bit(I)});
+    });
+    return Each;
+  }
+  if (!Is->Trusted)
+    return Array.vague();
+  Value Whole = Value::at(Array, false);
+  Whole.IsAddress = true;
+  Transfers.escape(Whole, Index.Loc);
+  return {};
+}
+
+Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
+  const auto *Decay = dyn_cast<ImplicitCastExpr>(E->getBase());
+  bool IsArray = Decay && Decay->getCastKind() == CK_ArrayToPointerDecay;
+  Operand Base = operand(IsArray ? Decay->getSubExpr() : E->getBase());
+  Operand Index = operand(E->getIdx());
+  const Number &At = Index.V.Num;
+  if (!IsArray && (Base.V.Where.isVague() || (At.isConstant() && At.Known.Lo == 0)))
+    return dereference(Base);
+
+  Value Item;
+  if (IsArray) {
+    Item = Value::at(element(Base.V.Where, Index), false);
+    Item.Variable = Item.Where ? nullptr : Base.V.Variable;
+    Item.IsPart = true;
+    if (const Shape *Is = Item.shape(); Is && Is->IsHandle && Item.Where.Selector != None) {
+      // The test of a copy says nothing of the original, but the copy can rule a branch out.
+      Item.Num = Number::in(Known.cellFor(E->getType()));
+      Own.select(Item.Where, [&](const Ref::Target &T) {
+        Known.store(Item.Num.Cell, Value::at(T.Where, false).Num);
+      });
+    }
+  }
+  if (At.isNamed())
+    Item.Path = Paths.path(Base.V.Path, At.Cell == None ? At.Known.Lo : 0, At.Cell);
+  return Item;
+}
+
+} // namespace rask

@@ -1,0 +1,171 @@
+#include "lower/calls/Calls.h"
+#include "lower/calls/Library.h"
+#include "lower/control/Bodies.h"
+#include "lower/control/Scopes.h"
+#include "lower/control/Unwinding.h"
+#include "lower/values/Expressions.h"
+#include "lower/values/Transfers.h"
+#include "lower/values/Wrappers.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+using namespace clang;
+
+namespace rask {
+
+Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
+  const CXXConstructorDecl *Constructor = E->getConstructor();
+  const Shape *Is = Types.of(E->getType());
+  if (Constructor->isCopyOrMoveConstructor() && (Is || Constructor->getParent()->isLambda())) {
+    Operand Source = operand(E->getArg(0));
+    Source.V.Movable |=
+        Bodies.ReturnedName && E->getArg(0)->IgnoreParenImpCasts() == Bodies.ReturnedName;
+    Value Result;
+    if (Is) {
+      Place &P = Scopes.temporary(*Is, E->getExprLoc());
+      Transfers.transfer(P, Source);
+      Result = Value::at(&P, true);
+    }
+    Result.Closure = Source.V.Closure;
+    return Result;
+  }
+
+  Call C;
+  C.Callee = Constructor;
+  C.Model = Rules.Models.of(Constructor);
+  C.Loc = E->getExprLoc();
+  C.Source = E;
+  C.Result = E->getType();
+  SmallVector<const Expr *> Arguments(E->arguments());
+  {
+    const TypeModel *Owner = C.Model ? Wrappers.modelOf(E->getType()) : nullptr;
+    llvm::SaveAndRestore Adopts(Adopted, Owner && Owner->OwnsPointer && !Arguments.empty()
+                                             ? Arguments.front()->IgnoreParenImpCasts()
+                                             : nullptr);
+    auto Eval = [&](const Expr *One) { return Calls.argument(One); };
+    if (E->isListInitialization())
+      llvm::transform(Arguments, std::back_inserter(C.Arguments), Eval);
+    else
+      C.Arguments = evalInAnyOrder(Arguments, Eval);
+  }
+  if (E->getType()->isArrayType())
+    C.Model = nullptr;
+  if (Constructor->isCopyOrMoveConstructor() && !Bodies.ReturnedName)
+    Transfers.checkOwnerCopy(Constructor, C.Arguments.front());
+  return Calls.perform(C);
+}
+
+void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Constructor, Loc At) {
+  if (InheritedConstructor From = Constructor->getInheritedConstructor())
+    Constructor = From.getConstructor();
+  if (marksOf(Constructor).has(Mark::Empty))
+    return Own.bear(P, Birth::Empty, At);
+  bool IsDefault = Constructor->isDefaultConstructor() && !P.Is->Folded;
+  if (IsDefault && (P.Is->IsArray || (P.Is->Model && !P.Is->HasState))) {
+    Call By;
+    By.Loc = At;
+    return Wrappers.construct(&P, P.Is->Type, {}, By);
+  }
+  const auto *Definition = cast_or_null<CXXConstructorDecl>(Constructor->getDefinition());
+  if (!IsDefault || !Definition || !Definition->isDefaulted() || P.Parts.empty() ||
+      Definition->getNumCtorInitializers() == 0)
+    return Own.bear(P, P.Is->Model && !P.Is->HasState ? Birth::Unknown : Birth::Live, At);
+
+  // Nobody wrote this constructor, so its initialisers are its signature.
+  {
+    llvm::SaveAndRestore<Place *> NoThis(Bodies.This, nullptr);
+    Bodies.lowerInitializers(Definition, &P, false);
+  }
+  SiteId Born = Code.site({Site::Kind::Born, At, &P});
+  Code.set(P.State, flow::own::Live, Born);
+  for (Place *Part : P.Parts)
+    if (const CXXRecordDecl *Class = Part->Is->asClass();
+        Class && Class->hasTrivialDefaultConstructor())
+      Own.bear(*Part, Birth::Live, At);
+}
+
+/// The bases and fields of an aggregate, in the order of its initialisers.
+static SmallVector<const Decl *> membersOf(const RecordDecl *Record) {
+  SmallVector<const Decl *> Members;
+  if (const auto *Class = dyn_cast<CXXRecordDecl>(Record))
+    for (const CXXBaseSpecifier &Base : Class->bases())
+      Members.push_back(Base.getType()->getAsRecordDecl());
+  for (const FieldDecl *Field : Record->fields())
+    if (!Field->isUnnamedBitField())
+      Members.push_back(Field);
+  return Members;
+}
+
+Value ExpressionLowering::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, const Expr *Filler) {
+  if (E->getType()->isScalarType())
+    return Value::of(Number::constant(0));
+  const Shape *Is = Types.of(E->getType());
+  Loc At = E->getExprLoc();
+  std::vector<Operand> Given;
+  for (const Expr *Init : Inits)
+    Given.push_back(Init ? initializer(Init) : Operand());
+  while (Filler && Is && Is->IsArray && !Is->Model && Given.size() < Is->Parts.size())
+    Given.push_back(initializer(Filler));
+  if (!Is || Is->Folded) {
+    const RecordDecl *Record = E->getType()->getAsRecordDecl();
+    SmallVector<const Decl *> Members =
+        Record && !Record->isUnion() ? membersOf(Record) : SmallVector<const Decl *>();
+    for (auto [Index, One] : llvm::enumerate(Given))
+      Transfers.storeInField(
+          One, Index < Members.size() ? dyn_cast_or_null<FieldDecl>(Members[Index]) : nullptr);
+    return {};
+  }
+
+  Place &P = Scopes.temporary(*Is, At);
+  Call By;
+  By.Loc = At;
+  if (Is->Model && Given.size() == 1 && Given.front().Type->isArrayType()) {
+    Transfers.transfer(P, Given.front());
+  } else if (Is->IsArray || Is->Model || Given.empty()) {
+    Wrappers.construct(&P, Is->Type, Given, By);
+  } else {
+    Own.bear(P, Birth::Live, At);
+    for (auto [Member, One] : llvm::zip(membersOf(E->getType()->getAsRecordDecl()), Given)) {
+      const Decl *Wanted = Member;
+      auto *Part = llvm::find_if(
+          P.Parts, [&](Place *Inner) { return Is->Parts[Inner->Index].Declaration == Wanted; });
+      Part == P.Parts.end() ? Transfers.storeInField(One, dyn_cast_or_null<FieldDecl>(Member))
+                            : Transfers.transfer(**Part, One);
+      // A plain base, such as `rask::Tracked`, can say that the whole starts out empty.
+      const auto *Built =
+          One.Source ? dyn_cast<CXXConstructExpr>(One.Source->IgnoreImplicit()) : nullptr;
+      if (Part == P.Parts.end() && Built && !isa<FieldDecl>(Member) &&
+          marksOf(Built->getConstructor()).has(Mark::Empty))
+        Code.map(P.State, flow::own::Live, flow::own::Empty);
+    }
+  }
+  return Value::at(&P, true);
+}
+
+Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
+  bool IsAdopted = E == Adopted && !E->isArray();
+  for (const Expr *Placement : E->placement_arguments())
+    Transfers.escape(eval(Placement), Placement->getExprLoc());
+  eval(E->getArraySize().value_or(nullptr));
+  Unwinding.raiseFromCall(E->getOperatorNew(), nullptr, E->getExprLoc(), Scopes.depth());
+  Operand Made = E->hasInitializer() ? initializer(E->getInitializer()) : Operand();
+
+  Value Result = Value::of(E->shouldNullCheckAllocation() ? Number() : Number::nonNull());
+  Result.IsAddress = true;
+  if (IsAdopted && Made.V.shape() && !Made.V.shape()->Trusted) {
+    Result.Where = Made.V.Where;
+    Result.Movable = true;
+    return Result;
+  }
+  Transfers.store(Made);
+  if (const Shape *Is = Types.strict(E->getAllocatedType())) {
+    Place &P = Own.create(*Is, Place::Origin::Local, E->getExprLoc());
+    Own.bear(P, Birth::Excused, P.Loc);
+    if (!Library.StorageReported)
+      Code.report({Site::Kind::Storage, P.Loc, &P, "new"});
+    Result.Where = &P;
+  }
+  return Result;
+}
+
+} // namespace rask

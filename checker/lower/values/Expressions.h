@@ -1,0 +1,57 @@
+// Expressions: evaluates each kind to a Value, in the orders that C++ allows.
+#pragma once
+
+#include "lower/Lowering.h"
+
+namespace rask {
+
+class ExpressionLowering : Lowering {
+public:
+  explicit ExpressionLowering(const Lowering &Parts) : Lowering(Parts) {}
+
+  Value eval(const clang::Expr *E);
+  Operand operand(const clang::Expr *E) { return {eval(E), E->getType(), E->getExprLoc(), E}; }
+  /// Evaluates an expression whose result object is the thing that it initialises.
+  Operand initializer(const clang::Expr *E);
+  void discard(const clang::Expr *E);
+  std::vector<Operand> evalInAnyOrder(llvm::ArrayRef<const clang::Expr *> Operands,
+                                      llvm::function_ref<Operand(const clang::Expr *)> Eval);
+  Value thisPointer();
+  Value addressOf(Value Object, Loc At, bool Escapes);
+  Value dereference(const Operand &Pointer);
+  Ref element(const Ref &Array, const Operand &Index);
+  static Ref toBase(const Ref &Object, const clang::CXXRecordDecl *Base);
+  std::optional<int64_t> constantOf(const clang::Expr *E) const;
+  void bearConstructed(Place &P, const clang::CXXConstructorDecl *Constructor, Loc At);
+
+  // What an expression's parent says about it.
+  /// A `new` or `release()` whose result a smart pointer takes at once.
+  const clang::Expr *Adopted = nullptr;
+  /// An address that goes straight to a call.
+  const clang::Expr *LentAddress = nullptr;
+
+private:
+  Value evalByKind(const clang::Expr *E);
+  Value evalUnknown(const clang::Expr *E);
+  Value evalUnary(const clang::UnaryOperator *E);
+  Value evalBinary(const clang::BinaryOperator *E);
+  Value evalUpdate(const clang::Expr *E, const Operand &Target, std::optional<int64_t> Amount);
+  Value evalConditional(const clang::AbstractConditionalOperator *E, bool Reads);
+  Value evalStatements(const clang::StmtExpr *E);
+  Value evalSuspend(const clang::CoroutineSuspendExpr *E);
+  Value evalName(const clang::DeclRefExpr *E);
+  Value evalCast(const clang::CastExpr *E);
+  Value evalMember(const clang::MemberExpr *E);
+  Value evalSubscript(const clang::ArraySubscriptExpr *E);
+  Value evalConstruct(const clang::CXXConstructExpr *E);
+  Value evalAggregate(const clang::Expr *E, llvm::ArrayRef<clang::Expr *> Inits,
+                      const clang::Expr *Filler);
+  Value evalNew(const clang::CXXNewExpr *E);
+
+  llvm::DenseMap<const clang::OpaqueValueExpr *, Value> Opaques;
+  /// A temporary that is built in place, so that its destructor does not run here.
+  const clang::Expr *Elided = nullptr;
+  unsigned ReorderDepth = 0;
+};
+
+} // namespace rask

@@ -1,0 +1,66 @@
+// Variables that are changed with `|=` and `&=`, and tested with a mask.
+//
+//   if (c) { f.close(); done |= Closed; }     `done & Closed` has a cell of its own. A write to
+//   if (!(done & Closed)) f.close();          `done` resets it, and then sets what it can tell.
+
+#include "lower/values/Expressions.h"
+#include "lower/values/Variables.h"
+
+#include "llvm/ADT/MapVector.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// Each write costs an instruction for each mask.
+constexpr size_t MaxMasks = 16;
+
+void VariableTable::writeBits(const VarDecl *Variable, int64_t Kept, int64_t Set, Action Write) {
+  llvm::SmallMapVector<CellId, Number, 4> After;
+  for (const Expr *Written : Uses.masksOf(Variable)) {
+    std::optional<int64_t> Bits =
+        After.size() < MaxMasks ? Exprs.constantOf(Written) : std::nullopt;
+    if (!Bits || *Bits <= 0)
+      continue;
+    Number Tested = Known.derive(BO_And, Bindings[Variable].V.Num, Number::constant(*Bits),
+                                 Known.domain(Written->getType()));
+    if (Tested.Cell == None || After.contains(Tested.Cell))
+      continue;
+    int64_t Old = *Bits & Kept & ~Set, New = *Bits & Set;
+    if (Old == *Bits)
+      After[Tested.Cell] = Known.snapshot(Tested);
+    else
+      After[Tested.Cell] = {{New, New | Old}};
+  }
+  Write();
+  for (auto [Cell, Held] : After)
+    Known.store(Cell, Held);
+}
+
+std::optional<Value> VariableTable::combineFlags(const BinaryOperator *E, const Operand &Target,
+                                                 const Operand &Source) {
+  bool IsOr = E->getOpcode() == BO_OrAssign;
+  if (!IsOr && E->getOpcode() != BO_AndAssign)
+    return std::nullopt;
+  const Number &With = Source.V.Num;
+  // `ok &= step()` either clears the flag or leaves it alone.
+  if (Target.Type->isBooleanType() && !Target.V.Where &&
+      (IsOr || E->getRHS()->IgnoreParenImpCasts()->getType()->isBooleanType() ||
+       (With.isConstant() && With.Known.Lo == 0))) {
+    Code.fork(2, [&](size_t Changes) {
+      Known.assume(bool(Changes) == IsOr ? Test{With} : !Test{With});
+      if (Changes)
+        assignScalar(Target, {Value::of(Number::constant(IsOr)), Target.Type, Source.Loc});
+    });
+    return Target.V;
+  }
+  std::optional<int64_t> Bits = Exprs.constantOf(E->getRHS());
+  if (!Bits || !Target.V.Variable || Target.V.IsPart || Target.V.Where ||
+      (IsOr && !Known.domain(Target.Type).contains(*Bits)))
+    return std::nullopt;
+  writeBits(Target.V.Variable, IsOr ? -1 : *Bits, IsOr ? *Bits : 0,
+            [&] { overwriteVariable(Target.V, E->getExprLoc()); });
+  return Target.V;
+}
+
+} // namespace rask

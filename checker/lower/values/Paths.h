@@ -1,0 +1,43 @@
+// Access paths such as `conn->log`. Two mentions of one path are one object, until something that
+// the path depends on is written.
+#pragma once
+
+#include "lower/Lowering.h"
+
+namespace rask {
+
+class PathTable : Lowering {
+public:
+  explicit PathTable(const Lowering &Parts) : Lowering(Parts) {}
+
+  PathId path(PathId Base, uintptr_t Step, CellId DependsOn = None);
+  PathId path(const clang::NamedDecl *Root, CellId DependsOn);
+  Ref borrow(const Shape *Is, PathId Path, const clang::Expr *E, Loc At);
+  /// What is known of a scalar in memory, if anything can be.
+  Number factAt(PathId Path, clang::QualType Type);
+  /// Forgets what a loop has read from memory since `First`, for its next iteration.
+  void forgetFactsRead(size_t First);
+  void mayChangeThrough(const Value &V);
+  Ref pointee(const Operand &Pointer);
+  /// What is reached through the path is not checked, since its storage has a finding.
+  void silence(PathId Path) { Infos[Path].Excused = true; }
+  /// Records a fact that a loop may change.
+  void noteFactRead(CellId Fact) { FactsRead.push_back(Fact); }
+  size_t factsRead() const { return FactsRead.size(); }
+
+private:
+  struct PathInfo {
+    /// A write to any of these makes the path name another object.
+    llvm::SmallVector<CellId, 2> DependsOn;
+    const clang::NamedDecl *Root = nullptr;
+    Place *Object = nullptr;
+    bool Excused = false;
+    /// The value of the scalar that is there, and the cell written when the root may be changed.
+    CellId Fact = None, Changed = None;
+  };
+  std::map<std::tuple<PathId, uintptr_t, CellId>, PathId> PathIds;
+  std::vector<PathInfo> Infos = {PathInfo()};
+  std::vector<CellId> FactsRead;
+};
+
+} // namespace rask

@@ -1,0 +1,163 @@
+// Making, moving, copying, assigning and storing values.
+
+#include "lower/values/Transfers.h"
+#include "lower/calls/Closures.h"
+#include "lower/calls/Guards.h"
+#include "lower/values/Variables.h"
+
+using namespace clang;
+
+namespace rask {
+
+using namespace flow::own;
+
+const Shape *TransferLowering::shapeOf(const Operand &Given) {
+  return Given.V.shape() && Given.V.Where.isVague() ? Types.of(Given.Type) : Given.V.shape();
+}
+
+void TransferLowering::reportCopy(const Operand &Copied) {
+  Place *Source = Copied.V.Where.any();
+  if (!Source)
+    return;
+  Own.use(Copied.V.Where, Copied.Loc);
+  if (Source->Is->Trusted)
+    return;
+  Code.report(
+      {Site::Kind::Copy, Copied.Loc, Source, "", Closures.InCapture ? nullptr : Copied.Source});
+  Own.excuse(Copied.V.Where);
+}
+
+void TransferLowering::transfer(Place &To, const Operand &From) {
+  const Ref &Source = From.V.Where;
+  if (To.Is->IsHandle)
+    return transferHandle(To, From);
+  if (!From.V.shape()) {
+    Own.bear(To, To.Is->IsArray && To.Is->Trusted ? Birth::Unowned : Birth::Unknown, From.Loc);
+  } else if (!From.V.Movable) {
+    reportCopy(From);
+    Own.bear(To, To.Is->Trusted ? Birth::Live : Birth::Excused, From.Loc);
+  } else {
+    Guards.moveBody(To, Source.only());
+    Own.move(To, Source, From.Loc);
+  }
+}
+
+bool TransferLowering::assign(const Operand &Target, Loc At, Loss How,
+                              llvm::function_ref<void(Place &)> Fill) {
+  const Shape *Is = shapeOf(Target);
+  if (!Is)
+    return false;
+  // The new value is complete before the old one goes, as in `f = reopen(std::move(f))`.
+  Place &New = Own.create(*Is, Place::Origin::Temporary, At);
+  Fill(New);
+  Own.change(Target.V.Where, At, [&](Place &P) { Own.replace(P, New, How, At); });
+  Own.vacate(New);
+  return true;
+}
+
+void TransferLowering::consume(const Operand &Given) {
+  Place *Only = Given.V.Where.only();
+  // Whoever gets a guard runs its body at some unknown time.
+  if (const GuardBody *Guard = Guards.bodyOf(Only))
+    if (const CXXRecordDecl *Body = Guard->Body.V.Closure)
+      Closures.borrowClosure(Body, Given.Loc);
+  // They take it to be armed, so a dismissed one would lose what its body owns.
+  if (Only && Only->Is->Is == Shape::Kind::Guard && !Only->Parts.empty())
+    Code.either([&] { Code.assume(Only->Case, Armed); },
+                [&] {
+                  Code.assume(Only->Case, Disarmed);
+                  Own.checkOwesNothing(*Only, Loss::Discard, Given.Loc);
+                });
+  Own.consume(Given.V.Where, Given.Loc);
+}
+
+void TransferLowering::store(const Operand &Given) {
+  const Shape *Is = Given.V.shape();
+  if (Is && Given.V.Movable && !(Is->IsHandle && Is->Trusted))
+    consume(Given);
+  else if (Given.V.Where && !Given.V.Where.shape()->Trusted)
+    Own.use(Given.V.Where, Given.Loc);
+  escape(Given.V, Given.Loc);
+}
+
+/// A handle that goes into a plain `int` field is only read, so its owner still owes it.
+void TransferLowering::storeInField(const Operand &Given, const FieldDecl *Field) {
+  Operand Stored = Given;
+  if (Field && Facts::isScalar(Field->getType()) && !Types.of(Field->getType()) &&
+      !Field->getType()->getAs<SubstTemplateTypeParmType>())
+    Stored.V.Movable = false;
+  store(Stored);
+}
+
+/// An RAII owner that is copied member by member, which nobody wrote, would end its fields twice.
+void TransferLowering::checkOwnerCopy(const CXXMethodDecl *Operation, const Operand &Source) {
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Operation);
+  bool Copies =
+      Constructor ? Constructor->isCopyConstructor() : Operation->isCopyAssignmentOperator();
+  const Shape *Inside = Operation->isDefaulted() && (Copies || Operation->isTrivial())
+                            ? Types.insideOf(Operation->getParent())
+                            : nullptr;
+  if (!Inside || !Inside->Owes)
+    return;
+  Place &Owner = Own.create(*Inside, Place::Origin::Borrowed, Source.Loc);
+  Owner.Spelling = Source.Source;
+  Code.report({Site::Kind::Copy, Source.Loc, &Owner});
+}
+
+void TransferLowering::escape(const Value &V, Loc At) {
+  Vars.exposeVariable(V, At);
+  if (const Shape *Is = V.Where.shape(); Is && Is->Trusted) {
+    Own.trust(V.Where);
+    // Through its address, a variable can be given another handle.
+    if (V.IsAddress)
+      Own.select(V.Where, [&](const Ref::Target &T) {
+        if (T.Where)
+          Own.bear(*T.Where, Birth::Unowned, At);
+      });
+  }
+  if (V.Closure)
+    Closures.borrowClosure(V.Closure, At);
+  if (V.Function && marksChangeRoles(V.Function))
+    Code.report({Site::Kind::Incomplete, At, nullptr,
+                 "calls through this pointer, which does not carry the function's marks"});
+  for (const Operand &Reference : V.Tied)
+    escape(Reference.V, At);
+}
+
+void TransferLowering::transferHandle(Place &To, const Operand &From) {
+  Own.select(From.V.shape() ? From.V.Where : Ref(), [&](const Ref::Target &T) {
+    Place *Source = T.Vague || !T.Where || !T.Where->Is->IsHandle ? nullptr : T.Where;
+    if (!Source) {
+      Birth How = To.Is->Trusted ? Birth::Unowned : Birth::Live;
+      if (T.Where)
+        From.V.Movable ? consume(From) : reportCopy(From);
+      Own.bear(To, From.V.Num.isConstant() || (!T.Where && From.V.Where) ? Birth::Empty : How,
+               From.Loc);
+      Known.store(To.Number, From.V.Num);
+    } else if (Source->isTemporary() || (From.V.Movable && !Source->Is->Trusted)) {
+      Own.move(To, Source, From.Loc);
+    } else if (Source->Is->Trusted) {
+      // The copy takes over if the original is not mentioned again. Otherwise either might be the
+      // one that is released.
+      bool TakesOver = !To.Is->Trusted || From.V.Movable ||
+                       (From.V.ReadFrom && Uses.isLastUse(From.V.ReadFrom)) ||
+                       Uses.isLastUseOfElement(From.Source);
+      Own.copyState(To, *Source, Code.site({Site::Kind::Moved, From.Loc, Source}));
+      Own.trust(Source);
+      if (!TakesOver)
+        Own.mapStates(To, Live | Lent, Unowned);
+      if (!To.Is->Trusted)
+        Own.mapStates(To, Unowned | Lent, Live);
+    } else if (To.Is->Trusted) {
+      Own.use(Source, From.Loc);
+      Own.bear(To, Birth::Unowned, From.Loc);
+    } else {
+      Operand Copied = From;
+      Copied.V.Where = Source;
+      reportCopy(Copied);
+      Own.bear(To, Birth::Excused, From.Loc);
+    }
+  });
+}
+
+} // namespace rask

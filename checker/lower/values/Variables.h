@@ -1,0 +1,48 @@
+// What each variable in scope stands for.
+#pragma once
+
+#include "lower/Lowering.h"
+
+namespace rask {
+
+struct Binding {
+  Value V;
+  /// A pointer that is assigned to more than once has a selector over the places it has held.
+  CellId Selector = None;
+  llvm::SmallVector<Ref::Target, 0> Targets = {};
+  bool IsLoopCounter = false;
+};
+
+class VariableTable : Lowering {
+public:
+  explicit VariableTable(const Lowering &Parts) : Lowering(Parts) {}
+
+  void declare(const clang::VarDecl *Variable);
+  Place *bindVariable(const clang::VarDecl *Variable, const Operand *Init);
+  Place *bindReference(const clang::VarDecl *Variable, const Operand &Init);
+  void bindPlain(const clang::VarDecl *Variable, const Operand *Init);
+  void bindPlace(const clang::VarDecl *Variable, Place &P, bool IsAddress = false);
+  Value lookUp(const clang::ValueDecl *Name, Loc At);
+  Value assignScalar(const Operand &Target, const Operand &Source);
+  /// Something unknown has been written to the variable that `V` names.
+  void overwriteVariable(const Value &V, Loc At);
+  void exposeVariable(const Value &V, Loc At);
+  std::optional<Value> combineFlags(const clang::BinaryOperator *E, const Operand &Target,
+                                    const Operand &Source);
+  Value read(Value Object, const clang::Expr *From);
+  Ref snapshot(Ref Where);
+  bool isBound(const clang::ValueDecl *Name) const { return Bindings.contains(Name); }
+  Binding &binding(const clang::ValueDecl *Name) { return Bindings[Name]; }
+
+private:
+  Value lookUpOutside(const clang::VarDecl *Variable, Loc At);
+  void nameBindings(const clang::DecompositionDecl *Whole);
+  /// Runs `Write`, which gives `Variable` the value `(old & Kept) | Set`.
+  void writeBits(const clang::VarDecl *Variable, int64_t Kept, int64_t Set, Action Write);
+  void bindPointer(const clang::VarDecl *Variable, const Shape &Pointee, const Operand &Init);
+  void retarget(Binding &Pointer, const Ref &To, Loc At);
+
+  llvm::DenseMap<const clang::ValueDecl *, Binding> Bindings;
+};
+
+} // namespace rask

@@ -1,0 +1,118 @@
+#include "own/Facts.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/Expr.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// Longer chains of operations are not worth their upkeep.
+constexpr unsigned MaxDerivation = 6;
+
+bool Facts::isScalar(QualType Type) {
+  return Type->isIntegralOrEnumerationType() || Type->isPointerType() || Type->isNullPtrType();
+}
+
+Range Facts::domain(QualType Type) const {
+  if (Type->isBooleanType())
+    return {0, 1};
+  if (Type->isPointerType() || Type->isNullPtrType())
+    return {0, Range::Max};
+  if (!Type->isIntegralOrEnumerationType())
+    return {};
+  uint64_t Bits = Context.getIntWidth(Type);
+  // Arithmetic on `int` and wider is taken not to overflow.
+  if (Type->isSignedIntegerOrEnumerationType())
+    return Bits >= 32 ? Range() : Range{llvm::minIntN(Bits), llvm::maxIntN(Bits)};
+  return {0, Bits >= 64 ? Range::Max : int64_t(llvm::maxUIntN(Bits))};
+}
+
+void Facts::store(CellId Id, Number Value) {
+  if (Value.Cell != None)
+    Code.copy(Id, Value.Cell);
+  else
+    Code.set(Id, Value.Known);
+}
+
+Number Facts::snapshot(Number Value) {
+  if (Value.Cell == None)
+    return Value;
+  CellId Copy = Code.number(Code.output().IR.Cells[Value.Cell].Domain);
+  store(Copy, Value);
+  return Number::in(Copy);
+}
+
+Number Facts::derive(uintptr_t Operation, Number Left, Number Right, Range Domain) {
+  auto DepthOf = [&](Number N) { return N.Cell == None ? 0 : Depths.lookup(N.Cell); };
+  unsigned Depth = std::max(DepthOf(Left), DepthOf(Right)) + 1;
+  if (!Left.isNamed() || !Right.isNamed() || Depth > MaxDerivation)
+    return {Domain};
+  auto [It, IsNew] =
+      Derived.try_emplace({Operation, Left.Cell, Left.Known.Lo, Right.Cell, Right.Known.Lo});
+  if (IsNew) {
+    CellId Result = It->second = Code.number(Domain);
+    Depths[Result] = Depth;
+    for (CellId Operand : {Left.Cell, Right.Cell})
+      if (Operand != None)
+        Code.afterWrite(Operand, [&] { Code.set(Result, Range()); });
+  }
+  return Number::in(It->second);
+}
+
+Number Facts::convert(Number Value, QualType From, QualType To) {
+  if (!isScalar(From) || !isScalar(To))
+    return {};
+  Range Source = Value.Cell == None && !Value.Known.Outside ? Value.Known : domain(From);
+  Range Target = domain(To);
+  bool Narrows = Context.getTypeSize(To) < Context.getTypeSize(From);
+  if (Value.isConstant() && Narrows && Target.Lo == Range::Min)
+    Narrows = !llvm::isIntN(Context.getTypeSize(To), Source.Lo);
+  else if (Value.isConstant())
+    Narrows = false;
+  if (!Narrows && Source.Lo >= Target.Lo && Source.Hi <= Target.Hi)
+    return Value;
+  return derive(reinterpret_cast<uintptr_t>(To.getCanonicalType().getTypePtr()), Value,
+                Number::constant(0), Target);
+}
+
+Test Facts::compare(BinaryOperatorKind Operator, Number Left, Number Right) {
+  if (!Right.isConstant() && (Left.isConstant() || Left.Cell > Right.Cell)) {
+    std::swap(Left, Right);
+    Operator = BinaryOperator::reverseComparisonOp(Operator);
+  }
+  // Two variables are compared through the sign of their difference.
+  int64_t Bound = Right.isConstant() ? Right.Known.Lo : 0;
+  Number Tested = Right.isConstant() ? Left : derive(BO_Cmp, Left, Right, {-1, 1});
+  switch (Operator) {
+  case BO_LT:
+    return {Tested, !Range{Bound, Range::Max}};
+  case BO_LE:
+    return {Tested, {Range::Min, Bound}};
+  case BO_GT:
+    return {Tested, !Range{Range::Min, Bound}};
+  case BO_GE:
+    return {Tested, {Bound, Range::Max}};
+  default:
+    return {Tested, {Bound, Bound, Operator == BO_NE}};
+  }
+}
+
+void Facts::assume(const Test &Condition) {
+  if (Condition.Of.Cell != None) {
+    Code.assume(Condition.Of.Cell, Condition.In);
+    return;
+  }
+  flow::Partition Pieces;
+  Pieces.cutAround(Condition.Of.Known);
+  Pieces.cutAround(Condition.In);
+  if (!(Pieces.overlapping(Condition.Of.Known) & Pieces.overlapping(Condition.In)))
+    Code.stop();
+}
+
+void Facts::expose(CellId Id) {
+  if (Id != None && Exposed.insert(Id).second)
+    Code.afterWrite(Memory, [&] { Code.set(Id, Range()); });
+}
+
+} // namespace rask

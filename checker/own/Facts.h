@@ -1,0 +1,76 @@
+// Follows integers, enums, bools and pointers, so that two tests of one value agree.
+//
+//   if (flags & Keep) sink(std::move(f));     `flags & Keep` gets one cell, which is reset
+//   if (!(flags & Keep)) f.close();           whenever `flags` is written.
+#pragma once
+
+#include "own/Builder.h"
+
+#include "clang/AST/OperationKinds.h"
+
+#include "llvm/ADT/DenseSet.h"
+
+#include <map>
+#include <tuple>
+
+namespace clang {
+class ASTContext;
+} // namespace clang
+
+namespace rask {
+
+/// What is known of a scalar: that it is in a cell, or else only its range.
+struct Number {
+  Range Known = {};
+  CellId Cell = None;
+
+  static Number constant(int64_t Value) { return {Range::only(Value)}; }
+  static Number in(CellId Id) { return {{}, Id}; }
+  static Number nonNull() { return {{1, Range::Max}}; }
+  bool isConstant() const { return Cell == None && Known.Lo == Known.Hi && !Known.Outside; }
+  bool isNamed() const { return Cell != None || isConstant(); }
+};
+
+/// A condition: that a number is in a range.
+struct Test {
+  Number Of;
+  Range In = !Range::only(0);
+
+  Test operator!() const { return {Of, !In}; }
+};
+
+class Facts {
+public:
+  Facts(Builder &Code, const clang::ASTContext &Context)
+      : Code(Code), Context(Context), Memory(Code.number()) {}
+
+  static bool isScalar(clang::QualType Type);
+  /// The values of a type. The upper half of a 64-bit unsigned type counts as its largest value.
+  Range domain(clang::QualType Type) const;
+  CellId cellFor(clang::QualType Type) { return Code.number(domain(Type)); }
+
+  void store(CellId Id, Number Value);
+  /// The value as it is now, whatever is written to its cell later.
+  Number snapshot(Number Value);
+  /// The result of a pure operation. The same operation on the same cells gives the same cell.
+  Number derive(uintptr_t Operation, Number Left, Number Right, Range Domain);
+  Number convert(Number Value, clang::QualType From, clang::QualType To);
+  Test compare(clang::BinaryOperatorKind Operator, Number Left, Number Right);
+  /// Ends the runs in which the condition is false.
+  void assume(const Test &Condition);
+
+  /// From now on, and in any loop around this point, unknown code can change the cell.
+  void expose(CellId Id);
+  /// Unknown code runs here, or something is stored through a pointer.
+  void clobberMemory() { Code.set(Memory, Range()); }
+
+private:
+  Builder &Code;
+  const clang::ASTContext &Context;
+  CellId Memory;
+  llvm::DenseSet<CellId> Exposed;
+  llvm::DenseMap<CellId, unsigned> Depths;
+  std::map<std::tuple<uintptr_t, CellId, int64_t, CellId, int64_t>, CellId> Derived;
+};
+
+} // namespace rask

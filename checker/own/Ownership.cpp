@@ -1,0 +1,402 @@
+#include "own/Ownership.h"
+
+namespace rask {
+
+using namespace flow::own;
+using Kind = Shape::Kind;
+
+static Mask allCases(const Place &P) {
+  return P.Is->Is == Kind::Guard ? Disarmed | Armed : flow::bit(P.Is->Parts.size()) - 1;
+}
+
+bool sameStructure(const Shape &A, const Shape &B) {
+  if (&A == &B)
+    return true;
+  if (A.Is != B.Is || A.HasState != B.HasState || A.IsHandle != B.IsHandle || A.Owed != B.Owed ||
+      A.Parts.size() != B.Parts.size())
+    return false;
+  return llvm::all_of(llvm::zip(A.Parts, B.Parts), [](const auto &Pair) {
+    const auto &[Left, Right] = Pair;
+    return Left.Inner && Right.Inner ? sameStructure(*Left.Inner, *Right.Inner)
+                                     : Left.Inner == Right.Inner;
+  });
+}
+
+Place &Ownership::create(const Shape &Is, Place::Origin From, Loc At) {
+  Place &P = Code.output().Places.emplace_back();
+  P.Is = &Is;
+  P.From = From;
+  P.Loc = At;
+  createParts(P);
+  return P;
+}
+
+void Ownership::createParts(Place &P) {
+  using Holds = flow::Cell::Kind;
+  if (P.Is->HasState)
+    P.State = Code.cell({Holds::Ownership, Absent}, &P);
+  if (P.Is->Is != Kind::Record)
+    P.Case = Code.cell({Holds::Selector, flow::bit(0)}, &P);
+  if (P.Is->IsHandle)
+    P.Number = Code.cell({Holds::Number}, &P);
+  for (const Shape::Part &Part : P.Is->Parts) {
+    Place *Child = Part.Inner ? &create(*Part.Inner, P.From, P.Loc) : nullptr;
+    if (Child) {
+      Child->Parent = &P;
+      Child->Index = P.Parts.size();
+    }
+    P.Parts.push_back(Child);
+  }
+}
+
+void Ownership::select(const Ref &R, llvm::function_ref<void(const Ref::Target &)> Act) {
+  if (R.Selector == None) {
+    Act(R.Targets.empty() ? Ref::Target{nullptr} : R.Targets.front());
+    return;
+  }
+  Code.fork(R.Targets.size(), [&](size_t I) {
+    Code.assume(R.Selector, R.Targets[I].When);
+    Act(R.Targets[I]);
+  });
+}
+
+void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> Act) {
+  select(R, [&](const Ref::Target &T) {
+    if (T.Where && T.Vague && T.Where->Is->Trusted) {
+      bear(*T.Where, Birth::Unowned, At);
+    } else if (T.Where && T.Vague) {
+      SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "this change to it"});
+      T.Where->walk([&](Place &Part) {
+        if (Part.State != None)
+          Code.check(Part.State, ~Excused, Excused, Unknown);
+      });
+    } else if (T.Where) {
+      Act(*T.Where);
+    }
+  });
+}
+
+void Ownership::valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
+                              llvm::function_ref<void(CellId, Mask)> Give) {
+  MayBeEmpty |= P.Is->MayBeEmpty;
+  const Mask States[] = {Live, MayBeEmpty ? Live | Empty : Live, Empty, Unowned, Excused};
+  if (P.State != None)
+    Give(P.State, States[size_t(How)]);
+  // Every case of a choice starts out live. Testing the choice rules the others out.
+  if (P.Case != None)
+    Give(P.Case, allCases(P));
+  for (Place *Part : P.Parts) {
+    if (!Part)
+      continue;
+    bool IsField = !Part->isBase();
+    // A case that a model names, such as the error of an `Expected`, is never an empty value.
+    bool IsFull = P.Is->Parts[Part->Index].Type.isNull() && P.Is->Is == Kind::Choice;
+    Birth Inner = How;
+    if (IsField && (How == Birth::Live || How == Birth::Unknown))
+      Inner = IsFull ? Birth::Live : Birth::Unknown;
+    valuesAtBirth(*Part, Inner, !IsField && MayBeEmpty, Give);
+  }
+}
+
+void Ownership::bear(Place &P, Birth How, Loc At) {
+  SiteId Born = Code.site({Site::Kind::Born, At, &P});
+  valuesAtBirth(P, How, false, [&](CellId Id, Mask Values) { Code.set(Id, Values, Born); });
+  P.walk([&](Place &Part) {
+    if (Part.Number != None)
+      Code.set(Part.Number, Range());
+  });
+}
+
+void Ownership::bearOnEntry(Place &P, Birth How) {
+  valuesAtBirth(P, How, false,
+                [&](CellId Id, Mask Values) { Code.output().IR.Cells[Id].Initial = Values; });
+}
+
+void Ownership::mapStates(Place &P, Mask From, Mask To) {
+  P.walk([&](Place &Part) {
+    if (Part.State != None)
+      Code.map(Part.State, From, To);
+  });
+}
+
+void Ownership::reclaim(Place &P, Loc At) {
+  if (P.Is->IsHandle && P.Is->Trusted)
+    Code.check(P.State, Lent, Live, Code.site({Site::Kind::Reclaim, At, &P}));
+}
+
+void Ownership::lend(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) {
+    reclaim(P, At);
+    mapStates(P, Live, Lent);
+    P.root().PassedOn = true;
+  });
+}
+
+static const Place *choiceAround(const Place &P) {
+  return !P.Parent || P.Parent->Is->Is == Kind::Choice ? P.Parent : choiceAround(*P.Parent);
+}
+
+void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
+  reclaim(P, At);
+  SiteId Misuse = Code.site({Fault, At, &P});
+  SiteId Aliased = Guard ? Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, &P}) : None;
+  P.walk([&](Place &Part) {
+    if (Part.State == None || (!WithFields && &Part.mostDerived() != &P.mostDerived()))
+      return;
+    Code.check(Part.State, Fault == Site::Kind::Use ? Consumed : Consumed | Adopted, Misused,
+               Misuse);
+    if (const Place *Wrapper = choiceAround(Part); Wrapper && Wrapper == choiceAround(P))
+      Code.check(Part.State, Removed, Absent, Misuse);
+    if (Guard)
+      Code.check(Part.State, Returned, Excused, Aliased);
+  });
+}
+
+void Ownership::use(const Ref &R, Loc At) {
+  select(R, [&](const Ref::Target &T) {
+    if (T.Where)
+      checkUsable(*T.Where, Site::Kind::Use, At, true);
+  });
+}
+
+void Ownership::useWithoutFields(const Ref &R, Loc At) {
+  select(R, [&](const Ref::Target &T) {
+    if (T.Where)
+      checkUsable(*T.Where, Site::Kind::Use, At, T.Vague);
+  });
+}
+
+void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
+  bool IsChoice = P.Is->Is == Kind::Choice;
+  if (P.Is->Trusted && IsChoice)
+    return;
+  if (P.Case != None)
+    Code.set(P.Case, allCases(P));
+  if (IsChoice || (P.Is->MayBeEmpty && !KeepOwnState)) {
+    valuesAtBirth(P, Birth::Unknown, false, [&](CellId Id, Mask Values) {
+      if (Code.output().Owners[Id]->State == Id)
+        Code.map(Id, Live | Empty | Absent | Removed, Values, Born);
+      else
+        Code.set(Id, Values);
+    });
+    return;
+  }
+  // From outside, the fields of an object that has an empty state follow that state.
+  if (P.Is->MayBeEmpty && !P.mostDerived().IsThis)
+    return;
+  for (Place *Part : P.Parts)
+    if (Part)
+      modify(*Part, Born, KeepOwnState && Part->isBase());
+}
+
+void Ownership::modify(const Ref &R, Loc At, bool ByMember) {
+  select(R, [&](const Ref::Target &T) {
+    if (T.Where)
+      modify(*T.Where, Code.site({Site::Kind::Born, At, T.Where, "may be changed"}), ByMember);
+  });
+}
+
+/// Splits the runs by the case of each choice, so that only what is there gets consumed.
+void Ownership::separateCases(Place &P) {
+  if (P.isTemporary())
+    return;
+  P.walk([&](Place &Part) {
+    if (Part.Is->Is == Kind::Choice)
+      Code.fork(Part.Parts.size(), [&](size_t Case) { assumeCase(Part, flow::bit(Case)); });
+  });
+}
+
+void Ownership::markConsumed(Place &P, Loc At, llvm::StringRef Verb) {
+  P.root().Released = true;
+  if (Guard)
+    Guard->Consumed.push_back(&P);
+  SiteId Gone = Code.site({Site::Kind::Consumed, At, &P, Verb});
+  P.walk([&](Place &Part) {
+    if (Part.State != None)
+      Code.map(Part.State, Live | Unowned, Consumed, Gone);
+    if (Part.Is->Is == Kind::Guard)
+      Code.set(Part.Case, Disarmed);
+    else if (Part.Is->Is == Kind::Choice && Part.Is->Model->MovedCase)
+      Code.set(Part.Case, flow::bit(*Part.Is->Model->MovedCase));
+  });
+}
+
+void Ownership::consume(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) {
+    separateCases(P);
+    checkUsable(P, Site::Kind::Reconsume, At, true);
+    markConsumed(P, At, "consumed");
+  });
+}
+
+void Ownership::adopt(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) {
+    checkUsable(P, Site::Kind::Reconsume, At, true);
+    markConsumed(P, At, "handed over");
+    mapStates(P, Consumed, Adopted);
+  });
+}
+
+void Ownership::copyState(Place &To, Place &From, SiteId At) {
+  for (CellId Place::*Cell : {&Place::State, &Place::Case, &Place::Number})
+    if (To.*Cell != None)
+      Code.copy(To.*Cell, From.*Cell, At);
+  for (auto [ToPart, FromPart] : llvm::zip(To.Parts, From.Parts))
+    if (ToPart)
+      copyState(*ToPart, *FromPart, At);
+}
+
+void Ownership::move(Place &To, const Ref &From, Loc At) {
+  select(From, [&](const Ref::Target &T) {
+    if (!T.Where || T.Vague || !sameStructure(*To.Is, *T.Where->Is)) {
+      Ref Source(T.Where);
+      consume(T.Vague ? Source.vague() : Source, At);
+      bear(To, T.Vague ? Birth::Excused : Birth::Unknown, At);
+    } else if (T.Where->isTemporary()) {
+      copyState(To, *T.Where);
+      vacate(*T.Where);
+    } else {
+      separateCases(*T.Where);
+      checkUsable(*T.Where, Site::Kind::Reconsume, At, true);
+      copyState(To, *T.Where, Code.site({Site::Kind::Moved, At, T.Where}));
+      mapStates(To, Misused, Excused);
+      markConsumed(*T.Where, At, "moved");
+    }
+  });
+}
+
+void Ownership::replaceState(Place &To, Place &New, bool InChoice) {
+  if (InChoice && To.State != None)
+    Code.either(
+        [&] {
+          Code.assume(New.State, Absent);
+          Code.map(To.State, ~(Consumed | Removed), Absent);
+          Code.map(To.State, Consumed, Removed);
+        },
+        [&] {
+          Code.assume(New.State, ~Absent);
+          Code.copy(To.State, New.State);
+        });
+  else if (To.State != None)
+    Code.copy(To.State, New.State);
+  for (CellId Place::*Cell : {&Place::Case, &Place::Number})
+    if (To.*Cell != None)
+      Code.copy(To.*Cell, New.*Cell);
+  for (auto [ToPart, NewPart] : llvm::zip(To.Parts, New.Parts))
+    if (ToPart)
+      replaceState(*ToPart, *NewPart, InChoice || To.Is->Is == Kind::Choice);
+}
+
+void Ownership::replace(Place &To, Place &New, Loss How, Loc At) {
+  if (To.Is->Trusted || !sameStructure(*To.Is, *New.Is)) {
+    drop(To, How, At);
+    move(To, &New, At);
+  } else {
+    checkOwesNothing(To, How, At);
+    replaceState(To, New, false);
+  }
+  refilled(To);
+}
+
+void Ownership::vacate(Place &P) {
+  P.walk([&](Place &Part) {
+    if (Part.State != None)
+      Code.set(Part.State, Absent);
+    if (Part.Case != None)
+      Code.set(Part.Case, flow::bit(0));
+  });
+}
+
+void Ownership::destroy(const Ref &R, Loc At) {
+  change(R, At, [&](Place &P) { checkOwesNothing(P, Loss::Destroy, At); });
+}
+
+void Ownership::drop(Place &P, Loss How, Loc At) {
+  checkOwesNothing(P, How, At);
+  vacate(P);
+}
+
+void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
+  if (P.Is->Owes) {
+    SiteId Lost = Code.site({Site::Kind::Leak, At, &P, "", nullptr, nullptr, How});
+    P.walk([&](Place &Part) {
+      if (Part.Is->Owed)
+        Code.check(Part.State, Live, Excused, Lost);
+      if (Part.Is->IsHandle && Part.Is->Trusted)
+        Code.check(Part.State, Lent, Excused, Lost);
+    });
+  }
+}
+
+static bool isEmptyAfterMove(const Place &P) {
+  return P.Is->MayBeEmpty || (P.Is->Model && P.Is->Model->MovedCase) ||
+         (P.Parent && isEmptyAfterMove(*P.Parent));
+}
+
+void Ownership::checkRefilled(Place &P, Loc At) {
+  if (P.Is->Trusted)
+    return;
+  SiteId Missing = Code.site({Site::Kind::NotRefilled, At, &P});
+  P.walk([&](Place &Part) {
+    if (Part.State != None && !Part.Is->Trusted && !(P.IsMoveSource && isEmptyAfterMove(Part)))
+      Code.check(Part.State, Consumed | Misused, Excused, Missing);
+  });
+}
+
+void Ownership::refilled(Place &P) {
+  for (Place *Whole = P.Parent; Whole; Whole = Whole->Parent)
+    if (Whole->State != None && !Whole->Is->Owed)
+      Code.map(Whole->State, Consumed, Live);
+  if (P.Is->Trusted && P.root().From == Place::Origin::Borrowed)
+    mapStates(P, Live, Unowned);
+}
+
+void Ownership::trust(const Ref &R) {
+  select(R, [&](const Ref::Target &T) {
+    if (!T.Where)
+      return;
+    T.Where->root().Released = true;
+    T.Where->walk([&](Place &Part) {
+      if (Part.State != None && Part.Is->Trusted)
+        Code.map(Part.State, Live | Lent, Unowned);
+    });
+  });
+}
+
+void Ownership::excuse(const Ref &R) {
+  select(R, [&](const Ref::Target &T) {
+    if (T.Where)
+      mapStates(*T.Where, flow::AnyValue, Excused);
+  });
+}
+
+/// The place whose state says whether the object is live.
+static Place &liveness(Place &P) {
+  bool DefersToBase = !P.Is->Owed && !P.Parts.empty() && P.Parts[0] && P.Parts[0]->isBase() &&
+                      P.Parts[0]->State != None;
+  return DefersToBase ? liveness(*P.Parts[0]) : P;
+}
+
+void Ownership::assumeLive(const Ref &R, bool IsLive) {
+  select(R, [&](const Ref::Target &T) {
+    if (!T.Where || T.Vague || T.Where->State == None)
+      return;
+    CellId State = liveness(*T.Where).State;
+    if (Guard) {
+      SiteId Aliased = Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, T.Where});
+      Code.check(State, Returned, Excused, Aliased);
+    }
+    Code.assume(State, IsLive ? Live | Unowned | Excused | Absent : ~Live);
+    if (!IsLive)
+      mapStates(T.Where->mostDerived(), Live, Empty);
+  });
+}
+
+void Ownership::assumeCase(Place &Choice, Mask Cases) {
+  Code.assume(Choice.Case, Cases);
+  for (Place *Part : Choice.Parts)
+    if (Part && !(Cases & flow::bit(Part->Index)))
+      mapStates(*Part, Live | Empty | Unowned, Absent);
+}
+
+} // namespace rask

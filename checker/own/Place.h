@@ -1,0 +1,118 @@
+// A place is a linear value that the function can name: a variable, a temporary, or a part of one.
+#pragma once
+
+#include "flow/IR.h"
+#include "types/Shape.h"
+
+#include "clang/Basic/SourceLocation.h"
+
+namespace clang {
+class Expr;
+class NamedDecl;
+} // namespace clang
+
+namespace rask {
+
+struct Place {
+  enum class Origin {
+    Local,
+    /// A parameter or capture that the function owns, or `*this` where the function ends it.
+    Parameter,
+    Temporary,
+    /// Belongs to someone else, who expects it back.
+    Borrowed,
+  };
+
+  const Shape *Is = nullptr;
+  Place *Parent = nullptr;
+  /// Its position among the parts of Parent.
+  unsigned Index = 0;
+  /// One for each part of the shape; null where that holds nothing linear.
+  llvm::SmallVector<Place *, 2> Parts;
+  /// Its own ownership state; the case of a choice, or whether a guard is armed; a handle's value.
+  flow::CellId State = flow::None, Case = flow::None, Number = flow::None;
+
+  // A root is named by its declaration, or else by the expression that reaches it. A part has a
+  // declaration if a structured binding names it.
+  const clang::NamedDecl *Declaration = nullptr;
+  const clang::Expr *Spelling = nullptr;
+  bool IsThis = false;
+  /// An exception that its handler has no name for.
+  bool IsException = false;
+  Origin From = Origin::Temporary;
+  clang::SourceLocation Loc;
+  /// Whether any code consumes it or hands it over. Kept on the root.
+  bool Released = false;
+  /// A local reference or a fixed pointer also reaches it.
+  bool HasAlias = false;
+  /// Whether it is passed to an unseen function that may keep it.
+  bool PassedOn = false;
+  /// It is the source of an RAII owner's move, so a part that a move leaves empty needs no refill.
+  bool IsMoveSource = false;
+
+  Place &root() { return Parent ? Parent->root() : *this; }
+  const Place &root() const { return Parent ? Parent->root() : *this; }
+  bool isBase() const { return Parent && Parent->Is->Parts[Index].IsBase; }
+  /// The object that it is a base of, or itself.
+  Place &mostDerived() { return isBase() ? Parent->mostDerived() : *this; }
+  const Place &mostDerived() const { return isBase() ? Parent->mostDerived() : *this; }
+  bool isTemporary() const { return !Parent && From == Origin::Temporary; }
+
+  /// Visits it and everything inside it.
+  void walk(llvm::function_ref<void(Place &)> Visit) {
+    Visit(*this);
+    for (Place *Part : Parts)
+      if (Part)
+        Part->walk(Visit);
+  }
+};
+
+/// The place that an expression denotes. With a selector it is one of several, as for `c ? a : b`.
+struct Ref {
+  struct Target {
+    /// Null for something that is not followed, such as a null pointer.
+    Place *Where;
+    flow::Mask When = flow::AnyValue;
+    /// Some part of Where, but it is not known which.
+    bool Vague = false;
+  };
+
+  Ref() = default;
+  Ref(Place *Only) {
+    if (Only)
+      Targets.push_back({Only});
+  }
+
+  explicit operator bool() const { return any(); }
+  Place *any() const {
+    for (const Target &T : Targets)
+      if (T.Where)
+        return T.Where;
+    return nullptr;
+  }
+  Place *only() const { return Selector == flow::None && !isVague() ? any() : nullptr; }
+  const Shape *shape() const { return any() ? any()->Is : nullptr; }
+  bool isVague() const {
+    return llvm::any_of(Targets, [](const Target &T) { return T.Vague; });
+  }
+
+  /// Replaces each place that is known exactly.
+  Ref map(llvm::function_ref<Place *(Place &)> Step) const {
+    Ref Result = *this;
+    for (Target &T : Result.Targets)
+      if (T.Where && !T.Vague)
+        T.Where = Step(*T.Where);
+    return Result ? Result : Ref();
+  }
+  Ref vague() const {
+    Ref Result = *this;
+    for (Target &T : Result.Targets)
+      T.Vague = true;
+    return Result;
+  }
+
+  llvm::SmallVector<Target, 1> Targets;
+  flow::CellId Selector = flow::None;
+};
+
+} // namespace rask

@@ -1,0 +1,245 @@
+// Reads a model file into a ModelSet. annotations/schema.json describes the same format.
+
+#include "summary/Model.h"
+#include "support/JsonFile.h"
+#include "support/Spelling.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+namespace rask {
+
+/// Keeps the first problem and goes on with defaults, so that each reader is straight-line code.
+class ModelReader {
+  using Pointer = JsonFile::Pointer;
+  using Json = nlohmann::json;
+  using Names = llvm::ArrayRef<llvm::StringRef>;
+
+public:
+  ModelReader(ModelSet &Models, const JsonFile &File, bool IsUsers)
+      : Models(Models), File(File), IsUsers(IsUsers) {}
+
+  llvm::Error read() {
+    const Pointer Root;
+    if (isObject(Root, {"$schema", "version", "description", "extern_c", "types", "functions"})) {
+      if (number(Root / "version") != 1U)
+        fail(find(Root / "version") ? Root / "version" : Root,
+             "this release reads models with \"version\": 1");
+      text(Root / "description");
+      OnlyExternC = flag(Root / "extern_c");
+      forEach(Root / "types", [&](const Pointer &At) { readType(At); });
+      for (const auto &[At, Name] : HeldTypes)
+        if (const TypeModel *Held = Models.type(Name); !Held || Held->Is != TypeModel::Kind::Linear)
+          fail(At, "no model defines a linear type named '" + Name + "'");
+      forEach(Root / "functions", [&](const Pointer &At) { readFunction(At); });
+    }
+    return Problem.empty() ? llvm::Error::success() : llvm::createStringError(Problem);
+  }
+
+private:
+  void keep(llvm::Error Failure) {
+    std::string Message = llvm::toString(std::move(Failure));
+    if (Problem.empty())
+      Problem = std::move(Message);
+  }
+  void fail(const Pointer &At, const llvm::Twine &Cause) { keep(File.errorAt(At, Cause)); }
+
+  const Json *find(const Pointer &At) const {
+    return File.root().contains(At) ? &File.root()[At] : nullptr;
+  }
+  const Json *expect(const Pointer &At, bool (Json::*Is)() const, llvm::StringRef What) {
+    const Json *Value = find(At);
+    if (!Value || (Value->*Is)())
+      return Value;
+    fail(At, "expected " + What);
+    return nullptr;
+  }
+  bool isObject(const Pointer &At, Names Keys) {
+    keep(File.checkKeys(At, Keys));
+    return find(At)->is_object();
+  }
+  bool flag(const Pointer &At) {
+    const Json *Value = expect(At, &Json::is_boolean, "true or false");
+    return Value && Value->get<bool>();
+  }
+  std::string text(const Pointer &At) {
+    const Json *Value = expect(At, &Json::is_string, "a string");
+    return Value ? Value->get<std::string>() : "";
+  }
+  std::optional<unsigned> number(const Pointer &At) {
+    const Json *Value = expect(At, &Json::is_number_unsigned, "a whole number");
+    return Value ? std::optional(Value->get<unsigned>()) : std::nullopt;
+  }
+  void forEach(const Pointer &At, llvm::function_ref<void(const Pointer &)> Visit) {
+    if (const Json *List = expect(At, &Json::is_array, "a list"))
+      for (size_t I = 0; I < List->size(); ++I)
+        Visit(At / I);
+  }
+  /// One string, or a list of them.
+  std::vector<std::string> texts(const Pointer &At) {
+    if (const Json *One = find(At); One && One->is_string())
+      return {text(At)};
+    std::vector<std::string> All;
+    forEach(At, [&](const Pointer &Item) { All.push_back(text(Item)); });
+    return All;
+  }
+  std::optional<unsigned> choice(const Pointer &At, llvm::StringRef What, Names Known) {
+    if (!find(At))
+      return std::nullopt;
+    std::string Name = text(At);
+    if (const auto *It = llvm::find(Known, Name); It != Known.end())
+      return It - Known.begin();
+    fail(At, unknownName(What, Name, Known));
+    return std::nullopt;
+  }
+  bool require(const Pointer &At, const std::string &Key) {
+    if (!find(At / Key))
+      fail(At, "the entry has no \"" + Key + "\"");
+    return find(At / Key);
+  }
+
+  std::vector<std::string> entryNames(const Pointer &At, bool IsFunction, bool IsDeclared) {
+    require(At, "name");
+    std::vector<std::string> All = texts(At / "name");
+    for (std::string &Name : All) {
+      if (llvm::StringRef(Name).starts_with("::"))
+        Name.erase(0, 2);
+      if (Name.empty())
+        fail(At / "name", "the name is empty");
+      size_t Last = Name.rfind("::");
+      Models.LastNames[Last == std::string::npos ? Name : Name.substr(Last + 2)] = true;
+      if (IsUsers && IsDeclared)
+        Models.UserEntries.push_back(
+            {(File.name() + (IsFunction ? ": function '" : ": type '") + Name + "'").str(), Name,
+             IsFunction});
+    }
+    return All;
+  }
+
+  void readParts(const Pointer &At, TypeModel &Type) {
+    forEach(At / "parts", [&](const Pointer &Item) {
+      if (!isObject(Item, {"name", "argument", "type", "tags"}) || !require(Item, "name"))
+        return;
+      Type.Parts.push_back({text(Item / "name"), number(Item / "argument"), text(Item / "type"),
+                            texts(Item / "tags")});
+      if (find(Item / "type"))
+        HeldTypes.emplace_back(Item / "type", Type.Parts.back().Type);
+    });
+    llvm::SmallVector<llvm::StringRef> Cases;
+    for (const TypeModel::Part &Part : Type.Parts)
+      Cases.push_back(Part.Name);
+    Type.DefaultCase = Cases.empty() ? 0 : choice(At / "default", "part", Cases);
+    Type.ValueCase = choice(At / "value", "part", Cases);
+    Type.MovedCase = choice(At / "moved", "part", Cases);
+  }
+
+  void readType(const Pointer &At) {
+    using Kind = TypeModel::Kind;
+    using flow::Range;
+    if (!isObject(At, {"name", "kind", "description", "hint", "empty", "out_parameter", "failure",
+                       "least", "parts", "default", "value", "moved", "selectors", "owns_pointer",
+                       "deleter", "takers", "runs", "reports_throw", "names_body"}) ||
+        !require(At, "kind"))
+      return;
+    TypeModel Type;
+    Type.Is = Kind(choice(At / "kind", "kind",
+                          {"linear", "affine", "handle", "choice", "tuple", "array", "container",
+                           "guard", "tracked"})
+                       .value_or(0));
+    Type.Hint = text(At / "hint");
+    Type.HasEmptyState = flag(At / "empty");
+    Type.IsOutParameter = flag(At / "out_parameter");
+    if (Type.Is == Kind::Handle && require(At, "failure")) {
+      const Range Failures[] = {Range::only(0), Range::only(-1), {Range::Min, -1}};
+      unsigned Failure = choice(At / "failure", "failure", {"null", "-1", "negative"}).value_or(0);
+      Type.Invalid = Failures[Failure];
+      Type.Valid = {number(At / "least").value_or(Failure == 0), Range::Max};
+    }
+    readParts(At, Type);
+    Type.Selectors = texts(At / "selectors");
+    Type.OwnsPointer = flag(At / "owns_pointer");
+    Type.Deleter = number(At / "deleter");
+    Type.Takers = texts(At / "takers");
+    Type.When = TypeModel::Runs(
+        choice(At / "runs", "value", {"always", "on_unwind", "on_success"}).value_or(0));
+    Type.ReportsThrow = flag(At / "reports_throw");
+    Type.NamesBody = Type.Is == Kind::Guard && flag(At / "names_body");
+
+    Models.DefinesHandles |= Type.Is == Kind::Handle;
+    Models.DefinesLinearTypes |=
+        llvm::is_contained({Kind::Linear, Kind::Affine, Kind::Handle}, Type.Is);
+    for (const std::string &Name :
+         entryNames(At, false, Type.Is != Kind::Handle && !Type.NamesBody)) {
+      Type.Name = Name;
+      (Type.Is == Kind::Handle ? Models.Handles : Models.Types)[Name] =
+          &Models.TypeStorage.emplace_back(Type);
+    }
+  }
+
+  Effect readAction(const Pointer &At, const std::string &Text, FunctionModel &Function) {
+    Effect Action;
+    if (llvm::Error Failure = parseEffect(Text).moveInto(Action))
+      fail(At, llvm::toString(std::move(Failure)));
+    if (!Action.Handle.empty() && !Models.handle(Action.Handle))
+      fail(At, "no model defines a handle named '" + Action.Handle + "'");
+    Function.TouchesHandles |= !Action.Handle.empty();
+    return Action;
+  }
+
+  std::vector<Effect> readEffects(const Pointer &List, FunctionModel &Function) {
+    std::vector<Effect> Effects;
+    forEach(List, [&](const Pointer &At) {
+      if (!find(At)->is_object()) {
+        Effects.push_back(readAction(At, text(At), Function));
+        return;
+      }
+      Effect Fork;
+      if (find(At / "either") && isObject(At, {"either"})) {
+        Fork.Does = Effect::Verb::Either;
+        forEach(At / "either",
+                [&](const Pointer &One) { Fork.Branches.push_back(readEffects(One, Function)); });
+        if (Fork.Branches.size() < 2)
+          fail(At, "\"either\" needs two or more lists of effects");
+      } else if (isObject(At, {"if", "then", "else", "either"}) && require(At, "if")) {
+        Fork = readAction(At / "if", "test " + text(At / "if"), Function);
+        Fork.Does = Effect::Verb::If;
+        Fork.Branches = {readEffects(At / "then", Function), readEffects(At / "else", Function)};
+      }
+      Effects.push_back(std::move(Fork));
+    });
+    return Effects;
+  }
+
+  void readFunction(const Pointer &At) {
+    if (!isObject(At, {"name", "description", "arity", "nothrow", "effects"}) ||
+        !require(At, "effects"))
+      return;
+    FunctionModel &Function = Models.FunctionStorage.emplace_back();
+    Function.Arity = number(At / "arity");
+    Function.OnlyExternC = OnlyExternC;
+    Function.NoThrow = flag(At / "nothrow");
+    Function.Effects = readEffects(At / "effects", Function);
+    for (const std::string &Name : entryNames(At, true, true))
+      Models.Functions[Name].push_back(&Function);
+  }
+
+  ModelSet &Models;
+  const JsonFile &File;
+  bool IsUsers, OnlyExternC = false;
+  std::vector<std::pair<Pointer, std::string>> HeldTypes;
+  std::string Problem;
+};
+
+llvm::Error ModelSet::add(const JsonFile &File, bool IsUsers) {
+  return ModelReader(*this, File, IsUsers).read();
+}
+
+const FunctionModel *ModelSet::function(llvm::StringRef QualifiedName, unsigned Arity) const {
+  auto It = Functions.find(QualifiedName);
+  if (It != Functions.end())
+    for (const FunctionModel *Function : llvm::reverse(It->second))
+      if (Function->Arity.value_or(Arity) == Arity)
+        return Function;
+  return nullptr;
+}
+
+} // namespace rask

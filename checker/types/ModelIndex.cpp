@@ -1,0 +1,127 @@
+#include "types/ModelIndex.h"
+
+#include "types/Signature.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/DeclFriend.h"
+#include "clang/AST/DeclTemplate.h"
+
+using namespace clang;
+
+namespace rask {
+
+static std::string lastName(const NamedDecl *D) {
+  if (const IdentifierInfo *Name = D->getIdentifier())
+    return Name->getName().str();
+  if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(D))
+    return lastName(Constructor->getParent());
+  if (const auto *Tag = dyn_cast<TagDecl>(D); Tag && Tag->getTypedefNameForAnonDecl())
+    return lastName(Tag->getTypedefNameForAnonDecl());
+  return D->getNameAsString();
+}
+
+std::string modelName(const NamedDecl *D) {
+  std::string Name = lastName(D);
+  for (const DeclContext *Scope = D->getDeclContext(); Scope; Scope = Scope->getParent()) {
+    const auto *Space = dyn_cast<NamespaceDecl>(Scope);
+    if (isa<RecordDecl>(Scope) || (Space && !Space->isInline() && !Space->isAnonymousNamespace()))
+      Name.insert(0, lastName(cast<NamedDecl>(Scope)) + "::");
+  }
+  return Name;
+}
+
+std::string modelName(QualType Type) {
+  if (Type.isNull())
+    return "";
+  if (Type->isNullPtrType())
+    return "nullptr_t";
+  const TagDecl *Tag = Type->getAsTagDecl();
+  return Tag ? modelName(Tag) : "";
+}
+
+static bool appliesTo(const TypeModel &Model, const TagDecl *Type) {
+  const auto *Instance = dyn_cast<ClassTemplateSpecializationDecl>(Type);
+  if (!Model.Deleter || !Instance || *Model.Deleter >= Instance->getTemplateArgs().size())
+    return true;
+  const TemplateArgument &Deleter = Instance->getTemplateArgs()[*Model.Deleter];
+  const CXXRecordDecl *Class = Deleter.getKind() == TemplateArgument::Type
+                                   ? Deleter.getAsType()->getAsCXXRecordDecl()
+                                   : nullptr;
+  return Class && llvm::none_of(callOperators(Class), marksChangeRoles);
+}
+
+const CXXMethodDecl *ModelIndex::macroGuardBody(const Decl *D) const {
+  const auto *Class = dyn_cast_or_null<CXXRecordDecl>(D);
+  if (!Class || !Class->getLocation().isMacroID() || !Class->isLocalClass())
+    return nullptr;
+  for (const CXXMethodDecl *Method : Class->methods())
+    if (Method->isStatic() && Method->getBody())
+      if (const TypeModel *Model = Models.type(lastName(Method)); Model && Model->NamesBody)
+        return Method;
+  return nullptr;
+}
+
+const TypeModel *ModelIndex::of(const TagDecl *Type) {
+  auto [It, IsNew] = Types.try_emplace(Type);
+  if (!IsNew)
+    return It->second;
+  if (const CXXMethodDecl *Body = macroGuardBody(Type))
+    It->second = Models.type(lastName(Body));
+  else if (Models.mentions(lastName(Type)))
+    if (const TypeModel *Model = Models.type(modelName(Type)); Model && appliesTo(*Model, Type))
+      It->second = Model;
+  return It->second;
+}
+
+const FunctionModel *ModelIndex::lookUp(const FunctionDecl *Function, const CXXRecordDecl *Object) {
+  std::string Name = lastName(Function);
+  if (!Models.mentions(Name))
+    return nullptr;
+  auto MemberOf = [&](const CXXRecordDecl *Class) -> const FunctionModel * {
+    std::string ClassName = modelName(Class);
+    if (Models.type(ClassName) && !of(Class))
+      return nullptr;
+    return Models.function(ClassName + "::" + Name, Function->getNumParams());
+  };
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  if (Method) {
+    const FunctionModel *Model = Object && of(Object) ? MemberOf(Object) : nullptr;
+    return Model ? Model : MemberOf(Method->getParent());
+  }
+  const FunctionModel *Model = Models.function(modelName(Function), Function->getNumParams());
+  return Model && (!Model->OnlyExternC || Function->isExternC()) ? Model : nullptr;
+}
+
+const FunctionModel *ModelIndex::of(const FunctionDecl *Function, const CXXRecordDecl *Object) {
+  auto [It, IsNew] = Functions.try_emplace({Function, Object});
+  if (IsNew)
+    It->second = lookUp(Function, Object);
+  return It->second;
+}
+
+static void collectNames(const DeclContext *Scope, const ModelSet &Models,
+                         std::set<std::pair<std::string, bool>> &Names) {
+  for (const Decl *D : Scope->decls()) {
+    if (const auto *Friend = dyn_cast<FriendDecl>(D); Friend && Friend->getFriendDecl())
+      D = Friend->getFriendDecl();
+    if (const auto *Template = dyn_cast<TemplateDecl>(D); Template && Template->getTemplatedDecl())
+      D = Template->getTemplatedDecl();
+    if (isa<FunctionDecl, TagDecl, UsingDecl, UnresolvedUsingValueDecl>(D))
+      if (const auto *Named = cast<NamedDecl>(D); Models.mentions(lastName(Named)))
+        Names.emplace(modelName(Named), !isa<TagDecl>(D));
+    if (isa<NamespaceDecl, LinkageSpecDecl, ExportDecl, RecordDecl>(D))
+      collectNames(cast<DeclContext>(D), Models, Names);
+  }
+}
+
+std::set<std::string> ModelIndex::matchedEntries(const ASTContext &Context) const {
+  std::set<std::pair<std::string, bool>> Names;
+  collectNames(Context.getTranslationUnitDecl(), Models, Names);
+  std::set<std::string> Labels;
+  for (const ModelSet::Entry &Entry : Models.userEntries())
+    if (Names.contains({Entry.Name, Entry.IsFunction}))
+      Labels.insert(Entry.Label);
+  return Labels;
+}
+
+} // namespace rask

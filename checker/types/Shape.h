@@ -1,0 +1,69 @@
+// The shape of a type: the tree of linear values inside it.
+//
+//   struct [[rask::linear]] Job { std::optional<File> log; int id; };
+//
+//   Job: record ─ log: choice ┬ none
+//                             └ value: record (File, owed)
+#pragma once
+
+#include "summary/Model.h"
+
+#include "clang/AST/Type.h"
+
+namespace rask {
+
+struct Shape {
+  enum class Kind {
+    /// Holds all its parts: a class, an array, a tuple, a closure, an enum or a handle.
+    Record,
+    /// Holds one of its parts.
+    Choice,
+    /// A scope guard. Its one part, if it has any, is a linear callable.
+    Guard,
+  };
+  struct Part {
+    /// Null where the part holds nothing linear.
+    const Shape *Inner = nullptr;
+    clang::QualType Type;
+    /// The name of a field or a case.
+    std::string Name;
+    /// The field, or the class of a base.
+    const clang::Decl *Declaration = nullptr;
+    bool IsBase = false;
+  };
+
+  Kind Is = Kind::Record;
+  clang::QualType Type;
+  /// What messages call the type.
+  std::string Name;
+  llvm::StringRef Hint;
+  const TypeModel *Model = nullptr;
+  std::vector<Part> Parts;
+
+  /// The object has an ownership state of its own, besides those of its parts.
+  bool HasState = false;
+  /// That state must be consumed. False for an affine type, and for an aggregate that is done once
+  /// its fields are.
+  bool Owed = false;
+  /// It or a part must be consumed.
+  bool Owes = false;
+  /// A value that comes from elsewhere may be empty.
+  bool MayBeEmpty = false;
+  /// Linear only through a model, so that storing it elsewhere hands it over.
+  bool Trusted = false;
+  /// An integer or pointer that stands for a resource.
+  bool IsHandle = false;
+  /// Its consuming members must call `discharge()`.
+  bool NeedsDischarge = false;
+  /// Too large, or recursive: one state stands for all that it holds.
+  bool Folded = false;
+  bool HasFoldedPart = false;
+  bool IsArray = false;
+  size_t Size = 1;
+
+  const clang::CXXRecordDecl *asClass() const {
+    return Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();
+  }
+};
+
+} // namespace rask
