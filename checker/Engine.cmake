@@ -1,10 +1,10 @@
 # The engine: flow/ alone, which needs no Clang headers, and the stages around it.
 
 rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Order.cpp flow/Partition.cpp
-             flow/Prepare.cpp flow/Relation.cpp flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
+             flow/Prepare.cpp flow/Range.cpp flow/Relation.cpp flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
 
 # Each built-in model becomes a string in the binary.
-set(always_on std wrappers guards gtest rask)
+set(always_on std wrappers guards gtest rask heap)
 set(opt_in llvm posix sqlite3 thread)
 set(table "")
 foreach(name IN LISTS always_on opt_in)
@@ -19,10 +19,10 @@ foreach(name IN LISTS always_on opt_in)
 endforeach()
 file(CONFIGURE OUTPUT generated/BuiltinModels.inc CONTENT "@table@" @ONLY)
 
-rask_library(rask_models summary/EffectParser.cpp summary/ModelLoader.cpp
-             summary/ModelReader.cpp)
+rask_library(rask_models summary/ModelLoader.cpp summary/ModelReader.cpp summary/Summary.cpp
+             summary/Syntax.cpp)
 target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-target_link_libraries(rask_models PUBLIC rask_support)
+target_link_libraries(rask_models PUBLIC rask_flow rask_support)
 
 file(GLOB_RECURSE stages CONFIGURE_DEPENDS types/*.cpp calls/*.cpp own/*.cpp lower/*.cpp infer/*.cpp
      diagnose/*.cpp)

@@ -1,6 +1,7 @@
 // Finds the declarations and bodies of a unit, and runs each through the stages.
 
 #include "Engine.h"
+#include "infer/Inference.h"
 
 #include "calls/Survey.h"
 #include "diagnose/Declarations.h"
@@ -11,10 +12,6 @@
 
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclTemplate.h"
-#include "llvm/Support/SaveAndRestore.h"
-#include "llvm/Support/thread.h"
-
-#include <map>
 
 using namespace clang;
 
@@ -23,7 +20,9 @@ namespace {
 
 class UnitChecker final : OtherBodies {
 public:
-  UnitChecker(Contract &Rules, const EngineOptions &Options) : Rules(Rules), Options(Options) {}
+  UnitChecker(Contract &Rules, const EngineOptions &Options)
+      : Rules(Rules), Options(Options),
+        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict) {}
 
   void visit(const Decl *D);
   std::vector<Finding> takeFindings();
@@ -33,30 +32,28 @@ private:
   void visitTemplate(const Decl *D);
   bool isTrustedBody(const FunctionDecl *Function);
   void checkBody(const Decl *Unit);
+  void checkBody(const Decl *Unit, Discipline Under);
   void checkDeclarations(const Decl *Unit, const Survey &Found);
-  void checkLambdas(const Survey &Found, const Lowered *Code);
-  std::unique_ptr<Lowered> lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
-                                              HandleVariables Handles);
+  void checkLambdas(const Survey &Found, const Lowered *Code, Discipline Under);
+  std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, Discipline Under);
+  void dumpSummary(const FunctionDecl *Function);
   bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
-  Takes takes(const FunctionDecl *Definition, unsigned Parameter, const Shape &Passed) override;
+  const Summary *summaryOf(const Decl *Caller, const FunctionDecl *Callee, bool IsVirtual,
+                           Discipline Under) override {
+    return IsVirtual ? nullptr : Inferred.summaryOf(Caller, Callee, Under);
+  }
 
   Contract &Rules;
   const EngineOptions &Options;
+  Inference Inferred;
   std::vector<Finding> Findings;
   llvm::DenseSet<const Decl *> SeenTemplates;
-  llvm::DenseSet<const Decl *> Checked;
+  llvm::DenseSet<std::pair<const Decl *, int>> Checked;
   /// The borrows that each lambda's body consumes when it is checked alone.
   llvm::DenseMap<const Decl *, SmallVector<const NamedDecl *, 1>> ConsumedBorrows;
-  std::map<std::pair<const FunctionDecl *, unsigned>, Takes> Taken;
-  unsigned CalleeDepth = 0;
 };
 
 } // namespace
-
-/// How many calls deep to look for the function that takes over a handle.
-constexpr unsigned MaxCalleeDepth = 6;
-/// Deeper code is lowered on a thread whose stack has room for it.
-constexpr unsigned NestingOnCallersStack = 100, StackPerLevel = 16 << 10;
 
 void UnitChecker::visit(const Decl *D) {
   if (D && (!D->isImplicit() || isa<CXXConstructorDecl>(D)) && !D->isInvalidDecl() &&
@@ -137,18 +134,10 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
                        : Method->isMoveAssignmentOperator());
 }
 
-std::unique_ptr<Lowered> UnitChecker::lowerOnEnoughStack(const Decl *Unit, unsigned Depth,
-                                                         HandleVariables Handles) {
-  std::unique_ptr<Lowered> Code;
-  auto Lower = [&] {
-    Code = lower(Unit, Rules, *this,
-                 {Options.Exceptions == ExceptionMode::Strict, std::move(Handles), false});
-  };
-  if (Depth <= NestingOnCallersStack)
-    Lower();
-  else
-    llvm::thread(std::optional<unsigned>((8 << 20) + (Depth * StackPerLevel)), Lower).join();
-  return Code;
+std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, Discipline Under) {
+  Inferred.prepare(Unit, Under);
+  return lower(Unit, Rules, *this,
+               {Under, Options.Exceptions == ExceptionMode::Strict, Inferred.surveyOf(Unit).Depth});
 }
 
 /// The functions that a lambda's body has become: one, or each instantiation of a generic one.
@@ -173,46 +162,71 @@ void UnitChecker::checkDeclarations(const Decl *Unit, const Survey &Found) {
 }
 
 /// Checks each lambda alone, unless it was checked as part of `Code`.
-void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code) {
+void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code, Discipline Under) {
   for (const LambdaExpr *Lambda : Found.Lambdas) {
     checkMarks(Lambda->getCallOperator(), Rules, Findings);
     for (const FunctionDecl *Body : bodiesOf(Lambda->getLambdaClass())) {
       if (Code && (Code->TooLarge || (Code->Inlined.contains(cast<CXXMethodDecl>(Body)) &&
                                       !Code->Lent.contains(Lambda->getLambdaClass())))) {
-        Survey Inside = survey(Body, Rules);
+        const Survey &Inside = Inferred.surveyOf(Body);
         checkDeclarations(Body, Inside);
-        checkLambdas(Inside, Code);
+        checkLambdas(Inside, Code, Under);
       } else if (!Body->isDependentContext()) {
-        checkBody(Body);
+        checkBody(Body, Under);
       }
     }
   }
 }
 
 void UnitChecker::checkBody(const Decl *Unit) {
+  checkBody(Unit, Discipline::Full);
+  if (Options.OfMarks == Discipline::Gradual || Rules.Models.models().definesLinearTypes())
+    checkBody(Unit, Discipline::Gradual);
+}
+
+void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
-  if ((Function && isTrustedBody(Function)) || !Checked.insert(Unit).second)
+  if ((Function && isTrustedBody(Function)) || !Checked.insert({Unit, int(Under)}).second)
     return;
-  Survey Found = survey(Unit, Rules);
+  const Survey &Found = Inferred.surveyOf(Unit);
   if (Found.Invalid)
     return;
-  checkDeclarations(Unit, Found);
+  bool IsFull = Under == Discipline::Full;
+  if (IsFull)
+    checkDeclarations(Unit, Found);
+  else if (Function && Options.DumpSummaries)
+    dumpSummary(Function);
 
   std::unique_ptr<Lowered> Code;
-  if (Found.Relevant && Found.Depth > MaxNesting)
-    Findings.push_back(pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep"));
-  else if (Found.Relevant && !isa<FieldDecl>(Unit))
-    Code = lowerOnEnoughStack(Unit, Found.Depth, HandleVariables());
-  if (Code && Code->TooLarge) {
-    Findings.push_back(pastLimit(Unit, "is too large"));
-  } else if (Code) {
-    flow::prepare(Code->IR);
-    if (Options.DumpIR)
-      dump(*Code, Unit, *Options.DumpIR);
-    Diagnosis Result = diagnose(*Code, Unit, Rules.Context, Options.Explain);
-    llvm::move(Result.Findings, std::back_inserter(Findings));
+  bool HasValues =
+      !isa<FieldDecl>(Unit) && (IsFull ? Found.Touches.Full : Inferred.hasGradualValues(Unit));
+  if (HasValues && Found.Depth > MaxNesting)
+    Findings.push_back(
+        pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep", Under));
+  else if (HasValues)
+    Code = lowerUnder(Unit, Under);
+  if (Code) {
+    // What is about no value, such as a guard, is said in the last pass over the function.
+    bool IsLast = !IsFull || !Found.Touches.Gradual;
+    llvm::move(
+        diagnose(*Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings,
+        std::back_inserter(Findings));
   }
-  checkLambdas(Found, Code.get());
+  checkLambdas(Found, Code.get(), Under);
+}
+
+void UnitChecker::dumpSummary(const FunctionDecl *Function) {
+  const Summary *Does = Inferred.infer(Function);
+  if (!Does)
+    return;
+  llvm::raw_ostream &OS = *Options.DumpSummaries;
+  Function->getNameForDiagnostic(OS, Rules.Context.getPrintingPolicy(), /*Qualified=*/true);
+  OS << (Does->Outcomes.empty() ? ":\n  never returns\n" : ":\n");
+  for (Outcome One : Does->Outcomes) {
+    // Any call may throw toward a handler, so that is not worth a word.
+    llvm::erase(One.Effects, Effect{Effect::Verb::MayThrow});
+    OS << "  " << toString(One) << '\n';
+  }
 }
 
 bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) {
@@ -220,38 +234,15 @@ bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *
   return llvm::any_of(bodiesOf(Lambda), [&](const FunctionDecl *Body) {
     if (ConsumedBorrows.try_emplace(Body).second && !isTrustedBody(Body) &&
         !Body->isDependentContext())
-      if (Survey Found = survey(Body, Rules); !Found.Invalid)
-        if (auto Code = lowerOnEnoughStack(Body, Found.Depth, HandleVariables()); !Code->TooLarge) {
-          flow::prepare(Code->IR);
-          ConsumedBorrows[Body] = diagnose(*Code, Body, Rules.Context, false).ConsumedBorrows;
-        }
+      if (const Survey &Found = Inferred.surveyOf(Body);
+          !Found.Invalid && Found.Depth <= MaxNesting) {
+        auto Consumed =
+            diagnose(*lowerUnder(Body, Discipline::Full), Body, Rules.Context, {}).ConsumedBorrows;
+        ConsumedBorrows[Body] = std::move(Consumed);
+      }
     return llvm::is_contained(ConsumedBorrows.lookup(Body),
                               Part ? Part->getDecomposedDecl() : Variable);
   });
-}
-
-OtherBodies::Takes UnitChecker::takes(const FunctionDecl *Definition, unsigned Parameter,
-                                      const Shape &Passed) {
-  if (CalleeDepth == MaxCalleeDepth || Parameter >= Definition->getNumParams() ||
-      isTrustedBody(Definition))
-    return Takes::Yes;
-  // A recursive call adds nothing to what the rest of the body does.
-  auto [It, IsNew] = Taken.try_emplace({Definition, Parameter}, Takes::No);
-  if (!IsNew)
-    return It->second;
-  const ParmVarDecl *Given = Definition->getParamDecl(Parameter);
-  Survey Found = survey(Definition, Rules);
-  if (Found.Invalid || Found.Depth > MaxNesting)
-    return It->second = Takes::Yes;
-  HandleVariables Handles;
-  if (Passed.IsHandle)
-    Handles[Given] = &Passed;
-  llvm::SaveAndRestore Deeper(CalleeDepth, CalleeDepth + 1);
-  std::unique_ptr<Lowered> Code = lowerOnEnoughStack(Definition, Found.Depth, std::move(Handles));
-  auto Held = llvm::find_if(Code->Places, [&](const Place &P) { return P.Declaration == Given; });
-  if (Code->TooLarge || Held == Code->Places.end() || Held->Released)
-    return It->second = Takes::Yes;
-  return It->second = Held->PassedOn ? Takes::Perhaps : Takes::No;
 }
 
 std::vector<Finding> UnitChecker::takeFindings() {
@@ -283,11 +274,16 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
     return Result;
   std::shared_ptr<const ModelSet> Models =
       Options.Models ? Options.Models : llvm::cantFail(loadModels({}));
-  Contract Rules(Context, *Models);
+  Contract Rules(Context, *Models, Options.OfMarks);
   UnitChecker Checker(Rules, Options);
   for (const Decl *D : Context.getTraversalScope())
     Checker.visit(D);
   Result.Findings = Checker.takeFindings();
+  for (const Finding &Found : Result.Findings)
+    if (Found.IsTrust)
+      Result.Trusted.push_back(Found.Loc);
+  if (!Options.Explain)
+    llvm::erase_if(Result.Findings, std::mem_fn(&Finding::IsTrust));
   Result.MetLinearType = Rules.Types.metLinearType();
   if (Options.MatchModelEntries)
     Result.MatchedModelEntries = Rules.Models.matchedEntries(Context);

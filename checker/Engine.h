@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/Finding.h"
+#include "summary/Discipline.h"
 #include "summary/ModelLoader.h"
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/StringRef.h"
@@ -22,6 +23,8 @@ enum class ExceptionMode { Visible, Strict };
 
 struct EngineOptions {
   ExceptionMode Exceptions = ExceptionMode::Visible;
+  /// For marked types. Those of models always get the gradual discipline.
+  Discipline OfMarks = Discipline::Full;
   /// Null means the always-on models alone.
   std::shared_ptr<const ModelSet> Models;
   /// Adds `rask-explain` findings.
@@ -30,12 +33,16 @@ struct EngineOptions {
   bool MatchModelEntries = false;
   /// Receives the IR of each checked function as text.
   llvm::raw_ostream *DumpIR = nullptr;
+  /// Receives the summary of each function as text.
+  llvm::raw_ostream *DumpSummaries = nullptr;
 };
 
 struct EngineResult {
   /// In source order, without repeats, and none in system headers. NOLINT comments and the
   /// `exclude` and `disable` settings have not been applied.
   std::vector<Finding> Findings;
+  /// The places where a gradual value goes out of sight.
+  std::vector<clang::SourceLocation> Trusted;
   bool MetLinearType = false;
   /// Those of userModelEntries() that name a declaration in this unit.
   std::set<std::string> MatchedModelEntries;

@@ -1,6 +1,7 @@
 // All that the checker knows of a unit's types and functions without following any path.
 #pragma once
 
+#include "calls/Constants.h"
 #include "calls/Exceptions.h"
 #include "types/Shapes.h"
 
@@ -9,9 +10,22 @@
 
 namespace rask {
 
+/// The disciplines under which some code has values to check.
+struct Disciplines {
+  bool Full = false, Gradual = false;
+
+  explicit operator bool() const { return Full || Gradual; }
+  bool has(Discipline Wanted) const { return Wanted == Discipline::Full ? Full : Gradual; }
+  Disciplines &operator|=(Disciplines Other) {
+    Full |= Other.Full;
+    Gradual |= Other.Gradual;
+    return *this;
+  }
+};
+
 struct Contract {
-  Contract(clang::ASTContext &Context, const ModelSet &Loaded)
-      : Context(Context), Models(Loaded), Types(Context, Models) {}
+  Contract(clang::ASTContext &Context, const ModelSet &Loaded, Discipline OfMarks)
+      : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Constants(Context) {}
 
   bool isInSystemHeader(const clang::Decl *D) const {
     return Context.getSourceManager().isInSystemHeader(D->getLocation());
@@ -21,9 +35,9 @@ struct Contract {
   ModelIndex Models;
   Shapes Types;
   VisibleExceptions Exceptions;
-  /// What survey() and neverReturns() have found out.
-  llvm::DenseMap<const clang::Type *, bool> RelevantTypes;
-  llvm::DenseMap<const clang::FunctionDecl *, bool> NeverReturning;
+  ConstantVariables Constants;
+  /// What survey() has found out.
+  llvm::DenseMap<const clang::Type *, Disciplines> RelevantTypes;
 };
 
 } // namespace rask

@@ -69,7 +69,7 @@ static bool isInStandardLibrary(const FunctionDecl *Callee) {
   return Callee->getDeclContext()->getEnclosingNamespaceContext()->isStdNamespace();
 }
 
-static bool isDeclaredThrowing(const FunctionDecl *Callee, const FunctionProtoType *Type) {
+bool isDeclaredThrowing(const FunctionDecl *Callee, const FunctionProtoType *Type) {
   if (Callee)
     Type = Callee->getType()->getAs<FunctionProtoType>();
   if (!Type || Type->getExceptionSpecType() != EST_NoexceptFalse)
@@ -112,8 +112,8 @@ bool isUnevaluated(const Stmt *S) {
   return isa<UnaryExprOrTypeTraitExpr, CXXNoexceptExpr, RequiresExpr>(S);
 }
 
-void VisibleExceptions::raise(Summary &From, const Try *Within, Thrown Exception) {
-  SmallVector<std::pair<Summary *, const Try *>> Work = {{&From, Within}};
+void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception) {
+  SmallVector<std::pair<Throws *, const Try *>> Work = {{&From, Within}};
   while (!Work.empty()) {
     auto [Function, Block] = Work.pop_back_val();
     bool Caught = false;
@@ -127,8 +127,8 @@ void VisibleExceptions::raise(Summary &From, const Try *Within, Thrown Exception
   }
 }
 
-VisibleExceptions::Summary &VisibleExceptions::summaryOf(const FunctionDecl *Definition) {
-  Summary *&Slot = Summaries[Definition];
+VisibleExceptions::Throws &VisibleExceptions::throwsOf(const FunctionDecl *Definition) {
+  Throws *&Slot = ByFunction[Definition];
   if (!Slot) {
     Slot = &Storage.emplace_back();
     Unscanned.push_back(Definition);
@@ -136,14 +136,14 @@ VisibleExceptions::Summary &VisibleExceptions::summaryOf(const FunctionDecl *Def
   return *Slot;
 }
 
-void VisibleExceptions::addCall(Summary &Caller, const Try *Within, const FunctionDecl *Callee,
+void VisibleExceptions::addCall(Throws &Caller, const Try *Within, const FunctionDecl *Callee,
                                 const FunctionProtoType *Type) {
   if (!isPotentiallyThrowing(Callee, Type))
     return;
   if (isDeclaredThrowing(Callee, Type)) {
     raise(Caller, Within, {});
   } else if (const FunctionDecl *Definition = visibleBody(Callee)) {
-    Summary &Called = summaryOf(Definition);
+    Throws &Called = throwsOf(Definition);
     Called.Callers.emplace_back(&Caller, Within);
     for (Thrown Exception : List(Called.Escaping))
       raise(Caller, Within, Exception);
@@ -156,7 +156,7 @@ void VisibleExceptions::scan(const FunctionDecl *Definition) {
     const Try *Within;
     const CXXCatchStmt *Handler;
   };
-  Summary &Self = summaryOf(Definition);
+  Throws &Self = throwsOf(Definition);
   SmallVector<Item, 32> Work = {{Definition->getBody(), nullptr, nullptr}};
   if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Definition))
     for (const CXXCtorInitializer *Init : Constructor->inits())
@@ -205,7 +205,7 @@ VisibleExceptions::List VisibleExceptions::ofBody(const FunctionDecl *Function) 
   const FunctionDecl *Definition = visibleBody(Function);
   if (!Definition)
     return {};
-  Summary &Wanted = summaryOf(Definition);
+  Throws &Wanted = throwsOf(Definition);
   while (!Unscanned.empty()) {
     const FunctionDecl *Next = Unscanned.back();
     Unscanned.pop_back();

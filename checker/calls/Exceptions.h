@@ -28,6 +28,10 @@ Catches catches(const clang::CXXCatchStmt *Handler, Thrown Exception);
 /// Either argument may be null.
 bool isPotentiallyThrowing(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type);
 
+/// Whether it is declared `noexcept(false)`, which announces an exception. Either argument may be
+/// null.
+bool isDeclaredThrowing(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type);
+
 /// The visible exceptions of each function: those that start at a `throw`, or at a call to a
 /// function declared `noexcept(false)`, outside system headers.
 class VisibleExceptions {
@@ -43,22 +47,22 @@ private:
     const clang::CXXTryStmt *Statement;
     const Try *Outer;
   };
-  struct Summary {
+  struct Throws {
     List Escaping;
     /// The calls to this function, each with the `try` blocks around it.
-    llvm::SmallVector<std::pair<Summary *, const Try *>, 2> Callers;
+    llvm::SmallVector<std::pair<Throws *, const Try *>, 2> Callers;
   };
 
-  Summary &summaryOf(const clang::FunctionDecl *Definition);
+  Throws &throwsOf(const clang::FunctionDecl *Definition);
   void scan(const clang::FunctionDecl *Definition);
-  void addCall(Summary &Caller, const Try *Within, const clang::FunctionDecl *Callee,
+  void addCall(Throws &Caller, const Try *Within, const clang::FunctionDecl *Callee,
                const clang::FunctionProtoType *Type);
   /// Lets an exception out of `From` and, in turn, out of its callers.
-  static void raise(Summary &From, const Try *Within, Thrown Exception);
+  static void raise(Throws &From, const Try *Within, Thrown Exception);
 
-  std::deque<Summary> Storage;
+  std::deque<Throws> Storage;
   std::deque<Try> Tries;
-  llvm::DenseMap<const clang::FunctionDecl *, Summary *> Summaries;
+  llvm::DenseMap<const clang::FunctionDecl *, Throws *> ByFunction;
   std::vector<const clang::FunctionDecl *> Unscanned;
 };
 

@@ -1,6 +1,6 @@
 #include "calls/Survey.h"
+#include "clang/AST/Attr.h"
 
-#include "support/Limits.h"
 #include "types/Signature.h"
 
 #include "llvm/ADT/SmallPtrSet.h"
@@ -12,7 +12,9 @@ namespace rask {
 SmallVector<const Stmt *, 2> codeOf(const Decl *Unit) {
   SmallVector<const Stmt *, 2> Code;
   if (const auto *Variable = dyn_cast<VarDecl>(Unit))
-    return {Variable->getInit()};
+    return {isa<ParmVarDecl>(Variable) && cast<ParmVarDecl>(Variable)->hasUninstantiatedDefaultArg()
+                ? nullptr
+                : Variable->getInit()};
   if (const auto *Field = dyn_cast<FieldDecl>(Unit))
     return {Field->getInClassInitializer()};
   if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Unit))
@@ -50,144 +52,230 @@ template <class Visitor> static void walk(const Decl *Unit, Visitor Visit) {
   }
 }
 
-static bool isFollowed(QualType Type, Contract &Rules);
-
-static bool passesFollowed(const FunctionProtoType *Signature, Contract &Rules) {
-  return Signature &&
-         (isFollowed(Signature->getReturnType(), Rules) ||
-          llvm::any_of(Signature->param_types(), [&](QualType P) { return isFollowed(P, Rules); }));
+static Disciplines disciplinesOf(const Shape *S) {
+  bool IsGradual = S && Shapes::disciplineOf(*S) == Discipline::Gradual;
+  return {S && !IsGradual, IsGradual};
 }
 
-static bool computeIsFollowed(QualType Type, Contract &Rules) {
+/// The disciplines of the linear values that a type holds, points to, or takes as a callable.
+static Disciplines reachedBy(QualType Type, Contract &Rules);
+
+static Disciplines passedBy(const FunctionProtoType *Signature, Contract &Rules) {
+  if (!Signature)
+    return {};
+  Disciplines All = reachedBy(Signature->getReturnType(), Rules);
+  for (QualType Parameter : Signature->param_types())
+    All |= reachedBy(Parameter, Rules);
+  return All;
+}
+
+static Disciplines computeReachedBy(QualType Type, Contract &Rules) {
   // Another library's guard matters only next to something linear.
   if (const Shape *S = Rules.Types.of(Type))
-    return S->Is != Shape::Kind::Guard || S->Model->ReportsThrow;
-  if (const auto *Member = Type->getAs<MemberPointerType>())
-    if (isFollowed(Member->getPointeeType(), Rules))
-      return true;
+    return disciplinesOf(S->Is != Shape::Kind::Guard || S->Model->ReportsThrow ? S : nullptr);
   if (QualType Pointee = Type->getPointeeType(); !Pointee.isNull())
-    return isFollowed(Pointee, Rules);
+    return reachedBy(Pointee, Rules);
   // A library can call a callable with linear values that the function never names.
   const CXXRecordDecl *Class = Type->getAsCXXRecordDecl();
   if (!Class)
-    return passesFollowed(Type->getAs<FunctionProtoType>(), Rules);
-  if (Rules.Types.insideOf(Class))
-    return true;
+    return passedBy(Type->getAs<FunctionProtoType>(), Rules);
+  if (const Shape *Inside = Rules.Types.insideOf(Class))
+    return disciplinesOf(Inside);
   if (Rules.isInSystemHeader(Class))
-    return Rules.Models.of(Class) && passesFollowed(erasedSignature(Type), Rules);
-  return llvm::any_of(callOperators(Class),
-                      [&](const FunctionDecl *Call) { return isFollowed(Call->getType(), Rules); });
+    return passedBy(Rules.Models.of(Class) ? erasedSignature(Type) : nullptr, Rules);
+  Disciplines All;
+  for (const FunctionDecl *Call : callOperators(Class))
+    All |= reachedBy(Call->getType(), Rules);
+  return All;
 }
 
-static bool isFollowed(QualType Type, Contract &Rules) {
+static Disciplines reachedBy(QualType Type, Contract &Rules) {
   if (Type.isNull() || isa<BuiltinType>(Type.getTypePtr()))
-    return false;
+    return {};
   if (auto [It, IsNew] = Rules.RelevantTypes.try_emplace(Type.getTypePtr()); !IsNew)
     return It->second;
-  bool Followed = computeIsFollowed(Type, Rules);
-  return Rules.RelevantTypes[Type.getTypePtr()] = Followed;
+  Disciplines Reached = computeReachedBy(Type, Rules);
+  return Rules.RelevantTypes[Type.getTypePtr()] = Reached;
 }
 
-static bool isRelevantCall(const CallExpr *Call, Contract &Rules) {
-  const FunctionDecl *Callee = Call->getDirectCallee();
-  if (!Callee)
-    return false;
-  if (Rules.Models.models().definesHandles())
-    if (const FunctionModel *Model = Rules.Models.of(Callee); Model && Model->TouchesHandles)
-      return true;
+const FunctionDecl *definitionInSight(const FunctionDecl *Function) {
+  const FunctionDecl *Definition = nullptr;
+  // Asking for the body would read it from a precompiled header.
+  return Function->isDefined(Definition) &&
+                 !Function->getASTContext().getSourceManager().isInSystemHeader(
+                     Definition->getLocation()) &&
+                 Definition->getBody()
+             ? Definition
+             : nullptr;
+}
+
+void forEachDestructor(QualType Type, llvm::function_ref<void(const CXXDestructorDecl *)> Visit) {
+  const CXXRecordDecl *Class = definitionOf(Type);
+  if (!Class || Class->hasTrivialDestructor() ||
+      Class->getASTContext().getSourceManager().isInSystemHeader(Class->getLocation()))
+    return;
+  if (hasOwnDestructor(Class))
+    Visit(Class->getDestructor());
+  for (const FieldDecl *Field : Class->getDefinition()->fields())
+    forEachDestructor(Field->getType(), Visit);
+  for (const CXXBaseSpecifier &Base : Class->bases())
+    forEachDestructor(Base.getType(), Visit);
+}
+
+namespace {
+
+class Surveyor {
+public:
+  explicit Surveyor(Contract &Rules) : Rules(Rules) {}
+
+  Survey run(const Decl *Unit);
+
+private:
+  void visit(const Expr *E, const Position &At);
+  void visit(const Decl *D, const Position &At);
+  void visitCall(const CallExpr *Call);
+  void visitName(const DeclRefExpr *Name);
+  void visitModel(const FunctionModel *Model);
+  void addCallee(const FunctionDecl *Callee);
+  void addDestructors(QualType Type) {
+    forEachDestructor(Type, [&](const CXXDestructorDecl *One) { addCallee(One); });
+  }
+
+  Contract &Rules;
+  Survey Found;
+  /// A constructor's function try block covers the initialisers, which come before it.
+  bool AfterTry = false;
+};
+
+} // namespace
+
+void Surveyor::addCallee(const FunctionDecl *Callee) {
+  Found.NamesNoReturn |= Callee->isNoReturn();
+  if (const FunctionDecl *Definition = definitionInSight(Callee))
+    Found.Callees.insert(Definition);
+  // A handler owes a linear exception.
+  if (AfterTry)
+    for (Thrown One : Rules.Exceptions.ofCall(Callee, nullptr))
+      Found.Touches |= disciplinesOf(Rules.Types.strict(One.Type));
+}
+
+void Surveyor::visitModel(const FunctionModel *Model) {
+  if (Model && !Found.TouchesHandles && Rules.Models.models().touchesHandles(Model->Does))
+    Found.TouchesHandles = Found.Touches.Gradual = true;
+}
+
+void Surveyor::visitCall(const CallExpr *Call) {
   // A member of `Pool<File>` can be handed a callable that hides what it is called with.
-  if (const auto *Method = dyn_cast<CXXMethodDecl>(Callee);
-      Method && isa<CXXMemberCallExpr>(Call) && Rules.Models.of(Method))
-    for (const TemplateArgument &Argument :
-         templateArguments(cast<CXXMemberCallExpr>(Call)->getObjectType()))
-      if (Argument.getKind() == TemplateArgument::Type && Rules.Types.of(Argument.getAsType()))
-        return true;
+  if (const auto *Member = dyn_cast<CXXMemberCallExpr>(Call); Member && Member->getMethodDecl()) {
+    if (Rules.Models.of(Member->getMethodDecl()))
+      for (const TemplateArgument &Argument : templateArguments(Member->getObjectType()))
+        if (Argument.getKind() == TemplateArgument::Type)
+          Found.Touches |= disciplinesOf(Rules.Types.of(Argument.getAsType()));
+  }
   // `make_shared<File>()` has no operand or result of a linear type.
-  return Call->isPRValue() && Call->getType()->isRecordType() &&
-         Rules.Types.inContainer(Call->getType());
+  if (Call->isPRValue() && Call->getType()->isRecordType())
+    Found.Touches |= disciplinesOf(Rules.Types.inContainer(Call->getType()));
 }
 
-/// Whether a function is named whose marks or template arguments say more than its type does.
-static bool namesMarkedFunction(const Expr *E, Contract &Rules) {
-  const auto *Name = dyn_cast<DeclRefExpr>(E);
-  if (Name && llvm::any_of(Name->template_arguments(), [&](const TemplateArgumentLoc &Written) {
-        const TemplateArgument &Argument = Written.getArgument();
-        return Argument.getKind() == TemplateArgument::Type &&
-               isFollowed(Argument.getAsType(), Rules);
-      }))
-    return true;
-  const auto *Function = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
-  return Function &&
-         (Function->hasAttrs() ||
-          llvm::any_of(Function->parameters(),
-                       [](const ParmVarDecl *P) { return P->hasAttrs(); })) &&
-         marksChangeRoles(Function);
-}
-
-static bool hasRelevantSignature(const FunctionDecl *Function, Contract &Rules) {
-  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
-  if (Method && Method->isInstance() && Rules.Types.insideOf(Method->getParent()))
-    return true;
-  return llvm::any_of(Function->parameters(),
-                      [&](const ParmVarDecl *P) { return isFollowed(P->getType(), Rules); });
-}
-
-/// Whether a call lets out an exception that a handler would owe.
-static bool throwsLinear(const Stmt *S, Contract &Rules) {
-  const auto *Call = dyn_cast<CallExpr>(S);
-  const auto *Construct = dyn_cast<CXXConstructExpr>(S);
-  const FunctionDecl *Callee = Call        ? Call->getDirectCallee()
-                               : Construct ? Construct->getConstructor()
-                                           : nullptr;
-  return Callee && llvm::any_of(Rules.Exceptions.ofCall(Callee, nullptr),
-                                [&](Thrown One) { return Rules.Types.strict(One.Type); });
-}
-
-/// Counts another body as code that stands at `At`.
-static void include(Survey &Found, const Survey &Inner, const Position &At) {
-  Found.Relevant |= Inner.Relevant;
-  Found.Invalid |= Inner.Invalid;
-  Found.Depth = std::max(Found.Depth, At.Depth + Inner.Depth);
-  if (!At.InLambda) {
-    llvm::append_range(Found.Lambdas, Inner.Lambdas);
-    llvm::append_range(Found.Declarations, Inner.Declarations);
+/// A function's marks or template arguments can say more than its type does.
+void Surveyor::visitName(const DeclRefExpr *Name) {
+  for (const TemplateArgumentLoc &Written : Name->template_arguments())
+    if (Written.getArgument().getKind() == TemplateArgument::Type)
+      Found.Touches |= reachedBy(Written.getArgument().getAsType(), Rules);
+  const auto *Function = dyn_cast<FunctionDecl>(Name->getDecl());
+  if (!Function)
+    return;
+  addCallee(Function);
+  if (Rules.Models.models().definesHandles())
+    visitModel(Rules.Models.of(Function));
+  if ((Function->hasAttrs() ||
+       llvm::any_of(Function->parameters(), [](const ParmVarDecl *P) { return P->hasAttrs(); })) &&
+      marksChangeRoles(Function)) {
+    Disciplines Passed = reachedBy(Function->getType(), Rules);
+    Found.Touches |= Passed ? Passed : Disciplines{true, Rules.Models.models().definesHandles()};
+    Found.TouchesHandles |= !Passed && Rules.Models.models().definesHandles();
   }
 }
 
-Survey survey(const Decl *Unit, Contract &Rules) {
-  Survey Found;
+void Surveyor::visit(const Expr *E, const Position &At) {
+  Found.Invalid |= E->containsErrors();
+  Found.Touches |= reachedBy(E->getType(), Rules);
+  if (const auto *Name = dyn_cast<DeclRefExpr>(E)) {
+    visitName(Name);
+  } else if (const auto *Member = dyn_cast<MemberExpr>(E)) {
+    if (const auto *Method = dyn_cast<CXXMethodDecl>(Member->getMemberDecl())) {
+      addCallee(Method);
+      if (Rules.Models.models().definesHandles())
+        visitModel(Rules.Models.of(Method));
+    }
+  } else if (const auto *Call = dyn_cast<CallExpr>(E)) {
+    visitCall(Call);
+  } else if (const auto *Construct = dyn_cast<CXXConstructExpr>(E)) {
+    addCallee(Construct->getConstructor());
+  } else if (isa<CXXBindTemporaryExpr>(E)) {
+    addDestructors(E->getType());
+  } else if (const auto *New = dyn_cast<CXXNewExpr>(E)) {
+    visitModel(Rules.Models.ofAllocator(New->getOperatorNew()));
+  } else if (const auto *Delete = dyn_cast<CXXDeleteExpr>(E)) {
+    addDestructors(Delete->getDestroyedType());
+    visitModel(Rules.Models.ofAllocator(Delete->getOperatorDelete()));
+  } else if (const auto *Lambda = dyn_cast<LambdaExpr>(E); Lambda && !At.InLambda) {
+    Found.Lambdas.push_back(Lambda);
+  }
+}
+
+void Surveyor::visit(const Decl *D, const Position &At) {
+  Found.Invalid |= D->isInvalidDecl();
+  if (!At.InLambda)
+    Found.Declarations.push_back(D);
+  if (const auto *Variable = dyn_cast<VarDecl>(D)) {
+    Found.Touches |= reachedBy(Variable->getType(), Rules);
+    addDestructors(Variable->getType());
+    if (const auto *Cleanup = Variable->getAttr<CleanupAttr>())
+      addCallee(Cleanup->getFunctionDecl());
+  } else if (const CXXMethodDecl *Body = Rules.Models.macroGuardBody(D)) {
+    // The body of such a guard counts as code that stands here.
+    Survey Inner = survey(Body, Rules);
+    Found.Touches |= Inner.Touches;
+    Found.TouchesHandles |= Inner.TouchesHandles;
+    Found.Invalid |= Inner.Invalid;
+    Found.Depth = std::max(Found.Depth, At.Depth + Inner.Depth);
+    Found.Callees.set_union(Inner.Callees);
+    if (!At.InLambda) {
+      llvm::append_range(Found.Lambdas, Inner.Lambdas);
+      llvm::append_range(Found.Declarations, Inner.Declarations);
+    }
+  }
+}
+
+Survey Surveyor::run(const Decl *Unit) {
+  if (const auto *Method = dyn_cast<CXXMethodDecl>(Unit); Method && Method->isInstance())
+    Found.Touches |= disciplinesOf(Rules.Types.insideOf(Method->getParent()));
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit))
-    Found.Relevant = hasRelevantSignature(Function, Rules);
-  // A constructor's function try block covers the initialisers, which come before it.
-  bool AfterTry = isa_and_nonnull<CXXTryStmt>(Unit->getBody());
+    for (const ParmVarDecl *Parameter : Function->parameters())
+      Found.Touches |= reachedBy(Parameter->getType(), Rules);
+  if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Unit))
+    for (const FieldDecl *Field : Constructor->getParent()->fields())
+      addDestructors(Field->getType());
+  AfterTry = isa_and_nonnull<CXXTryStmt>(Unit->getBody());
   walk(Unit, [&](const Position &At) {
+    ++Found.Size;
     Found.Depth = std::max(Found.Depth, At.Depth);
     AfterTry |= isa<CXXTryStmt>(At.S);
-    if (const auto *E = dyn_cast<Expr>(At.S)) {
-      Found.Invalid |= E->containsErrors();
-      if (const auto *Lambda = dyn_cast<LambdaExpr>(E); Lambda && !At.InLambda)
-        Found.Lambdas.push_back(Lambda);
-      const auto *Call = dyn_cast<CallExpr>(E);
-      Found.Relevant = Found.Relevant || isFollowed(E->getType(), Rules) ||
-                       (Call && isRelevantCall(Call, Rules)) || namesMarkedFunction(E, Rules) ||
-                       (AfterTry && throwsLinear(E, Rules));
-    } else if (const auto *Group = dyn_cast<DeclStmt>(At.S)) {
-      for (const Decl *D : Group->decls()) {
-        Found.Invalid |= D->isInvalidDecl();
-        if (!At.InLambda)
-          Found.Declarations.push_back(D);
-        if (const auto *Variable = dyn_cast<VarDecl>(D))
-          Found.Relevant = Found.Relevant || isFollowed(Variable->getType(), Rules);
-        else if (const CXXMethodDecl *Body = Rules.Models.macroGuardBody(D))
-          include(Found, survey(Body, Rules), At);
-      }
-    } else if (const auto *Handler = dyn_cast<CXXCatchStmt>(At.S)) {
-      Found.Relevant = Found.Relevant || isFollowed(Handler->getCaughtType(), Rules);
-    }
+    Found.HasReturn |= isa<ReturnStmt>(At.S) && !At.InLambda;
+    if (const auto *E = dyn_cast<Expr>(At.S))
+      visit(E, At);
+    else if (const auto *Group = dyn_cast<DeclStmt>(At.S))
+      for (const Decl *D : Group->decls())
+        visit(D, At);
+    else if (const auto *Handler = dyn_cast<CXXCatchStmt>(At.S))
+      Found.Touches |= reachedBy(Handler->getCaughtType(), Rules);
     return true;
   });
-  return Found;
+  return std::move(Found);
 }
+
+Survey survey(const Decl *Unit, Contract &Rules) { return Surveyor(Rules).run(Unit); }
 
 /// The variable that an expression is, or is a field of.
 static const DeclRefExpr *variableUnder(const Expr *E) {
@@ -198,32 +286,15 @@ static const DeclRefExpr *variableUnder(const Expr *E) {
   return dyn_cast<DeclRefExpr>(E);
 }
 
-/// The array and the index of `array[2]`, or null.
-static std::pair<const DeclRefExpr *, uint64_t> literalElement(const Stmt *S) {
-  const auto *Item = dyn_cast_or_null<ArraySubscriptExpr>(S);
-  const auto *Index =
-      Item ? dyn_cast<IntegerLiteral>(Item->getIdx()->IgnoreParenImpCasts()) : nullptr;
-  if (!Index)
-    return {};
-  return {dyn_cast<DeclRefExpr>(Item->getBase()->IgnoreParenImpCasts()),
-          Index->getValue().getLimitedValue()};
-}
-
 const VariableUses::Use &VariableUses::of(const ValueDecl *Variable) const {
   static const Use Unused;
   auto It = Uses.find(Variable);
   return It == Uses.end() ? Unused : It->second;
 }
 
-bool VariableUses::isLastUseOfElement(const Expr *E) const {
-  E = E ? E->IgnoreParenImpCasts() : nullptr;
-  auto [Array, Index] = literalElement(E);
-  return Array && of(Array->getDecl()).Elements.lookup(Index) == E;
-}
-
 void VariableUses::add(const Decl *Unit) {
   llvm::SmallPtrSet<const Stmt *, 32> Reads;
-  const DeclRefExpr *Indexed = nullptr;
+
   walk(Unit, [&](const Position &At) {
     if (const auto *Cast = dyn_cast<ImplicitCastExpr>(At.S)) {
       if (Cast->getCastKind() == CK_LValueToRValue || Cast->getType().isConstQualified())
@@ -236,8 +307,7 @@ void VariableUses::add(const Decl *Unit) {
     } else if (const auto *Name = dyn_cast<DeclRefExpr>(At.S)) {
       Use &Of = Uses[Name->getDecl()];
       Of.Last = Name;
-      if (Name != Indexed)
-        Of.Elements.clear();
+
       Of.Modified |= !Reads.contains(Name) && !Name->getType().isConstQualified();
     } else if (const auto *Assign = dyn_cast<BinaryOperator>(At.S)) {
       const auto *Target = dyn_cast<DeclRefExpr>(Assign->getLHS()->IgnoreParenImpCasts());
@@ -245,9 +315,7 @@ void VariableUses::add(const Decl *Unit) {
         Uses[Target->getDecl()].Masks.push_back(Assign->getRHS());
       if (Target && Assign->getOpcode() == BO_Assign && Target->getType()->isPointerType())
         Uses[Target->getDecl()].Assigned.push_back(Assign->getRHS());
-    } else if (auto [Array, Index] = literalElement(At.S); Array) {
-      Indexed = Array;
-      Uses[Array->getDecl()].Elements[Index] = cast<Expr>(At.S);
+
     } else if (const auto *Take = dyn_cast<UnaryOperator>(At.S)) {
       if (Take->getOpcode() == UO_AddrOf && variableUnder(Take->getSubExpr()))
         Addresses.push_back(Take);
@@ -298,33 +366,6 @@ bool returnsItsObject(const CXXMethodDecl *Method) {
       return OnlyThis;
     });
   return OnlyThis && Returns;
-}
-
-bool neverReturns(const FunctionDecl *Function, Contract &Rules, unsigned Depth) {
-  const FunctionDecl *Definition =
-      Function->isNoReturn() || Depth == 0 ? nullptr : readableBody(Function);
-  if (!Definition)
-    return Function->isNoReturn();
-  if (auto [It, IsNew] = Rules.NeverReturning.try_emplace(Definition); !IsNew)
-    return It->second;
-  const auto *Body = cast<CompoundStmt>(Definition->getBody());
-  const auto *Last = dyn_cast_or_null<Expr>(Body->body_empty() ? nullptr : Body->body_back());
-  const auto *Call = Last ? dyn_cast<CallExpr>(Last->IgnoreImplicit()) : nullptr;
-  bool Never =
-      Call && Call->getDirectCallee() && neverReturns(Call->getDirectCallee(), Rules, Depth - 1);
-  if (Never)
-    walk(Definition,
-         [&](const Position &At) { return Never &= At.InLambda || !isa<ReturnStmt>(At.S); });
-  return Rules.NeverReturning[Definition] = Never;
-}
-
-bool isSmallHelper(const FunctionDecl *Function, Contract &Rules) {
-  const FunctionDecl *Definition = readableBody(Function);
-  if (!Definition || Function->isCXXInstanceMember() ||
-      cast<CompoundStmt>(Definition->getBody())->size() > 3)
-    return false;
-  Survey Found = survey(Definition, Rules);
-  return !Found.Relevant && !Found.Invalid && Found.Depth < MaxHelperNesting;
 }
 
 } // namespace rask

@@ -5,6 +5,7 @@
 #include "calls/Contract.h"
 
 #include "clang/AST/ExprCXX.h"
+#include "llvm/ADT/SetVector.h"
 
 namespace rask {
 
@@ -12,8 +13,17 @@ namespace rask {
 llvm::SmallVector<const clang::Stmt *, 2> codeOf(const clang::Decl *Unit);
 
 struct Survey {
-  /// It touches a linear value or a guard, so that it has to be lowered.
-  bool Relevant = false;
+  /// The disciplines of the linear values and guards that it touches itself.
+  Disciplines Touches;
+  /// It calls a modelled function that acquires or releases a handle.
+  bool TouchesHandles = false;
+  bool HasReturn = false;
+  /// It names a function that is declared not to return.
+  bool NamesNoReturn = false;
+  /// The number of statements and expressions.
+  size_t Size = 0;
+  /// The definitions, outside system headers, of the functions that it names or runs implicitly.
+  llvm::SmallSetVector<const clang::FunctionDecl *, 4> Callees;
   /// It holds code that did not compile.
   bool Invalid = false;
   unsigned Depth = 0;
@@ -26,14 +36,13 @@ Survey survey(const clang::Decl *Unit, Contract &Rules);
 
 class VariableUses {
 public:
+  VariableUses() = default;
   explicit VariableUses(const clang::Decl *Unit) { add(Unit); }
   void add(const clang::Decl *Unit);
 
   /// Whether any use could change it.
   bool isModified(const clang::ValueDecl *Variable) const { return of(Variable).Modified; }
   bool isLastUse(const clang::DeclRefExpr *Use) const { return of(Use->getDecl()).Last == Use; }
-  /// Whether `E` is an element at a constant index, which no later code can reach.
-  bool isLastUseOfElement(const clang::Expr *E) const;
   /// The right-hand sides of the assignments to a pointer.
   llvm::SmallVector<const clang::Expr *, 1> assignedTo(const clang::ValueDecl *Pointer) const {
     return of(Pointer).Assigned;
@@ -51,8 +60,6 @@ private:
     bool Modified = false;
     const clang::DeclRefExpr *Last = nullptr;
     llvm::SmallVector<const clang::Expr *, 1> Assigned, Masks;
-    /// Of an array: each literal index that follows the last other use, and its last mention.
-    llvm::SmallDenseMap<uint64_t, const clang::Expr *, 2> Elements;
   };
   const Use &of(const clang::ValueDecl *Variable) const;
 
@@ -68,9 +75,11 @@ bool mayUseLinearFields(const clang::CXXMethodDecl *Method, Shapes &Types);
 const clang::FunctionDecl *readableBody(const clang::FunctionDecl *Function);
 /// Whether the member's body is at hand and returns only `*this`.
 bool returnsItsObject(const clang::CXXMethodDecl *Method);
-/// Whether the function is `[[noreturn]]`, or its body is at hand and ends in a call to one.
-bool neverReturns(const clang::FunctionDecl *Function, Contract &Rules, unsigned Depth = 4);
-/// Whether its body is at hand, a few statements long, and touches nothing linear.
-bool isSmallHelper(const clang::FunctionDecl *Function, Contract &Rules);
+/// The definition of a function, if it is in the program's own code. Null otherwise.
+const clang::FunctionDecl *definitionInSight(const clang::FunctionDecl *Function);
+/// Visits each class whose destructor runs when an object of the type ends, but not inside a
+/// library's.
+void forEachDestructor(clang::QualType Type,
+                       llvm::function_ref<void(const clang::CXXDestructorDecl *)> Visit);
 
 } // namespace rask

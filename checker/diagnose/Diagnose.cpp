@@ -1,4 +1,6 @@
 #include "diagnose/Diagnose.h"
+#include "own/Expansion.h"
+#include "own/Ownership.h"
 
 #include "diagnose/Messages.h"
 
@@ -21,29 +23,29 @@ static std::string nameOf(const Decl *Unit) {
   return Name;
 }
 
-Finding pastLimit(const Decl *Unit, const llvm::Twine &Why) {
+Finding pastLimit(const Decl *Unit, const llvm::Twine &Why, Discipline Under) {
   Wording Words(Unit->getASTContext());
   Finding Made = Words.finding(FindingId::Incomplete, Unit->getLocation(),
                                (quoted(nameOf(Unit)) + " is not checked: it " + Why).str(), Unit);
   Words.addNote(Made, Note::Kind::Advice, {}, "split it, or mark it [[rask::unchecked]]");
+  if (Under == Discipline::Gradual) {
+    Made.Id = FindingId::Explain;
+    Made.IsTrust = true;
+  }
   return Made;
 }
 
 /// The failing checks, grouped by site: one operation checks each part of a value.
 static llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> faultsBySite(const Lowered &Code,
                                                                                flow::Solver &Flow) {
-  std::vector<flow::Fault> Faults = Flow.faults();
-  auto Reclaims = [&](const flow::Instr &I) { return Code.Sites[I.Site].Is == Kind::Reclaim; };
-  llvm::SmallDenseSet<flow::CellId> Reclaimed;
-  for (flow::Fault Where : Faults)
-    if (Reclaims(Flow.at(Where)))
-      Reclaimed.insert(Flow.at(Where).Cell);
-
   llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> Groups;
-  for (flow::Fault Where : Faults)
-    if (const flow::Instr &I = Flow.at(Where);
-        !Reclaims(I) && (I.From != flow::own::Lent || Reclaimed.contains(I.Cell)))
-      Groups[I.Site].push_back(Where);
+  for (flow::Fault Where : Flow.faults()) {
+    flow::SiteId Id = Flow.at(Where).Site;
+    const Site &At = Code.Sites[Id];
+    if (At.Subject ? Ownership::isCheckedUnder(Code.Under, *At.Subject)
+                   : Code.Under == Discipline::Full)
+      Groups[At.Is == Kind::Leak && At.Whole != flow::None ? At.Whole : Id].push_back(Where);
+  }
   return Groups;
 }
 
@@ -51,12 +53,15 @@ static std::optional<Failure> confirm(const Lowered &Code, flow::Solver &Flow, f
                                       ArrayRef<flow::Fault> Faults) {
   for (; !Faults.empty(); Faults = Faults.drop_front()) {
     std::optional<flow::Witness> Path = Flow.explain(Faults.front());
-    if (!Path)
+    // The gradual discipline does not guess.
+    if (!Path || (!Path->Confirmed && Code.Under == Discipline::Gradual))
       continue;
     Failure Confirmed{&Code.Sites[At], {}, std::move(*Path)};
     for (flow::Fault Where : Faults)
-      if (flow::CellId Cell = Flow.at(Where).Cell; Cell != flow::None && Code.Owners[Cell])
-        Confirmed.Culprits.push_back(Code.Owners[Cell]);
+      if (const flow::Instr &I = Flow.at(Where); I.Cell != flow::None)
+        if (const Place *Culprit =
+                Code.Owners[I.Cell] ? Code.Owners[I.Cell] : Code.Sites[I.Site].Subject)
+          Confirmed.Culprits.push_back(Culprit);
     return Confirmed;
   }
   return std::nullopt;
@@ -76,11 +81,32 @@ static void noteInstantiation(Finding &To, const Decl *Unit) {
                  "in " + quoted(nameOf(Unit)) + ", instantiated here");
 }
 
-Diagnosis diagnose(Lowered &Code, const Decl *Unit, const ASTContext &Context, bool Explain) {
+static void dump(const Lowered &Code, const Decl *Unit, llvm::raw_ostream &OS) {
+  Wording Words(Unit->getASTContext());
+  OS << nameOf(Unit) << ":\n";
+  flow::dump(
+      Code.IR,
+      [&](flow::CellId Id) {
+        const Place *Owner = Code.Owners[Id];
+        return (Owner ? Words.name(*Owner) : "") + "%" + std::to_string(Id);
+      },
+      OS);
+}
+
+static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTContext &Context,
+                                  const DiagnosisOptions &Options) {
   Diagnosis Result;
+  if (Code.TooLarge) {
+    Result.Findings.push_back(pastLimit(Unit, "is too large", Code.Under));
+    return Result;
+  }
+  flow::prepare(Code.IR);
+  if (Options.DumpIR)
+    dump(Code, Unit, *Options.DumpIR);
   flow::Solver Flow(Code.IR);
   if (!Flow.solve()) {
-    Result.Findings.push_back(pastLimit(Unit, "has too many values and branches that interact"));
+    Result.Findings.push_back(
+        pastLimit(Unit, "has too many values and branches that interact", Code.Under));
     return Result;
   }
 
@@ -96,6 +122,10 @@ Diagnosis diagnose(Lowered &Code, const Decl *Unit, const ASTContext &Context, b
   std::set<std::pair<int, const void *>> Reported;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
+    if (Check.Is == Kind::Trust || Check.Is == Kind::Lend) {
+      Result.Findings.push_back(Text.trust(Check));
+      continue;
+    }
     if (losesForgottenValue(Check) && Reported.contains({-1, Check.Subject}))
       continue;
     std::optional<Failure> Failed = confirm(Code, Flow, At, Faults);
@@ -116,22 +146,18 @@ Diagnosis diagnose(Lowered &Code, const Decl *Unit, const ASTContext &Context, b
           Check.Subject->root().IsThis ? nullptr : Check.Subject->root().Declaration);
     noteInstantiation(Result.Findings.emplace_back(Text.describe(*Failed)), Unit);
   }
-  if (Explain)
+  if (Options.Explain)
     for (const GuardsAtBrace &Brace : Code.Braces)
       Result.Findings.push_back(Text.describe(Brace));
   return Result;
 }
 
-void dump(const Lowered &Code, const Decl *Unit, llvm::raw_ostream &OS) {
-  Wording Words(Unit->getASTContext());
-  OS << nameOf(Unit) << ":\n";
-  flow::dump(
-      Code.IR,
-      [&](flow::CellId Id) {
-        const Place *Owner = Code.Owners[Id];
-        return (Owner ? Words.name(*Owner) : "") + "%" + std::to_string(Id);
-      },
-      OS);
+Diagnosis diagnose(Lowered &Code, const Decl *Unit, const ASTContext &Context,
+                   const DiagnosisOptions &Options) {
+  if (Code.Operations.empty() || Code.TooLarge)
+    return solveAndDescribe(Code, Unit, Context, Options);
+  Expansion Expanded(Code, Detail::None);
+  return solveAndDescribe(Expanded.code(), Unit, Context, Options);
 }
 
 } // namespace rask

@@ -16,12 +16,15 @@ struct Diagnosis {
   llvm::SmallVector<const clang::NamedDecl *, 1> ConsumedBorrows;
 };
 
+struct DiagnosisOptions {
+  bool Explain = false;
+  llvm::raw_ostream *DumpIR = nullptr;
+};
+
 Diagnosis diagnose(Lowered &Code, const clang::Decl *Unit, const clang::ASTContext &Context,
-                   bool Explain);
+                   const DiagnosisOptions &Options);
 
 /// The finding for a function that is past a limit. `Why` completes "it ...".
-Finding pastLimit(const clang::Decl *Unit, const llvm::Twine &Why);
-
-void dump(const Lowered &Code, const clang::Decl *Unit, llvm::raw_ostream &OS);
+Finding pastLimit(const clang::Decl *Unit, const llvm::Twine &Why, Discipline Under);
 
 } // namespace rask

@@ -48,7 +48,8 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
     std::string Name = Words.mention(Words.name(Born).empty() && !WasMoved ? About : Born);
     if (!Step.Text.empty())
       return Name + " " + Step.Text.str() + " here";
-    if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local || Born.isTemporary())
+    if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local ||
+        Born.From == Place::Origin::Pointee || Born.isTemporary())
       return Name + (Name.starts_with('\'') ? " gets its value here" : " is made here");
     return Name +
            (Born.From == Place::Origin::Borrowed ? " is borrowed here" : " is owned from here");
@@ -82,6 +83,19 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
   }
 }
 
+/// Steps into the callee whose summary has caused a step or a fault.
+void Messages::tellCallee(Finding &To, const Site &Step) const {
+  if (Step.InCallee.isInvalid() || !Step.Declaration)
+    return;
+  StringRef Does = Step.Is == Kind::Born         ? "acquires it"
+                   : Step.Is == Kind::Use        ? "uses it"
+                   : Step.Is != Kind::Leak       ? "releases it"
+                   : Step.How == Loss::Overwrite ? "overwrites it"
+                                                 : "frees the object that holds it";
+  Words.addNote(To, Note::Kind::Step, Step.InCallee,
+                quoted(Step.Declaration->getNameAsString()) + " " + Does.str() + " here");
+}
+
 void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const {
   auto IsBranch = [&](const flow::Witness::Step &Step) {
     return Code.Sites[Step.What->Site].Is == Kind::Branch;
@@ -100,9 +114,12 @@ void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const
     bool IsFinding = (To.Id == FindingId::LeakOnThrow && &At == last(F, Kind::Throw)) ||
                      (To.Id == FindingId::ConsumeBorrowed && &At == first(F, Kind::Consumed));
     bool Repeats = !To.Notes.empty() && To.Notes.back().Message == Text && At.Text == GuardRuns;
-    if (!Text.empty() && !IsFinding && !Repeats)
-      Words.addNote(To, Note::Kind::Step, At.Loc, Text);
+    if (Text.empty() || IsFinding || Repeats)
+      continue;
+    Words.addNote(To, Note::Kind::Step, At.Loc, Text);
+    tellCallee(To, At);
   }
+  tellCallee(To, *F.Check);
   if (!F.Path.Confirmed)
     Words.addNote(To, Advice, {},
                   "too many conditions interact here to tell whether this path can run");
@@ -176,7 +193,7 @@ Finding Messages::copy(const Site &At) const {
   const auto *Copied = cast_or_null<Expr>(At.Node);
   const Expr *Written = Copied ? Copied->IgnoreParenImpCasts() : nullptr;
   const SourceManager &Sources = Context.getSourceManager();
-  const CXXRecordDecl *Class = At.Subject->Is->asClass();
+  const CXXRecordDecl *Class = definitionOf(At.Subject->Is->Type);
   bool CanMove = isa_and_nonnull<DeclRefExpr, MemberExpr, ArraySubscriptExpr>(Written) &&
                  !Written->getType().isConstQualified() && !Written->getBeginLoc().isMacroID() &&
                  !Written->getEndLoc().isMacroID() &&
@@ -217,6 +234,26 @@ Finding Messages::storage(const Site &At) const {
   return Made;
 }
 
+Finding Messages::mismatch(const Failure &F) const {
+  const Place &About = *F.Check->Subject;
+  Finding Made =
+      start(FindingId::Mismatch, F.Check->Loc,
+            Words.describe(About) + " is released as a " + quoted(F.Check->Text), &About);
+  tellPath(Made, F, About);
+  if (!About.Is->Hint.empty())
+    Words.addNote(Made, Advice, {}, About.Is->Hint.str());
+  return Made;
+}
+
+Finding Messages::trust(const Site &At) const {
+  std::string To =
+      At.Declaration ? "to " + quoted(At.Declaration->getNameAsString()) : "from here on";
+  Finding Made = start(FindingId::Explain, At.Loc,
+                       Words.describe(*At.Subject) + " is trusted " + To, At.Subject);
+  Made.IsTrust = true;
+  return Made;
+}
+
 Finding Messages::describe(const Failure &F) const {
   const Site &At = *F.Check;
   switch (At.Is) {
@@ -227,6 +264,8 @@ Finding Messages::describe(const Failure &F) const {
     return misuse(F);
   case Kind::NotRefilled:
     return consumedBorrow(F);
+  case Kind::Mismatch:
+    return mismatch(F);
   case Kind::Copy:
     return copy(At);
   case Kind::Storage:

@@ -22,6 +22,8 @@ public:
 
   Finding describe(const Failure &F) const;
   Finding describe(const GuardsAtBrace &Brace) const;
+  /// Says that a live value goes out of sight here.
+  Finding trust(const Site &At) const;
 
   /// The first or the last step of this kind on the path, or null.
   const Site *first(const Failure &F, Site::Kind Is) const;
@@ -34,6 +36,8 @@ private:
   Finding misuse(const Failure &F) const;
   Finding consumedBorrow(const Failure &F) const;
   Finding copy(const Site &At) const;
+  Finding mismatch(const Failure &F) const;
+  void tellCallee(Finding &To, const Site &Step) const;
   Finding storage(const Site &At) const;
   std::string leakMessage(const Failure &F, const Place &Lost) const;
   std::string guardBody(const Place &Culprit, llvm::ArrayRef<std::string> Calls) const;

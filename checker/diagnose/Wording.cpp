@@ -57,6 +57,8 @@ std::string Wording::memberPrefix(const Place &Part) const {
 std::string Wording::name(const Place &P) const {
   if (P.IsThis)
     return "*this";
+  if (!P.Name.empty())
+    return P.Name;
   if (std::string Written = P.Spelling ? text(P.Spelling) : "";
       llvm::any_of(Written, llvm::isAlpha))
     return StringRef(Written).ends_with("->")

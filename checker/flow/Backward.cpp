@@ -34,7 +34,7 @@ static bool demand(Constraints &Wanted, CellId Id, Mask Values) {
 
 /// Turns what must hold after `I` into what must hold before it. Returns false if nothing can.
 static bool undo(const Function &F, const Instr &I, Constraints &Wanted) {
-  if (I.Cell == None)
+  if (I.Cell == None || I.Code == Op::Observe)
     return true;
   Mask After = take(Wanted, I.Cell);
   switch (I.Code) {

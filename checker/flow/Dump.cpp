@@ -13,9 +13,9 @@ static std::string describe(Range Numbers) {
 }
 
 static std::string describe(const Cell &C, Mask Values) {
-  static constexpr const char *States[] = {"live",    "empty",    "consumed", "absent",
-                                           "unowned", "returned", "misused",  "excused",
-                                           "adopted", "lent",     "removed"};
+  static constexpr const char *States[] = {"live",     "empty",   "consumed", "absent",  "unowned",
+                                           "returned", "misused", "excused",  "adopted", "lent",
+                                           "removed",  "escaped", "used"};
   bool IsOwnership = C.Holds == Cell::Kind::Ownership;
   if (!IsOwnership && (Values & bit(63)))
     return "not " + describe(C, ~Values);
@@ -28,8 +28,8 @@ static std::string describe(const Cell &C, Mask Values) {
 
 static void dump(const Function &F, const Instr &I, llvm::function_ref<std::string(CellId)> NameOf,
                  llvm::raw_ostream &OS) {
-  static constexpr const char *Names[] = {"set",   "copy", "assume", "map",
-                                          "check", "add",  "report", "note"};
+  static constexpr const char *Names[] = {"set", "copy",   "assume", "map",     "check",
+                                          "add", "report", "note",   "observe", "pending"};
   OS << "    " << Names[static_cast<size_t>(I.Code)];
   if (I.Cell != None) {
     const Cell &C = F.Cells[I.Cell];

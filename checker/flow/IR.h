@@ -57,10 +57,14 @@ constexpr Mask Misused = bit(6);
 constexpr Mask Excused = bit(7);
 /// Taken over by another value, as a descriptor is by `fdopen`: usable, but not to be consumed.
 constexpr Mask Adopted = bit(8);
-/// Live, unless the unseen function that it was last passed to has kept it.
+/// A borrowed value has gone to an unseen function, which may have kept it.
 constexpr Mask Lent = bit(9);
 /// Consumed, and then removed from its wrapper. The wrapper may be used, but this may not.
 constexpr Mask Removed = bit(10);
+/// Has gone where it cannot be followed, so it is no longer owed. It may still be consumed once.
+constexpr Mask Escaped = bit(11);
+/// Unowned, and has been used since the function began.
+constexpr Mask Used = bit(12);
 } // namespace own
 
 /// The integers from Lo to Hi, or with Outside, all the others.
@@ -74,6 +78,14 @@ struct Range {
   static constexpr Range only(int64_t Value) { return {Value, Value}; }
   constexpr Range operator!() const { return {Lo, Hi, !Outside}; }
   constexpr bool contains(int64_t Value) const { return (Lo <= Value && Value <= Hi) != Outside; }
+  bool operator==(const Range &) const = default;
+
+  /// Whether some number is in both.
+  bool overlaps(Range Other) const;
+  /// Whether every number of `Other` is in this.
+  bool covers(Range Other) const;
+  /// A smallest range that covers both. `IsExact` is cleared if it has other numbers too.
+  Range unite(Range Other, bool *IsExact = nullptr) const;
 };
 
 enum class Op : uint8_t {
@@ -93,6 +105,12 @@ enum class Op : uint8_t {
   Report,
   /// Does nothing; its site tells the story of the path.
   Note,
+  /// Does nothing, but keeps what is known of Cell until here, for whoever reads the solved states.
+  Observe,
+  /// Stands for an operation that is not in this IR, whose index is Numbers.Lo. It has to be
+  /// replaced
+  /// before the function is prepared.
+  Pending,
 };
 
 struct Instr {
@@ -120,6 +138,8 @@ struct Cell {
   Range Domain = {};
   /// For a number, its index in Function::Partitions.
   uint32_t Partition = None;
+  /// Its value need not be kept past the last instruction that reads it, as a number's need not.
+  bool IsTransient = false;
 };
 
 struct Block {
@@ -135,6 +155,8 @@ public:
   Mask overlapping(Range Numbers) const;
   /// The intervals that a value of `Before` can be in after adding `Amount`.
   Mask afterAdding(Mask Before, int64_t Amount, Range Domain) const;
+  /// The numbers in these intervals, as few ranges as possible.
+  llvm::SmallVector<Range, 2> numbersOf(Mask Intervals) const;
 
 private:
   void cutAt(int64_t Start);

@@ -40,7 +40,7 @@ void Order::sortBlocks(const Function &F) {
 
 void Order::findSpans(const Function &F) {
   auto Touch = [&](CellId Id, uint32_t Rank, bool Reads) {
-    if (Id == None || F.Cells[Id].Holds != Cell::Kind::Number)
+    if (Id == None || (F.Cells[Id].Holds != Cell::Kind::Number && !F.Cells[Id].IsTransient))
       return;
     if (Spans[Id].First == None)
       Spans[Id].First = Reads ? 0 : Rank;
@@ -73,6 +73,7 @@ void Order::extendSpansOverLoops(const Function &F) {
       Head = Rank;
     }
     Inner[Rank] = Head;
+    InLoop.push_back(Head != None);
   }
 
   for (Span &S : Spans)

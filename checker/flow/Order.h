@@ -13,6 +13,9 @@ public:
   llvm::ArrayRef<BlockId> blocks() const { return Blocks; }
   uint32_t rank(BlockId Id) const { return Ranks[Id]; }
   bool isBackEdge(BlockId From, BlockId To) const { return Ranks[To] <= Ranks[From]; }
+  bool isReachable(BlockId Id) const { return Ranks[Id] != None; }
+  /// May be true of a block that only leaves a loop.
+  bool isInLoop(BlockId Id) const { return InLoop[Ranks[Id]]; }
   /// In the order of the source, with back edges last.
   llvm::ArrayRef<BlockId> predecessors(BlockId Id) const { return Predecessors[Id]; }
 
@@ -34,6 +37,8 @@ private:
   std::vector<uint32_t> Ranks;
   std::vector<llvm::SmallVector<BlockId, 2>> Predecessors;
   std::vector<Span> Spans;
+  /// By rank.
+  std::vector<bool> InLoop;
 };
 
 } // namespace rask::flow

@@ -51,4 +51,19 @@ Mask Partition::afterAdding(Mask Before, int64_t Amount, Range Domain) const {
   return Result;
 }
 
+llvm::SmallVector<Range, 2> Partition::numbersOf(Mask Intervals) const {
+  llvm::SmallVector<Range, 2> Runs;
+  for (size_t I = 0; I < Starts.size(); ++I) {
+    if (!(Intervals & bit(I)))
+      continue;
+    if (I > 0 && (Intervals & bit(I - 1)))
+      Runs.back().Hi = interval(I).Hi;
+    else
+      Runs.push_back(interval(I));
+  }
+  if (Runs.size() == 2 && Runs.front().Lo == Range::Min && Runs.back().Hi == Range::Max)
+    return {!Range{Runs.front().Hi + 1, Runs.back().Lo - 1}};
+  return Runs;
+}
+
 } // namespace rask::flow

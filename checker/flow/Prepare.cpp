@@ -16,7 +16,8 @@ static std::vector<bool> testedNumbers(const Function &F) {
   std::vector<CellId> Work;
   for (const Block &B : F.Blocks)
     for (const Instr &I : B.Instrs) {
-      if (I.Code == Op::Assume)
+      assert(I.Code != Op::Pending && "an operation was not replaced");
+      if (I.Code == Op::Assume || I.Code == Op::Observe || I.Code == Op::Check)
         Work.push_back(I.Cell);
       else if (I.Code == Op::Copy)
         Sources[I.Cell].push_back(I.Source);
@@ -74,7 +75,8 @@ static void partitionNumbers(Function &F) {
   auto ForEachOperand = [&](auto Visit) {
     for (Block &B : F.Blocks)
       for (Instr &I : B.Instrs)
-        if (isNumber(F, I.Cell) && (I.Code == Op::Set || I.Code == Op::Assume))
+        if (isNumber(F, I.Cell) &&
+            (I.Code == Op::Set || I.Code == Op::Assume || I.Code == Op::Check))
           Visit(I, F.Partitions[Groups[I.Cell]]);
   };
   ForEachOperand([](Instr &I, Partition &P) { P.cutAround(I.Numbers); });
@@ -83,9 +85,9 @@ static void partitionNumbers(Function &F) {
       C.Initial = F.Partitions[C.Partition].overlapping(C.Domain);
   ForEachOperand([&](Instr &I, Partition &P) {
     Mask Values = P.overlapping(I.Numbers), Domain = F.Cells[I.Cell].Initial;
-    if (I.Code == Op::Assume)
+    if (I.Code != Op::Set)
       I.From = Values;
-    else
+    if (I.Code != Op::Assume)
       I.To = (Values & Domain) ? Values & Domain : Domain;
   });
 }

@@ -57,4 +57,13 @@ std::vector<Fault> Solver::faults() {
   return Found;
 }
 
+std::optional<Relation> Solver::valuesAfter(BlockId Id, llvm::ArrayRef<CellId> Cells,
+                                            bool &IsExact) const {
+  constexpr size_t MaxRows = 64;
+  if (!Out[Id])
+    return std::nullopt;
+  IsExact &= !Space.approximated();
+  return Space.project(*Out[Id], Cells, MaxRows, IsExact);
+}
+
 } // namespace rask::flow

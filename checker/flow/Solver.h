@@ -39,6 +39,16 @@ public:
   std::vector<Fault> faults();
   const Instr &at(Fault Where) const { return F.Blocks[Where.Block].Instrs[Where.Index]; }
 
+  /// The combinations that `Cells` can hold at the end of a block; nothing if no run gets there.
+  /// Clears `IsExact` if some of them may not happen.
+  std::optional<Relation> valuesAfter(BlockId Id, llvm::ArrayRef<CellId> Cells,
+                                      bool &IsExact) const;
+  bool reaches(BlockId Id) const { return In[Id].has_value(); }
+  /// Whether some run is known to trip the check, and not only a state that was approximated.
+  bool isCertain(Fault Where) const {
+    return !Space.approximated() || recheck(Where) == Verdict::Happens;
+  }
+
   /// Searches backward from the fault. Returns nothing if the fault proves to be an artefact
   /// of states that were approximated.
   std::optional<Witness> explain(Fault Where);

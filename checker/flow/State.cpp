@@ -49,6 +49,21 @@ bool StateSpace::satisfiable(State S, const Constraints &Wanted) const {
   });
 }
 
+Relation StateSpace::project(State S, llvm::ArrayRef<CellId> Cells, size_t MaxRows,
+                             bool &IsExact) const {
+  Relation Product;
+  for (CellId Id : Cells) {
+    if (llvm::is_contained(Product.cells(), Id))
+      continue;
+    Relation R = relationOf(S, Id);
+    R.removeColumns([&](size_t Column) { return !llvm::is_contained(Cells, R.cells()[Column]); });
+    bool Fits = Product.rows() * R.rows() <= MaxRows;
+    IsExact &= Fits;
+    Product.multiply(Fits ? R : R.hull());
+  }
+  return Product;
+}
+
 const void *StateSpace::insert(const void *At, unsigned Level, CellId Id, const Factor *Leaf) {
   if (Level == 0)
     return Leaf;
@@ -140,7 +155,10 @@ bool StateSpace::apply(State &S, const Instr &I) {
     return transform(S, I.Cell, [&](Mask Values) { return F.afterAdding(I, Values); });
   case Op::Report:
   case Op::Note:
+  case Op::Observe:
     return true;
+  case Op::Pending:
+    break;
   }
   llvm_unreachable("unknown instruction");
 }

@@ -30,6 +30,8 @@ public:
 
   Mask values(State S, CellId Id) const;
   bool satisfiable(State S, const Constraints &Wanted) const;
+  /// The combinations that `Cells` can hold. Clears `IsExact` if they had to be widened to fit.
+  Relation project(State S, llvm::ArrayRef<CellId> Cells, size_t MaxRows, bool &IsExact) const;
 
   /// Runs an instruction. Returns false if no run gets past it.
   bool apply(State &S, const Instr &I);

@@ -1,4 +1,6 @@
 #include "lower/Lower.h"
+#include "lower/values/Storage.h"
+#include "own/Evidence.h"
 
 #include "lower/calls/Calls.h"
 #include "lower/calls/Closures.h"
@@ -15,6 +17,8 @@
 #include "lower/values/Variables.h"
 #include "lower/values/Wrappers.h"
 
+#include "llvm/Support/thread.h"
+
 using namespace clang;
 
 namespace rask {
@@ -24,16 +28,18 @@ namespace {
 struct AllParts {
   AllParts(const Decl *Unit, Contract &Rules, OtherBodies &Others, LoweringOptions &Options,
            Lowered &Out)
-      : Uses(Unit), Code(Out), Own(Code), Known(Code, Rules.Context),
-        Parts{Unit,  Rules, Rules.Context, Rules.Types, Others, Options,   Uses,     Code,
-              Own,   Known, Bodies,        Stmts,       Scopes, Unwinding, Conds,    Vars,
-              Paths, Exprs, Transfers,     Wrappers,    Calls,  Library,   Closures, Guards} {}
+      : Uses(Unit), Code(Out), Own(Code), Known(Code, Rules.Context), Memory(Code),
+        Parts{Unit,  Rules,  Rules.Context, Rules.Types, Others, Options, Uses,      Code,  Own,
+              Known, Memory, Storage,       Bodies,      Stmts,  Scopes,  Unwinding, Conds, Vars,
+              Paths, Exprs,  Transfers,     Wrappers,    Calls,  Library, Closures,  Guards} {}
 
   VariableUses Uses;
   Builder Code;
   Ownership Own;
   Facts Known;
+  Slots Memory;
   Lowering Parts;
+  StorageLowering Storage{Parts};
   BodyLowering Bodies{Parts};
   StatementLowering Stmts{Parts};
   ScopeStack Scopes{Parts};
@@ -52,22 +58,22 @@ struct AllParts {
 
 } // namespace
 
+/// Deeper code is lowered on a thread whose stack has room for it.
+constexpr unsigned NestingOnCallersStack = 100, StackPerLevel = 16 << 10;
+
 std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &Others,
                                LoweringOptions Options) {
-  // A variable turns out to hold a handle only where it is given one, which in a loop can come
-  // after code that depends on it. So lowering starts over until it learns of no new one.
-  Options.Unmarked = Rules.Models.models().definesLinearTypes();
-  for (;;) {
-    size_t HandlesKnown = Options.Handles.size();
-    auto Out = std::make_unique<Lowered>();
-    AllParts(Unit, Rules, Others, Options, *Out).Bodies.run();
-    bool WasUnmarked = Options.Unmarked;
-    Options.Unmarked &=
-        llvm::all_of(Out->Places, [](const Place &P) { return P.Is->Trusted || !P.Is->HasState; });
-    if ((Options.Handles.size() == HandlesKnown && Options.Unmarked == WasUnmarked) ||
-        Out->TooLarge)
-      return Out;
-  }
+  auto Out = std::make_unique<Lowered>();
+  Out->Under = Options.Under;
+  auto Lower = [&] { AllParts(Unit, Rules, Others, Options, *Out).Bodies.run(); };
+  if (Options.Depth <= NestingOnCallersStack)
+    Lower();
+  else
+    llvm::thread(std::optional<unsigned>((8 << 20) + (Options.Depth * StackPerLevel)), Lower)
+        .join();
+  if (!Out->TooLarge && Options.Under == Discipline::Gradual)
+    weighEvidence(*Out);
+  return Out;
 }
 
 } // namespace rask

@@ -16,25 +16,23 @@ public:
   /// variable stands for `this`.
   virtual bool consumesCapture(const clang::CXXRecordDecl *Lambda,
                                const clang::ValueDecl *Variable) = 0;
-  enum class Takes { No, Perhaps, Yes };
-  /// Whether a function releases or stores what is passed for a parameter. Asked only of values
-  /// that a model makes linear, since code that uses those has no marks to say so.
-  virtual Takes takes(const clang::FunctionDecl *Definition, unsigned Parameter,
-                      const Shape &Passed) = 0;
+  /// What `Callee` was inferred to do, for a call in `Caller`; null if that is not known. A virtual
+  /// call can reach its overriders too.
+  virtual const Summary *summaryOf(const clang::Decl *Caller, const clang::FunctionDecl *Callee,
+                                   bool IsVirtual, Discipline Under) = 0;
 };
-
-/// The plain variables that hold a model's handles, such as an `int` given the result of `open`.
-using HandleVariables = llvm::DenseMap<const clang::VarDecl *, const Shape *>;
 
 struct LoweringOptions {
+  /// A function with values of both disciplines is lowered once under each, since the gradual one
+  /// assumes what the full one must not: that a field keeps its value across a call, for example.
+  Discipline Under = Discipline::Full;
   bool StrictExceptions = false;
-  HandleVariables Handles;
-  /// Only models make anything in the function linear. Such code was not written for the checker,
-  /// so a member or a global is taken to keep its value unless the function visibly changes it.
-  bool Unmarked = false;
+  /// How deep the function nests, which decides how much stack lowering needs.
+  unsigned Depth = 0;
 };
 
-/// `Unit` is a function with a body, or a variable of static storage with an initialiser.
+/// `Unit` is a function with a body, or a variable of static storage with an initialiser. The
+/// result still has to be expanded and prepared.
 std::unique_ptr<Lowered> lower(const clang::Decl *Unit, Contract &Rules, OtherBodies &Others,
                                LoweringOptions Options);
 

@@ -6,6 +6,7 @@
 #include "lower/Lower.h"
 #include "lower/Value.h"
 #include "own/Ownership.h"
+#include "own/Slots.h"
 #include "types/Signature.h"
 
 #include "clang/AST/StmtCXX.h"
@@ -22,6 +23,7 @@ class LibraryChecks;
 class PathTable;
 class ScopeStack;
 class StatementLowering;
+class StorageLowering;
 class TransferLowering;
 class Unwinder;
 class VariableTable;
@@ -44,7 +46,9 @@ struct Lowering {
   Builder &Code;
   Ownership &Own;
   Facts &Known;
+  Slots &Memory;
 
+  StorageLowering &Storage;
   BodyLowering &Bodies;
   StatementLowering &Stmts;
   ScopeStack &Scopes;

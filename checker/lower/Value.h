@@ -2,6 +2,7 @@
 #pragma once
 
 #include "own/Facts.h"
+#include "own/Memory.h"
 
 #include "clang/AST/ExprCXX.h"
 
@@ -21,6 +22,8 @@ struct Value {
   bool Movable = false;
   Number Num;
   PathId Path = 0;
+  /// Where an lvalue or an object is in plain memory, if that is followed.
+  Location At;
 
   /// The local that a write to this lvalue, or through this address, changes.
   const clang::VarDecl *Variable = nullptr;
@@ -81,6 +84,9 @@ struct Call {
   bool IsVirtual = false;
   /// A lambda that is called here may consume what it captures by reference.
   bool InPlace = false;
+  /// A destructor that runs as its object ends, not one that the code calls by name.
+  bool IsImplicit = false;
+
   std::vector<Operand> Arguments;
 
   /// Null for a variadic argument.

@@ -40,10 +40,14 @@ Number Facts::snapshot(Number Value) {
     return Value;
   CellId Copy = Code.number(Code.output().IR.Cells[Value.Cell].Domain);
   store(Copy, Value);
-  return Number::in(Copy);
+  Number Same = Number::in(Copy);
+  Same.CastFrom = Value.CastFrom;
+  return Same;
 }
 
 Number Facts::derive(uintptr_t Operation, Number Left, Number Right, Range Domain) {
+  Left.Cell = Left.name();
+  Right.Cell = Right.name();
   auto DepthOf = [&](Number N) { return N.Cell == None ? 0 : Depths.lookup(N.Cell); };
   unsigned Depth = std::max(DepthOf(Left), DepthOf(Right)) + 1;
   if (!Left.isNamed() || !Right.isNamed() || Depth > MaxDerivation)
@@ -53,6 +57,8 @@ Number Facts::derive(uintptr_t Operation, Number Left, Number Right, Range Domai
   if (IsNew) {
     CellId Result = It->second = Code.number(Domain);
     Depths[Result] = Depth;
+    if (Operation == BO_And && Right.isConstant() && Left.Cell != None)
+      Code.output().BitTests.push_back({Result, Left.Cell, Right.Known.Lo});
     for (CellId Operand : {Left.Cell, Right.Cell})
       if (Operand != None)
         Code.afterWrite(Operand, [&] { Code.set(Result, Range()); });
@@ -65,19 +71,32 @@ Number Facts::convert(Number Value, QualType From, QualType To) {
     return {};
   Range Source = Value.Cell == None && !Value.Known.Outside ? Value.Known : domain(From);
   Range Target = domain(To);
-  bool Narrows = Context.getTypeSize(To) < Context.getTypeSize(From);
-  if (Value.isConstant() && Narrows && Target.Lo == Range::Min)
-    Narrows = !llvm::isIntN(Context.getTypeSize(To), Source.Lo);
-  else if (Value.isConstant())
-    Narrows = false;
-  if (!Narrows && Source.Lo >= Target.Lo && Source.Hi <= Target.Hi)
+  uint64_t FromBits = Context.getTypeSize(From), ToBits = Context.getTypeSize(To);
+  bool FromSigned = From->isSignedIntegerOrEnumerationType(),
+       ToSigned = To->isSignedIntegerOrEnumerationType();
+  // The upper half of an unsigned type turns negative in a signed type of its width.
+  bool Changes = ToBits < FromBits ||
+                 (ToBits == FromBits && ToSigned && !FromSigned && !From->isPointerType());
+  if (Value.isConstant())
+    Changes = ToSigned && !llvm::isIntN(ToBits, Source.Lo);
+  // Unmarked code passes descriptors through `long` and back.
+  else if (Code.output().Under == Discipline::Gradual && FromSigned && ToSigned && ToBits >= 32)
+    Changes = false;
+  if (!Changes && Source.Lo >= Target.Lo && Source.Hi <= Target.Hi)
     return Value;
-  return derive(reinterpret_cast<uintptr_t>(To.getCanonicalType().getTypePtr()), Value,
-                Number::constant(0), Target);
+  Number Converted = derive(reinterpret_cast<uintptr_t>(To.getCanonicalType().getTypePtr()), Value,
+                            Number::constant(0), Target);
+  Converted.CastFrom = ToBits >= 32 ? Value.holder() : None;
+  return Converted;
+}
+
+Number Facts::mask(Number Value, int64_t Bits, Range Domain) {
+  return Value.isConstant() ? Number::constant(Value.Known.Lo & Bits)
+                            : derive(BO_And, Value, Number::constant(Bits), Domain);
 }
 
 Test Facts::compare(BinaryOperatorKind Operator, Number Left, Number Right) {
-  if (!Right.isConstant() && (Left.isConstant() || Left.Cell > Right.Cell)) {
+  if (!Right.isConstant() && (Left.isConstant() || Left.name() > Right.name())) {
     std::swap(Left, Right);
     Operator = BinaryOperator::reverseComparisonOp(Operator);
   }
@@ -103,10 +122,8 @@ void Facts::assume(const Test &Condition) {
     Code.assume(Condition.Of.Cell, Condition.In);
     return;
   }
-  flow::Partition Pieces;
-  Pieces.cutAround(Condition.Of.Known);
-  Pieces.cutAround(Condition.In);
-  if (!(Pieces.overlapping(Condition.Of.Known) & Pieces.overlapping(Condition.In)))
+  Code.output().TestsUnknown |= !Condition.Of.isConstant();
+  if (!Condition.Of.Known.overlaps(Condition.In))
     Code.stop();
 }
 

@@ -23,6 +23,14 @@ namespace rask {
 struct Number {
   Range Known = {};
   CellId Cell = None;
+  /// For a value loaded from memory: the cell that stands for every load from that path.
+  CellId SameAs = None;
+  /// After a cast that may change the number: the cell that it was in, with its resource.
+  CellId CastFrom = None;
+
+  /// The cell by which two mentions of the value are known to be the same.
+  CellId name() const { return SameAs != None ? SameAs : Cell; }
+  CellId holder() const { return CastFrom != None ? CastFrom : Cell; }
 
   static Number constant(int64_t Value) { return {Range::only(Value)}; }
   static Number in(CellId Id) { return {{}, Id}; }
@@ -58,6 +66,9 @@ public:
   Test compare(clang::BinaryOperatorKind Operator, Number Left, Number Right);
   /// Ends the runs in which the condition is false.
   void assume(const Test &Condition);
+
+  /// The bits `Bits` of a value.
+  Number mask(Number Value, int64_t Bits, Range Domain);
 
   /// From now on, and in any loop around this point, unknown code can change the cell.
   void expose(CellId Id);

@@ -1,9 +1,12 @@
 // A function in the ownership IR, with what its instructions mean in the source.
 #pragma once
 
+#include "own/Memory.h"
 #include "own/Place.h"
 
+#include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/SmallPtrSet.h"
+#include "llvm/ADT/StringSet.h"
 
 #include <deque>
 
@@ -52,8 +55,14 @@ struct Site {
     Use,
     NotRefilled,
     NotAcquired,
-    /// Not a fault: a use which shows that an unseen function only borrowed the value.
-    Reclaim,
+    /// A handle is released as one of another family, which Text names.
+    Mismatch,
+    /// Not a fault: a live value goes where it cannot be followed. Text says where.
+    Trust,
+    /// The same, unless a later release shows that the unseen callee only borrowed it.
+    Lend,
+    /// Not a fault: a value comes from an unseen callee. A later release shows that it is owed.
+    Receive,
     /// A guard uses a local that was returned by name.
     ReturnedUnderGuard,
     // Faults wherever they are reached. Text gives the cause.
@@ -70,6 +79,25 @@ struct Site {
   const clang::Stmt *Node = nullptr;
   const clang::NamedDecl *Declaration = nullptr;
   Loss How = Loss::ScopeEnd;
+  /// Where in the body of the callee, Declaration, the step happens.
+  clang::SourceLocation InCallee = {};
+  /// The site that reports it together with the other elements of its array.
+  flow::SiteId Whole = flow::None;
+  /// For a loan: the cell with the callee's result, and the values that stand for success.
+  flow::CellId Result = flow::None;
+  flow::Range Success = {};
+};
+
+/// A value that the caller can see when the function ends.
+struct InterfacePlace {
+  AccessPath Path;
+  Place *Where;
+};
+
+/// `Tested` holds the bits `Bits` of the variable whose cell is `Of`.
+struct BitTest {
+  flow::CellId Tested, Of;
+  int64_t Bits;
 };
 
 /// The guards that run at a closing brace, in order.
@@ -87,6 +115,7 @@ struct GuardsAtBrace {
 };
 
 struct Lowered {
+  Discipline Under = Discipline::Full;
   flow::Function IR;
   std::vector<Site> Sites;
   std::deque<Place> Places;
@@ -97,6 +126,24 @@ struct Lowered {
   llvm::SmallPtrSet<const clang::CXXMethodDecl *, 4> Inlined;
   /// The lambdas that also go to code that may call them at any time.
   llvm::SmallPtrSet<const clang::CXXRecordDecl *, 4> Lent;
+
+  // The rest is for the gradual discipline.
+  std::vector<Node> Nodes;
+  /// What each Pending instruction stands for.
+  std::vector<MemoryOp> Operations;
+  /// Holds the steps of locations that are not names in the AST.
+  llvm::StringSet<> Steps;
+  /// The blocks that every return, and every exception that leaves the function, ends in.
+  flow::BlockId Returned = flow::None, Unwound = flow::None;
+  std::vector<InterfacePlace> Interface;
+  /// Is 1 if the function returns a pointer that owns a live object, and else 0.
+  flow::CellId ReturnsOwner = flow::None;
+  std::vector<BitTest> BitTests;
+  /// The results of calls that depend on the world outside, and not on the program's state.
+  llvm::DenseSet<flow::CellId> Chance;
+  /// Whether a branch tests something that has no cell.
+  bool TestsUnknown = false;
+
   /// Lowering stopped at the size limit.
   bool TooLarge = false;
 };

@@ -9,6 +9,11 @@ static Mask allCases(const Place &P) {
   return P.Is->Is == Kind::Guard ? Disarmed | Armed : flow::bit(P.Is->Parts.size()) - 1;
 }
 
+/// The states in which a value can be consumed.
+static Mask consumable(const Place &P) {
+  return Live | Unowned | (P.Is->Gradual ? Escaped | Lent : 0);
+}
+
 bool sameStructure(const Shape &A, const Shape &B) {
   if (&A == &B)
     return true;
@@ -29,6 +34,21 @@ Place &Ownership::create(const Shape &Is, Place::Origin From, Loc At) {
   P.Loc = At;
   createParts(P);
   return P;
+}
+
+Place &Ownership::spelt(const clang::Expr *Name, const Shape *Is) {
+  Place &P = Code.output().Places.emplace_back();
+  P.Is = Is ? Is : &Shape::anyHandle();
+  P.Spelling = Name;
+  return P;
+}
+
+SiteId Ownership::step(Site Step) {
+  if (Callee) {
+    Step.Declaration = Callee->Declaration;
+    Step.InCallee = Callee->InCallee;
+  }
+  return Code.site(Step);
 }
 
 void Ownership::createParts(Place &P) {
@@ -62,8 +82,9 @@ void Ownership::select(const Ref &R, llvm::function_ref<void(const Ref::Target &
 
 void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> Act) {
   select(R, [&](const Ref::Target &T) {
-    if (T.Where && T.Vague && T.Where->Is->Trusted) {
-      bear(*T.Where, Birth::Unowned, At);
+    if (T.Where && T.Vague && T.Where->Is->Gradual) {
+      trust(T.Where, At);
+      expose(T.Where, At);
     } else if (T.Where && T.Vague) {
       SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "this change to it"});
       T.Where->walk([&](Place &Part) {
@@ -78,6 +99,11 @@ void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> A
 
 void Ownership::valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
                               llvm::function_ref<void(CellId, Mask)> Give) {
+  if (How == Birth::Borrowed)
+    How = P.Is->Gradual ? Birth::Unowned : Birth::Unknown;
+  // Nothing says whether a plain class was given anything to own.
+  if (P.Is->IsHolder && How <= Birth::Unknown)
+    How = Birth::Unowned;
   MayBeEmpty |= P.Is->MayBeEmpty;
   const Mask States[] = {Live, MayBeEmpty ? Live | Empty : Live, Empty, Unowned, Excused};
   if (P.State != None)
@@ -99,7 +125,7 @@ void Ownership::valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
 }
 
 void Ownership::bear(Place &P, Birth How, Loc At) {
-  SiteId Born = Code.site({Site::Kind::Born, At, &P});
+  SiteId Born = step({Site::Kind::Born, At, &P});
   valuesAtBirth(P, How, false, [&](CellId Id, Mask Values) { Code.set(Id, Values, Born); });
   P.walk([&](Place &Part) {
     if (Part.Number != None)
@@ -119,25 +145,14 @@ void Ownership::mapStates(Place &P, Mask From, Mask To) {
   });
 }
 
-void Ownership::reclaim(Place &P, Loc At) {
-  if (P.Is->IsHandle && P.Is->Trusted)
-    Code.check(P.State, Lent, Live, Code.site({Site::Kind::Reclaim, At, &P}));
-}
-
-void Ownership::lend(const Ref &R, Loc At) {
-  change(R, At, [&](Place &P) {
-    reclaim(P, At);
-    mapStates(P, Live, Lent);
-    P.root().PassedOn = true;
-  });
-}
-
 static const Place *choiceAround(const Place &P) {
   return !P.Parent || P.Parent->Is->Is == Kind::Choice ? P.Parent : choiceAround(*P.Parent);
 }
 
 void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
-  reclaim(P, At);
+  if (P.Is->IsHolder)
+    return;
+
   SiteId Misuse = Code.site({Fault, At, &P});
   SiteId Aliased = Guard ? Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, &P}) : None;
   P.walk([&](Place &Part) {
@@ -168,7 +183,7 @@ void Ownership::useWithoutFields(const Ref &R, Loc At) {
 
 void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
   bool IsChoice = P.Is->Is == Kind::Choice;
-  if (P.Is->Trusted && IsChoice)
+  if (P.Is->Gradual)
     return;
   if (P.Case != None)
     Code.set(P.Case, allCases(P));
@@ -210,10 +225,10 @@ void Ownership::markConsumed(Place &P, Loc At, llvm::StringRef Verb) {
   P.root().Released = true;
   if (Guard)
     Guard->Consumed.push_back(&P);
-  SiteId Gone = Code.site({Site::Kind::Consumed, At, &P, Verb});
+  SiteId Gone = step({Site::Kind::Consumed, At, &P, Verb});
   P.walk([&](Place &Part) {
     if (Part.State != None)
-      Code.map(Part.State, Live | Unowned, Consumed, Gone);
+      Code.map(Part.State, consumable(Part), Consumed, Gone);
     if (Part.Is->Is == Kind::Guard)
       Code.set(Part.Case, Disarmed);
     else if (Part.Is->Is == Kind::Choice && Part.Is->Model->MovedCase)
@@ -223,6 +238,8 @@ void Ownership::markConsumed(Place &P, Loc At, llvm::StringRef Verb) {
 
 void Ownership::consume(const Ref &R, Loc At) {
   change(R, At, [&](Place &P) {
+    if (P.Is->IsHolder)
+      return expose(&P, At);
     separateCases(P);
     checkUsable(P, Site::Kind::Reconsume, At, true);
     markConsumed(P, At, "consumed");
@@ -252,6 +269,9 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
       Ref Source(T.Where);
       consume(T.Vague ? Source.vague() : Source, At);
       bear(To, T.Vague ? Birth::Excused : Birth::Unknown, At);
+    } else if (To.Is->IsHolder && !T.Where->isTemporary()) {
+      expose(T.Where, At);
+      bear(To, Birth::Unowned, At);
     } else if (T.Where->isTemporary()) {
       copyState(To, *T.Where);
       vacate(*T.Where);
@@ -260,6 +280,7 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
       checkUsable(*T.Where, Site::Kind::Reconsume, At, true);
       copyState(To, *T.Where, Code.site({Site::Kind::Moved, At, T.Where}));
       mapStates(To, Misused, Excused);
+      takeOut(To, *T.Where, At);
       markConsumed(*T.Where, At, "moved");
     }
   });
@@ -288,7 +309,10 @@ void Ownership::replaceState(Place &To, Place &New, bool InChoice) {
 }
 
 void Ownership::replace(Place &To, Place &New, Loss How, Loc At) {
-  if (To.Is->Trusted || !sameStructure(*To.Is, *New.Is)) {
+  if (To.Is->Gradual || !sameStructure(*To.Is, *New.Is)) {
+    // What a plain class does with its old fields when it is assigned to is not followed.
+    if (To.Is->IsHolder)
+      expose(&To, At);
     drop(To, How, At);
     move(To, &New, At);
   } else {
@@ -322,8 +346,6 @@ void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
     P.walk([&](Place &Part) {
       if (Part.Is->Owed)
         Code.check(Part.State, Live, Excused, Lost);
-      if (Part.Is->IsHandle && Part.Is->Trusted)
-        Code.check(Part.State, Lent, Excused, Lost);
     });
   }
 }
@@ -334,11 +356,11 @@ static bool isEmptyAfterMove(const Place &P) {
 }
 
 void Ownership::checkRefilled(Place &P, Loc At) {
-  if (P.Is->Trusted)
+  if (P.Is->Gradual)
     return;
   SiteId Missing = Code.site({Site::Kind::NotRefilled, At, &P});
   P.walk([&](Place &Part) {
-    if (Part.State != None && !Part.Is->Trusted && !(P.IsMoveSource && isEmptyAfterMove(Part)))
+    if (Part.State != None && !Part.Is->Gradual && !(P.IsMoveSource && isEmptyAfterMove(Part)))
       Code.check(Part.State, Consumed | Misused, Excused, Missing);
   });
 }
@@ -347,20 +369,6 @@ void Ownership::refilled(Place &P) {
   for (Place *Whole = P.Parent; Whole; Whole = Whole->Parent)
     if (Whole->State != None && !Whole->Is->Owed)
       Code.map(Whole->State, Consumed, Live);
-  if (P.Is->Trusted && P.root().From == Place::Origin::Borrowed)
-    mapStates(P, Live, Unowned);
-}
-
-void Ownership::trust(const Ref &R) {
-  select(R, [&](const Ref::Target &T) {
-    if (!T.Where)
-      return;
-    T.Where->root().Released = true;
-    T.Where->walk([&](Place &Part) {
-      if (Part.State != None && Part.Is->Trusted)
-        Code.map(Part.State, Live | Lent, Unowned);
-    });
-  });
 }
 
 void Ownership::excuse(const Ref &R) {
@@ -386,9 +394,9 @@ void Ownership::assumeLive(const Ref &R, bool IsLive) {
       SiteId Aliased = Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, T.Where});
       Code.check(State, Returned, Excused, Aliased);
     }
-    Code.assume(State, IsLive ? Live | Unowned | Excused | Absent : ~Live);
+    Code.assume(State, IsLive ? consumable(*T.Where) | Excused | Absent : ~Live);
     if (!IsLive)
-      mapStates(T.Where->mostDerived(), Live, Empty);
+      mapStates(T.Where->mostDerived(), T.Where->Is->Gradual ? Live | Unowned : Live, Empty);
   });
 }
 

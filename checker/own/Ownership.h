@@ -21,6 +21,8 @@ enum class Birth {
   Empty,
   Unowned,
   Excused,
+  /// What belongs to someone else: Unknown, or under the gradual discipline Unowned.
+  Borrowed,
 };
 
 /// The cases of a guard.
@@ -67,11 +69,35 @@ public:
   void checkRefilled(Place &P, Loc At);
   /// After a part was assigned: the whole is usable again, and a trusted borrow owes nothing.
   void refilled(Place &P);
-  /// Hands over a value that a model makes linear.
-  void trust(const Ref &R);
-  /// Passes a handle to an unseen function that may keep it. If the handle is used again after
-  /// that on any path, the function evidently does not, and the handle is still owed on all.
-  void lend(const Ref &R, Loc At);
+
+  // These differ between the disciplines, and are the only way in which lowering tells them apart.
+
+  /// Whether what a call does to the value is read from the callee's body.
+  static bool goesByBodies(const Shape *Is) { return Is && Is->Gradual; }
+  static bool goesByBodies(const Ref &R) { return goesByBodies(R.shape()); }
+  /// Whether a finding about the place belongs to the pass over the function under `Pass`.
+  static bool isCheckedUnder(Discipline Pass, const Place &P) {
+    return P.Is->Gradual == (Pass == Discipline::Gradual);
+  }
+  /// The value goes where it cannot be followed. Under the gradual discipline it is trusted there.
+  void trust(const Ref &R, Loc At);
+  /// The same, unless a later release shows that the unseen callee only borrowed it.
+  void lend(const Ref &R, Site Loan);
+  /// Unknown code may refill a gradual value that owes nothing, and may do anything to a holder.
+  void expose(const Ref &R, Loc At);
+  /// Reports `Fault` and stops following the value; under the gradual discipline, trusts it
+  /// instead.
+  void reject(const Ref &R, const Site &Fault);
+  /// A second value is made from `From`, which stays as it is. `To` may be null.
+  void copy(Place *To, const Ref &From, const Site &Fault);
+
+  /// An empty local that was swapped with a borrowed value has taken that value out.
+  void afterSwap(Place &Local, Place &Other, Loc At);
+  /// Exchanges a value with one that is not followed.
+  void swapWithUnknown(const Ref &R, Loc At);
+  /// The value is in storage that the function does not own, and has just been met.
+  void becomeAnother(Place &P, Loc At);
+
   /// Stops following a value about which something has been reported.
   void excuse(const Ref &R);
   void mapStates(Place &P, Mask From, Mask To);
@@ -85,14 +111,22 @@ public:
     llvm::SmallVector<const Place *> Consumed;
   };
   RunningGuard *Guard = nullptr;
+  /// While a summary is applied: the callee, and where in its body the step happens.
+  const Site *Callee = nullptr;
+
+  /// A place that only gives findings the name of a handle.
+  Place &spelt(const clang::Expr *Name, const Shape *Is);
 
 private:
+  SiteId step(Site Step);
+  /// `To` has been given the value of `From`. If that was borrowed, it is the function's own now.
+  void takeOut(Place &To, const Place &From, Loc At);
   void createParts(Place &P);
   void valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
                      llvm::function_ref<void(CellId, Mask)> Give);
   void checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields);
   void markConsumed(Place &P, Loc At, llvm::StringRef Verb);
-  void reclaim(Place &P, Loc At);
+
   void replaceState(Place &To, Place &New, bool InChoice);
   void separateCases(Place &P);
   void modify(Place &P, SiteId Born, bool KeepOwnState);

@@ -19,6 +19,8 @@ struct Place {
     /// A parameter or capture that the function owns, or `*this` where the function ends it.
     Parameter,
     Temporary,
+    /// An object that a local pointer owns.
+    Pointee,
     /// Belongs to someone else, who expects it back.
     Borrowed,
   };
@@ -45,8 +47,8 @@ struct Place {
   bool Released = false;
   /// A local reference or a fixed pointer also reaches it.
   bool HasAlias = false;
-  /// Whether it is passed to an unseen function that may keep it.
-  bool PassedOn = false;
+  /// What a slot of plain memory is called, which has no declaration of its own.
+  std::string Name;
   /// It is the source of an RAII owner's move, so a part that a move leaves empty needs no refill.
   bool IsMoveSource = false;
 
@@ -57,6 +59,14 @@ struct Place {
   Place &mostDerived() { return isBase() ? Parent->mostDerived() : *this; }
   const Place &mostDerived() const { return isBase() ? Parent->mostDerived() : *this; }
   bool isTemporary() const { return !Parent && From == Origin::Temporary; }
+
+  /// The part for a field or a base, or null.
+  Place *partFor(const clang::Decl *Member) const {
+    auto *const *It = llvm::find_if(Parts, [&](const Place *Part) {
+      return Part && Is->Parts[Part->Index].Declaration == Member;
+    });
+    return It == Parts.end() ? nullptr : *It;
+  }
 
   /// Visits it and everything inside it.
   void walk(llvm::function_ref<void(Place &)> Visit) {

@@ -30,8 +30,12 @@ static constexpr FindingInfo Findings[] = {
     {FindingId::Incomplete, "rask-incomplete", "Code could not be checked",
      "The checker could not follow a value here, so it proves nothing about it. Simplify the code "
      "or mark the function rask::unchecked."},
-    {FindingId::Explain, "rask-explain", "Guards that run here",
-     "The guards that run at the end of this block, in order. This is not a fault."},
+    {FindingId::Explain, "rask-explain", "Guards that run here, or a value that is trusted",
+     "The guards that run at the end of this block, in order, or a place where the gradual "
+     "discipline loses sight of a value. This is not a fault."},
+    {FindingId::Mismatch, "rask-mismatch", "Resource is released by the wrong function",
+     "A resource goes to a release function of another family, such as fclose after popen. Use the "
+     "function that belongs to the one that acquired it."},
 };
 
 llvm::ArrayRef<FindingInfo> catalogue() { return Findings; }

@@ -20,6 +20,7 @@ enum class FindingId {
   Annotation,
   Incomplete,
   Explain,
+  Mismatch,
 };
 
 struct FindingInfo {

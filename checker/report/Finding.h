@@ -38,6 +38,8 @@ struct Finding {
   const clang::Decl *Owner = nullptr;
   /// The variable (`e.source`) and its type as the message names them. Either may be empty.
   std::string Variable, Type;
+  /// It is a `rask-explain` about a place where a value is trusted.
+  bool IsTrust = false;
 };
 
 } // namespace rask

@@ -1,7 +1,7 @@
 // Library models: marks and effects for code that users cannot edit. docs/models.md has the format.
 #pragma once
 
-#include "flow/IR.h"
+#include "summary/Summary.h"
 
 #include "llvm/ADT/StringMap.h"
 #include "llvm/Support/Error.h"
@@ -36,8 +36,14 @@ struct TypeModel {
   bool IsOutParameter = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.
   flow::Range Valid, Invalid;
-  /// A function outside system headers takes the handle over if its name has one of these words.
+  /// A function with no body in sight takes the handle over if its name has one of these words.
   std::vector<std::string> Takers;
+  /// False for a handle that only marks where an object begins and ends, and is never reported.
+  bool IsOwed = true;
+  /// A handle that a pointer of any type can hold, so that any function may keep or release it.
+  bool IsMemory = false;
+  /// Releasing a handle as one of another family is a fault. Empty if any release will do.
+  std::string Family;
 
   /// Empty when each template argument is a part.
   std::vector<Part> Parts;
@@ -58,88 +64,11 @@ struct TypeModel {
   bool NamesBody = false;
 };
 
-/// Names an operand of a call, or a part of one: `this.value`, `$1...`, `$0.<>`.
-struct EffectPath {
-  enum class Root { This, Result, Argument, Arguments, Element, Stored };
-  struct Step {
-    enum class Kind { Name, Index, TemplateArgument, ArgumentValue, Each };
-    Kind By = Kind::Name;
-    std::string Name;
-    unsigned Index = 0;
-  };
-  Root From = Root::This;
-  unsigned Index = 0;
-  std::vector<Step> Steps;
-};
-
-struct Effect {
-  enum class Verb {
-    // Ownership.
-    Consume,
-    Adopt,
-    Use,
-    Ignore,
-    Trust,
-    Lose,
-    Drop,
-    Acquire,
-    TryAcquire,
-    Clear,
-    Discharge,
-    // Results.
-    Yield,
-    Test,
-    Index,
-    Count,
-    Observe,
-    Refer,
-    Release,
-    Equal,
-    Differ,
-    Less,
-    AtMost,
-    Truth,
-    Tie,
-    // Wrappers.
-    Require,
-    Construct,
-    Assign,
-    Take,
-    Swap,
-    // Callables.
-    Call,
-    Repeat,
-    Spawn,
-    Visit,
-    // Guards.
-    Guard,
-    Dismiss,
-    Run,
-    OnError,
-    // Control.
-    If,
-    Either,
-  };
-  Verb Does = Verb::Use;
-  std::vector<EffectPath> Operands;
-  /// Where the result of a callable goes.
-  std::optional<EffectPath> Into;
-  /// The name of a handle type.
-  std::string Handle;
-  flow::Range Number;
-  std::vector<std::vector<Effect>> Branches;
-};
-
-/// Parses the text form of an effect, such as `assign this.value $0`.
-llvm::Expected<Effect> parseEffect(llvm::StringRef Text);
-
 struct FunctionModel {
   std::optional<unsigned> Arity;
   bool OnlyExternC = false;
-  bool NoThrow = false;
-  /// It makes or consumes handles, so that a caller matters even if it has no linear type.
-  bool TouchesHandles = false;
-  std::vector<Effect> Effects;
+
+  Summary Does;
 };
 
 class ModelSet {
@@ -162,6 +91,11 @@ public:
   /// Whether a model makes a type linear, so that code with no mark can have findings.
   bool definesLinearTypes() const { return DefinesLinearTypes; }
   bool definesHandles() const { return DefinesHandles; }
+  bool definesMemory() const { return DefinesMemory; }
+  /// Whether the call acquires or releases a handle that is owed.
+  bool touchesHandles(const Summary &Does) const;
+  /// The handles for which a function of this name is a taker.
+  std::vector<const TypeModel *> takenBy(llvm::StringRef FunctionName) const;
   const std::vector<Entry> &userEntries() const { return UserEntries; }
 
 private:
@@ -173,7 +107,7 @@ private:
   llvm::StringMap<std::vector<const FunctionModel *>> Functions;
   llvm::StringMap<bool> LastNames;
   std::vector<Entry> UserEntries;
-  bool DefinesLinearTypes = false, DefinesHandles = false;
+  bool DefinesLinearTypes = false, DefinesHandles = false, DefinesMemory = false;
 };
 
 } // namespace rask

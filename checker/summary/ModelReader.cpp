@@ -135,9 +135,11 @@ private:
   void readType(const Pointer &At) {
     using Kind = TypeModel::Kind;
     using flow::Range;
-    if (!isObject(At, {"name", "kind", "description", "hint", "empty", "out_parameter", "failure",
-                       "least", "parts", "default", "value", "moved", "selectors", "owns_pointer",
-                       "deleter", "takers", "runs", "reports_throw", "names_body"}) ||
+    if (!isObject(At,
+                  {"name",       "kind",         "description", "hint",    "empty", "out_parameter",
+                   "failure",    "least",        "parts",       "default", "value", "moved",
+                   "selectors",  "owns_pointer", "deleter",     "takers",  "runs",  "reports_throw",
+                   "names_body", "owed",         "memory",      "family"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -159,14 +161,18 @@ private:
     Type.OwnsPointer = flag(At / "owns_pointer");
     Type.Deleter = number(At / "deleter");
     Type.Takers = texts(At / "takers");
+    Type.IsOwed = !find(At / "owed") || flag(At / "owed");
+    Type.IsMemory = flag(At / "memory");
+    Type.Family = text(At / "family");
     Type.When = TypeModel::Runs(
         choice(At / "runs", "value", {"always", "on_unwind", "on_success"}).value_or(0));
     Type.ReportsThrow = flag(At / "reports_throw");
     Type.NamesBody = Type.Is == Kind::Guard && flag(At / "names_body");
 
-    Models.DefinesHandles |= Type.Is == Kind::Handle;
+    Models.DefinesHandles |= Type.Is == Kind::Handle && Type.IsOwed;
+    Models.DefinesMemory |= Type.IsMemory && Type.IsOwed;
     Models.DefinesLinearTypes |=
-        llvm::is_contained({Kind::Linear, Kind::Affine, Kind::Handle}, Type.Is);
+        Type.IsOwed && llvm::is_contained({Kind::Linear, Kind::Affine, Kind::Handle}, Type.Is);
     for (const std::string &Name :
          entryNames(At, false, Type.Is != Kind::Handle && !Type.NamesBody)) {
       Type.Name = Name;
@@ -175,49 +181,84 @@ private:
     }
   }
 
-  Effect readAction(const Pointer &At, const std::string &Text, FunctionModel &Function) {
+  Effect readAction(const Pointer &At, const std::string &Text) {
     Effect Action;
     if (llvm::Error Failure = parseEffect(Text).moveInto(Action))
       fail(At, llvm::toString(std::move(Failure)));
     if (!Action.Handle.empty() && !Models.handle(Action.Handle))
       fail(At, "no model defines a handle named '" + Action.Handle + "'");
-    Function.TouchesHandles |= !Action.Handle.empty();
+
     return Action;
   }
 
-  std::vector<Effect> readEffects(const Pointer &List, FunctionModel &Function) {
+  std::vector<Effect> readEffects(const Pointer &List) {
     std::vector<Effect> Effects;
     forEach(List, [&](const Pointer &At) {
       if (!find(At)->is_object()) {
-        Effects.push_back(readAction(At, text(At), Function));
+        Effects.push_back(readAction(At, text(At)));
         return;
       }
       Effect Fork;
       if (find(At / "either") && isObject(At, {"either"})) {
         Fork.Does = Effect::Verb::Either;
         forEach(At / "either",
-                [&](const Pointer &One) { Fork.Branches.push_back(readEffects(One, Function)); });
+                [&](const Pointer &One) { Fork.Branches.push_back(readEffects(One)); });
         if (Fork.Branches.size() < 2)
           fail(At, "\"either\" needs two or more lists of effects");
       } else if (isObject(At, {"if", "then", "else", "either"}) && require(At, "if")) {
-        Fork = readAction(At / "if", "test " + text(At / "if"), Function);
+        Fork = readAction(At / "if", "test " + text(At / "if"));
         Fork.Does = Effect::Verb::If;
-        Fork.Branches = {readEffects(At / "then", Function), readEffects(At / "else", Function)};
+        Fork.Branches = {readEffects(At / "then"), readEffects(At / "else")};
       }
       Effects.push_back(std::move(Fork));
     });
     return Effects;
   }
 
+  Outcome readOutcome(const Pointer &At) {
+    Outcome One;
+    if (!isObject(At, {"description", "when", "exit", "returns", "effects"}))
+      return One;
+    if (const Json *Needs = expect(At / "when", &Json::is_object, "an object"))
+      for (const auto &Need : Needs->items())
+        if (llvm::Error Failure = parsePrecondition(Need.key(), text(At / "when" / Need.key()))
+                                      .moveInto(One.Needs.emplace_back()))
+          fail(At / "when" / Need.key(), llvm::toString(std::move(Failure)));
+    One.Way =
+        Outcome::Exit(choice(At / "exit", "exit", {"returns", "throws", "never"}).value_or(0));
+    if (find(At / "returns"))
+      One.Result = readAction(At / "returns", "yield " + text(At / "returns")).Number;
+    One.Effects = readEffects(At / "effects");
+    return One;
+  }
+
+  /// A call that throws has consumed its operands, but has not acquired any.
+  static void placeException(Summary &Does) {
+    bool Acquires = Does.Outcomes.size() > 1, IsPlaced = false;
+    Does.forEachEffect([&](const Effect &E) {
+      IsPlaced |= E.Does == Effect::Verb::MayThrow;
+      Acquires |= (E.Does == Effect::Verb::Acquire || E.Does == Effect::Verb::TryAcquire) &&
+                  E.Operands.front().From != AccessPath::Root::Result;
+    });
+    if (!IsPlaced)
+      Does.Effects.insert(Acquires ? Does.Effects.begin() : Does.Effects.end(),
+                          {Effect::Verb::MayThrow});
+  }
+
   void readFunction(const Pointer &At) {
-    if (!isObject(At, {"name", "description", "arity", "nothrow", "effects"}) ||
-        !require(At, "effects"))
+    if (!isObject(At, {"name", "description", "arity", "nothrow", "effects", "outcomes"}) ||
+        (!find(At / "outcomes") && !require(At, "effects")))
       return;
     FunctionModel &Function = Models.FunctionStorage.emplace_back();
     Function.Arity = number(At / "arity");
     Function.OnlyExternC = OnlyExternC;
-    Function.NoThrow = flag(At / "nothrow");
-    Function.Effects = readEffects(At / "effects", Function);
+    Function.Does.Effects = readEffects(At / "effects");
+    if (find(At / "outcomes"))
+      Function.Does.Outcomes.clear();
+    forEach(At / "outcomes",
+            [&](const Pointer &One) { Function.Does.Outcomes.push_back(readOutcome(One)); });
+    if (!flag(At / "nothrow") && Problem.empty())
+      placeException(Function.Does);
     for (const std::string &Name : entryNames(At, true, true))
       Models.Functions[Name].push_back(&Function);
   }
@@ -240,6 +281,23 @@ const FunctionModel *ModelSet::function(llvm::StringRef QualifiedName, unsigned 
       if (Function->Arity.value_or(Arity) == Arity)
         return Function;
   return nullptr;
+}
+
+bool ModelSet::touchesHandles(const Summary &Does) const {
+  bool Touches = false;
+  Does.forEachEffect(
+      [&](const Effect &E) { Touches |= !E.Handle.empty() && handle(E.Handle)->IsOwed; });
+  return Touches;
+}
+
+std::vector<const TypeModel *> ModelSet::takenBy(llvm::StringRef FunctionName) const {
+  std::vector<const TypeModel *> Taken;
+  for (const TypeModel &Type : TypeStorage)
+    if (handle(Type.Name) == &Type && llvm::any_of(Type.Takers, [&](llvm::StringRef Word) {
+          return FunctionName.contains_insensitive(Word);
+        }))
+      Taken.push_back(&Type);
+  return Taken;
 }
 
 } // namespace rask

@@ -117,7 +117,7 @@ const Shape *Shapes::holding(QualType Wrapper, ArrayRef<const Shape *> Handles) 
   SmallVector<TemplateArgument, 4> Arguments = templateArguments(Wrapper);
   bool HoldsAny = false;
   for (auto [Argument, Handle] : llvm::zip(Arguments, Handles))
-    if (Handle && Handle->IsHandle && !Handle->Trusted &&
+    if (Handle && Handle->IsHandle && !Handle->Gradual &&
         Argument.getKind() == TemplateArgument::Type &&
         Context.hasSameType(Argument.getAsType(), Handle->Type)) {
       Argument = TemplateArgument(Handle->Type);

@@ -99,6 +99,12 @@ const FunctionModel *ModelIndex::of(const FunctionDecl *Function, const CXXRecor
   return It->second;
 }
 
+const FunctionModel *ModelIndex::ofAllocator(const FunctionDecl *Operator) const {
+  return Operator && Operator->isReplaceableGlobalAllocationFunction()
+             ? Models.function(Operator->getNameAsString(), 1)
+             : nullptr;
+}
+
 static void collectNames(const DeclContext *Scope, const ModelSet &Models,
                          std::set<std::pair<std::string, bool>> &Names) {
   for (const Decl *D : Scope->decls()) {

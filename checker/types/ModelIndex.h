@@ -29,6 +29,9 @@ public:
   const FunctionModel *of(const clang::FunctionDecl *Function,
                           const clang::CXXRecordDecl *Object = nullptr);
 
+  /// The model of the plain form of a global `operator new` or `operator delete`. It may be null.
+  const FunctionModel *ofAllocator(const clang::FunctionDecl *Operator) const;
+
   /// If `D` is a guard's class that a macro wrote, the member that holds the guard's body.
   const clang::CXXMethodDecl *macroGuardBody(const clang::Decl *D) const;
 

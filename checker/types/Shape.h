@@ -6,6 +6,7 @@
 //                             └ value: record (File, owed)
 #pragma once
 
+#include "summary/Discipline.h"
 #include "summary/Model.h"
 
 #include "clang/AST/Type.h"
@@ -49,8 +50,10 @@ struct Shape {
   bool Owes = false;
   /// A value that comes from elsewhere may be empty.
   bool MayBeEmpty = false;
-  /// Linear only through a model, so that storing it elsewhere hands it over.
-  bool Trusted = false;
+  /// It is checked under the gradual discipline. Only types/ and own/ read this.
+  bool Gradual = false;
+  /// A plain class with gradual fields. It has no state, and owes only what it is seen to be given.
+  bool IsHolder = false;
   /// An integer or pointer that stands for a resource.
   bool IsHandle = false;
   /// Its consuming members must call `discharge()`.
@@ -60,6 +63,18 @@ struct Shape {
   bool HasFoldedPart = false;
   bool IsArray = false;
   size_t Size = 1;
+
+  /// Stands for a handle that no model has named.
+  static const Shape &anyHandle() {
+    static const Shape Any = {.Type = {},
+                              .Name = "handle",
+                              .Hint = {},
+                              .Parts = {},
+                              .Owes = true,
+                              .Gradual = true,
+                              .IsHandle = true};
+    return Any;
+  }
 
   const clang::CXXRecordDecl *asClass() const {
     return Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();

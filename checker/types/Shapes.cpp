@@ -58,18 +58,25 @@ const FunctionProtoType *erasedSignature(QualType Type) {
   return First.isNull() ? nullptr : First->getAs<FunctionProtoType>();
 }
 
+const CXXRecordDecl *definitionOf(QualType Type) {
+  const CXXRecordDecl *Class = Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();
+  Class = Class ? Class->getDefinition() : nullptr;
+  return Class && !Class->isInvalidDecl() ? Class : nullptr;
+}
+
 bool isOrDerivesFrom(QualType Type, QualType Base) {
   if (Type.isNull() || Base.isNull())
     return false;
   if (Type->getCanonicalTypeUnqualified() == Base->getCanonicalTypeUnqualified())
     return true;
-  const CXXRecordDecl *Derived = Type->getAsCXXRecordDecl(), *Wanted = Base->getAsCXXRecordDecl();
-  return Derived && Wanted && Derived->hasDefinition() && Derived->isDerivedFrom(Wanted);
+  const CXXRecordDecl *Derived = definitionOf(Type), *Wanted = Base->getAsCXXRecordDecl();
+  return Derived && Wanted && Derived->isDerivedFrom(Wanted);
 }
 
 bool hasOwnDestructor(const RecordDecl *Record) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
-  const CXXDestructorDecl *Destructor = Class ? Class->getDestructor() : nullptr;
+  const CXXDestructorDecl *Destructor =
+      Class && Class->hasDefinition() ? Class->getDestructor() : nullptr;
   if (!Destructor || !Destructor->isUserProvided())
     return false;
   return llvm::none_of(Destructor->redecls(),
@@ -104,7 +111,8 @@ const Shape *Shapes::finish(Shape S) {
     S.Folded = S.HasState = true;
     S.Owed = S.Owes;
   }
-  MetLinearType |= S.Is != Shape::Kind::Guard;
+  S.Gradual |= OfMarks == Discipline::Gradual && S.Is != Shape::Kind::Guard;
+  MetLinearType |= S.Is != Shape::Kind::Guard && (!S.Model || S.Model->IsOwed);
   return &Storage.emplace_back(std::move(S));
 }
 
@@ -125,7 +133,7 @@ const Shape *Shapes::of(QualType Type) {
 
 const Shape *Shapes::held(QualType Type) {
   const Shape *S = of(Type);
-  return S && !S->Trusted && S->Is != Shape::Kind::Guard ? S : nullptr;
+  return S && !S->IsHolder && S->Is != Shape::Kind::Guard ? S : nullptr;
 }
 
 const Shape *Shapes::compute(QualType Type) {
@@ -139,7 +147,8 @@ const Shape *Shapes::compute(QualType Type) {
                    Sized ? Sized->getLimitedSize() : MaxPlaces);
   }
   const TagDecl *Tag = Type->getAsTagDecl();
-  if (!Tag || Tag->isInvalidDecl())
+  if (!Tag || Tag->isInvalidDecl() ||
+      (Tag->getDefinition() && Tag->getDefinition()->isInvalidDecl()))
     return nullptr;
   if (const TypeModel *Model = Models.of(Tag))
     return ofModelled(Type, *Model);
@@ -161,27 +170,17 @@ const Shape *Shapes::ofArray(Shape Array, const Shape *Element, uint64_t Length)
   if (!Element || Length == 0)
     return nullptr;
   Array.IsArray = true;
-  Array.Trusted = Element->Trusted;
+  Array.Gradual = Element->Gradual;
   Array.Parts.assign(std::min<uint64_t>(Length, MaxPlaces),
                      {Element, Element->Type, "", nullptr, false});
   return finish(std::move(Array));
 }
 
-const Shape *Shapes::arrayOf(const Shape &Element, QualType ArrayType) {
-  const ConstantArrayType *Array = Context.getAsConstantArrayType(ArrayType);
-  if (!Array)
-    return nullptr;
-  Shape Named = named(ArrayType);
-  Named.Name = Element.Name + "[" + std::to_string(Array->getLimitedSize()) + "]";
-  const Shape *S = ofArray(std::move(Named), &Element, Array->getLimitedSize());
-  return S && !S->Folded ? S : nullptr;
-}
-
 static void describeModelled(Shape &S, const TypeModel &Model) {
   S.Model = &Model;
   S.Hint = Model.Hint;
-  S.HasState = S.Trusted = true;
-  S.Owed = Model.Is != TypeModel::Kind::Affine;
+  S.HasState = S.Gradual = true;
+  S.Owed = Model.Is != TypeModel::Kind::Affine && Model.IsOwed;
   S.IsHandle = Model.Is == TypeModel::Kind::Handle;
   S.MayBeEmpty = Model.HasEmptyState;
 }
@@ -237,7 +236,7 @@ const Shape *Shapes::ofWrapper(QualType Type, const TypeModel &Model,
   S.Is = Model.Is == TypeModel::Kind::Choice ? Shape::Kind::Choice : Shape::Kind::Record;
   size_t Count = Model.Parts.empty() ? Arguments.size() : Model.Parts.size();
   bool HoldsAny = false;
-  S.Trusted = true;
+  S.Gradual = true;
   for (size_t I = 0; I < Count; ++I) {
     const TypeModel::Part *Described = Model.Parts.empty() ? nullptr : &Model.Parts[I];
     Shape::Part &Part = S.Parts.emplace_back();
@@ -250,10 +249,15 @@ const Shape *Shapes::ofWrapper(QualType Type, const TypeModel &Model,
         Part.Inner = held(Part.Type);
     }
     HoldsAny |= Part.Inner != nullptr;
-    S.Trusted &= !Part.Inner || Part.Inner->Trusted;
+    S.Gradual &= !Part.Inner || Part.Inner->Gradual;
     if (Part.Inner && Part.Inner->IsHandle)
       S.Type = Type.getUnqualifiedType();
   }
+  // Under the full discipline a wrapper is not checked against bodies, so it cannot follow such
+  // parts.
+  for (Shape::Part &Part : S.Parts)
+    if (!S.Gradual && Part.Inner && Part.Inner->Gradual && !Part.Type.isNull())
+      Part.Inner = nullptr;
   return HoldsAny ? finish(std::move(S)) : nullptr;
 }
 
@@ -271,7 +275,7 @@ void Shapes::addFields(Shape &S, const RecordDecl *Record) {
   if (!Class || !Class->isLambda()) {
     if (!Record->isUnion())
       for (const FieldDecl *Field : Record->fields())
-        if (const Shape *Inner = held(Field->getType()))
+        if (const Shape *Inner = of(Field->getType()); Inner && Inner->Is != Shape::Kind::Guard)
           S.Parts.push_back({Inner, Field->getType(), Field->getNameAsString(), Field, false});
     return;
   }
@@ -283,14 +287,15 @@ void Shapes::addFields(Shape &S, const RecordDecl *Record) {
         Field->getType()->isReferenceType())
       continue;
     const Shape *Inner = of(Variable);
-    if (Inner && !Inner->Trusted && Inner->Is != Shape::Kind::Guard &&
+    if (Inner && (!Inner->Gradual || (OfMarks == Discipline::Gradual && !Inner->Model)) &&
+        !Inner->IsHolder && Inner->Is != Shape::Kind::Guard &&
         !(Inner->IsHandle && Variable->getInit()->IgnoreParenImpCasts()->isLValue()))
       S.Parts.push_back({Inner, Field->getType(), Variable->getNameAsString(), Variable, false});
   }
 }
 
 static bool hasVirtualBase(const CXXRecordDecl *Class, const CXXRecordDecl *Wanted) {
-  return Class && Wanted && Class->isVirtuallyDerivedFrom(Wanted);
+  return Class && Wanted && Class->hasDefinition() && Class->isVirtuallyDerivedFrom(Wanted);
 }
 
 /// Whether all that is linear in a base is a virtual base, which an earlier base brings too.
@@ -331,12 +336,26 @@ Shape Shapes::layOut(const RecordDecl *Record) {
   addFields(S, Record->getDefinition());
   InProgress.pop_back();
 
+  S.IsHolder = !isTypeMark(On) && !IsLinear && !(Class && Class->isLambda()) && !S.Parts.empty() &&
+               llvm::all_of(S.Parts, [](const Shape::Part &Part) {
+                 return Part.IsBase ? Part.Inner->IsHolder : Part.Inner->Gradual;
+               });
+  if (S.IsHolder) {
+    S.HasState = false;
+    S.Gradual = true;
+    return S;
+  }
+  // A class that is linear itself is checked against signatures, which say nothing of such fields.
+  llvm::erase_if(S.Parts, [&](const Shape::Part &Part) {
+    return Part.Inner->IsHolder || (!Part.IsBase && Part.Inner->Gradual &&
+                                    (OfMarks == Discipline::Full || Part.Inner->Model));
+  });
   if (llvm::any_of(S.Parts, [](const Shape::Part &Part) { return Part.Inner->Owes; }))
     S.Owed &= Class && !Class->isAggregate() && hasMember(Class, Role::Consume);
   if (!S.Parts.empty() || isTypeMark(On) || IsLinear)
     S.MayBeEmpty = hasMember(Class, Role::Test);
-  S.Trusted = !isTypeMark(On) && !S.Parts.empty() &&
-              llvm::all_of(S.Parts, [](const Shape::Part &Part) { return Part.Inner->Trusted; });
+  S.Gradual = !isTypeMark(On) && !S.Parts.empty() &&
+              llvm::all_of(S.Parts, [](const Shape::Part &Part) { return Part.Inner->Gradual; });
   return S;
 }
 
@@ -344,6 +363,8 @@ Shape Shapes::layOut(const RecordDecl *Record) {
 static bool isFollowed(const Shape &S, const RecordDecl *Record) {
   if (isTypeMark(marksOf(Record)) || S.NeedsDischarge)
     return true;
+  if (S.IsHolder)
+    return !Record->getASTContext().getSourceManager().isInSystemHeader(Record->getLocation());
   if (S.Parts.empty() || S.Parts.front().IsBase)
     return !S.Parts.empty();
   if (hasOwnDestructor(Record))
@@ -371,6 +392,8 @@ const Shape *Shapes::ofClass(const RecordDecl *Class) {
   }
   Shape Layout = layOut(Class);
   const Shape *S = isFollowed(Layout, Class) ? finish(std::move(Layout)) : nullptr;
+  if (S && S->IsHolder && S->Folded)
+    S = nullptr;
   if (!S || !S->HasFoldedPart || InProgress.empty())
     Known[Class] = S;
   return S;
@@ -381,7 +404,7 @@ const Shape *Shapes::insideOf(const CXXRecordDecl *Class) {
     return It->second;
   const Shape *S = of(Context.getTypeDeclType(cast<TypeDecl>(Class)));
   if (!S && hasOwnDestructor(Class))
-    if (Shape Layout = layOut(Class); !Layout.Parts.empty())
+    if (Shape Layout = layOut(Class); !Layout.Parts.empty() && !Layout.IsHolder)
       S = finish(std::move(Layout));
   return Insides[Class] = S;
 }

@@ -14,6 +14,9 @@ llvm::SmallVector<clang::TemplateArgument, 4> templateArguments(clang::QualType 
 
 /// The signature that a class such as `std::function` calls its callable with, or null.
 const clang::FunctionProtoType *erasedSignature(clang::QualType Type);
+/// The definition of a class type. Null for any other type, and for a class that is incomplete or
+/// invalid, of which Clang can answer almost no question.
+const clang::CXXRecordDecl *definitionOf(clang::QualType Type);
 /// Whether `Type` is `Base` or a class derived from it. Either may be null.
 bool isOrDerivesFrom(clang::QualType Type, clang::QualType Base);
 /// Whether the class has a destructor with a body of its own.
@@ -21,7 +24,8 @@ bool hasOwnDestructor(const clang::RecordDecl *Record);
 
 class Shapes {
 public:
-  Shapes(const clang::ASTContext &Context, ModelIndex &Models) : Context(Context), Models(Models) {}
+  Shapes(const clang::ASTContext &Context, ModelIndex &Models, Discipline OfMarks)
+      : Context(Context), Models(Models), OfMarks(OfMarks) {}
 
   /// Null if values of the type are not followed.
   const Shape *of(clang::QualType Type);
@@ -31,7 +35,6 @@ public:
   const Shape *insideOf(const clang::CXXRecordDecl *Class);
   /// A handle or linear type that a model names.
   const Shape *of(const TypeModel &Model);
-  const Shape *arrayOf(const Shape &Element, clang::QualType ArrayType);
 
   /// The shape of a wrapper whose template arguments were deduced from these handles, if any is
   /// one.
@@ -43,7 +46,10 @@ public:
   /// The shape of a type that must not be dropped or copied, if this is one.
   const Shape *strict(clang::QualType Type) {
     const Shape *S = of(Type);
-    return S && S->Owes && !S->Trusted ? S : nullptr;
+    return S && S->Owes && !S->Gradual ? S : nullptr;
+  }
+  static Discipline disciplineOf(const Shape &S) {
+    return S.Gradual ? Discipline::Gradual : Discipline::Full;
   }
   /// The linear type that `Type` keeps in a container that can drop it, if any.
   const Shape *inContainer(clang::QualType Type);
@@ -64,7 +70,7 @@ private:
   /// The shape of a class with all its linear bases and fields, whether or not it is followed.
   Shape layOut(const clang::RecordDecl *Class);
   void addFields(Shape &S, const clang::RecordDecl *Class);
-  /// The shape of a part: null for what is trusted to whatever holds it.
+  /// The shape of an element or a case. Null for what is trusted to whatever holds it.
   const Shape *held(clang::QualType Type);
   Shape named(clang::QualType Type) const;
   const Shape *finish(Shape S);
@@ -72,6 +78,7 @@ private:
 
   const clang::ASTContext &Context;
   ModelIndex &Models;
+  Discipline OfMarks;
   std::deque<Shape> Storage;
   /// Keyed by type, class or model.
   llvm::DenseMap<const void *, const Shape *> Known, Insides;

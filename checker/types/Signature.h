@@ -1,24 +1,12 @@
 // What a call does to its object and arguments, going by the callee's declaration alone.
 #pragma once
 
+#include "summary/Summary.h"
 #include "types/Marks.h"
 
 #include "clang/AST/DeclCXX.h"
 
 namespace rask {
-
-enum class Role {
-  /// Borrows, and cannot change what the value holds.
-  Read,
-  /// Borrows, and may fill or empty a wrapper or a value that has an empty state.
-  Modify,
-  Consume,
-  /// Consumes if the call returns true.
-  TryConsume,
-  Acquire,
-  /// The call returns whether the value is live.
-  Test,
-};
 
 /// `Function` is null in a call through a pointer. A handle passed by value is only borrowed.
 Role roleOfParameter(const clang::FunctionDecl *Function, unsigned Index, clang::QualType Type,

@@ -13,9 +13,9 @@ TEST(EffectParser, ReadsOperandsStepsAndTheTarget) {
   Effect E = llvm::cantFail(parseEffect("call $0 $1....* -> result.value"));
   EXPECT_EQ(E.Does, Effect::Verb::Call);
   ASSERT_EQ(E.Operands.size(), 2U);
-  EXPECT_EQ(E.Operands[1].From, EffectPath::Root::Arguments);
+  EXPECT_EQ(E.Operands[1].From, AccessPath::Root::Arguments);
   EXPECT_EQ(E.Operands[1].Index, 1U);
-  EXPECT_EQ(E.Operands[1].Steps.at(0).By, EffectPath::Step::Kind::Each);
+  EXPECT_EQ(E.Operands[1].Steps.at(0).By, AccessPath::Step::Kind::Each);
   ASSERT_TRUE(E.Into);
   EXPECT_EQ(E.Into->Steps.at(0).Name, "value");
 }

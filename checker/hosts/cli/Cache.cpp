@@ -47,7 +47,8 @@ std::string Cache::pathOf(const Unit &Source) const {
   return Directory + "/" +
          digestAll({Source.File, Source.Compile.Directory, digestAll(Source.Compile.Arguments),
                     llvm::utostr(Source.Compile.Foreign), Mode, digestAll(Values.Models),
-                    llvm::utostr(static_cast<unsigned>(Values.Exceptions))});
+                    llvm::utostr(static_cast<unsigned>(Values.Exceptions)),
+                    llvm::utostr(static_cast<unsigned>(Values.OfMarks))});
 }
 
 std::string Cache::stampOf(const Unit &Source) const {

@@ -18,8 +18,8 @@ auto fields(Report &R) {
 auto fields(Input &I) { return std::tie(I.Asked, I.Path, I.Answer); }
 auto fields(NoLintReport &N) { return std::tie(N.At, N.Pattern, N.Used, N.Paired); }
 auto fields(UnitResult &R) {
-  return std::tie(R.Failure, R.Errors, R.Reports, R.NoLints, R.MatchedModelEntries, R.UserFiles,
-                  R.Inputs, R.MetLinearType);
+  return std::tie(R.Failure, R.Errors, R.Reports, R.Trusted, R.NoLints, R.MatchedModelEntries,
+                  R.UserFiles, R.Inputs, R.MetLinearType);
 }
 
 struct Writer {

@@ -89,6 +89,7 @@ private:
     Options.ListNoLints = true;
     Options.MatchModelEntries = How.MatchModelEntries;
     Options.DumpIR = How.DumpIR ? &llvm::outs() : nullptr;
+    Options.DumpSummaries = How.DumpSummaries ? &llvm::outs() : nullptr;
     ASTContext &Context = Compiler.getASTContext();
     keep(checkUnit(Context, Options, Source.Setup->Values, Source.Setup->Models), Context);
     listUserFiles(Context.getSourceManager());
@@ -107,6 +108,10 @@ private:
       // Such as a finding in a macro that a flag defines.
       if (Resolved.At.File.empty())
         Resolved.At = {Source.CanonicalFile, 1, 1, ""};
+    }
+    for (SourceLocation Loc : Checked.Trusted) {
+      Result.Trusted.push_back(Places.resolve(Loc));
+      Result.Trusted.back().Source.clear();
     }
     for (const NoLintUse &Use : Checked.NoLints)
       if (!Skipped->covers(Use.Loc))

@@ -8,7 +8,7 @@
 namespace rask {
 
 struct ParseOptions {
-  bool Explain = false, MatchModelEntries = false, DumpIR = false;
+  bool Explain = false, MatchModelEntries = false, DumpIR = false, DumpSummaries = false;
   /// Parses the function bodies that cannot matter too.
   bool FullParse = false;
   /// Text to use in place of the files at these paths.

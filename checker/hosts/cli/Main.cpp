@@ -23,7 +23,7 @@ std::optional<Cache> openCache(const Options &Given, const Plan &Planned) {
   std::string Directory = Given.CacheDir;
   if (Directory.empty() && !Planned.DatabasePath.empty())
     Directory = (llvm::sys::path::parent_path(Planned.DatabasePath) + "/.rask-cache").str();
-  if (Directory.empty() || Given.NoCache || Given.DumpIR)
+  if (Directory.empty() || Given.NoCache || Given.dumps())
     return std::nullopt;
   std::string Mode;
   for (bool Option : {Given.Explain, Given.ListUnmatchedModels, Given.FullParse})
@@ -38,7 +38,7 @@ class Session {
 public:
   Session(const Options &Given, const Plan &Planned, Baseline Accepted)
       : Given(Given), Planned(Planned), Accepted(std::move(Accepted)),
-        Limits{Given.DumpIR ? 1 : Given.Jobs, Given.TimeoutSeconds} {}
+        Limits{Given.dumps() ? 1 : Given.Jobs, Given.TimeoutSeconds} {}
 
   ExitCode run() {
     check();
@@ -59,7 +59,8 @@ public:
 
 private:
   Results resultsOf(llvm::ArrayRef<Unit> Units) const {
-    ParseOptions How{Given.Explain, Given.ListUnmatchedModels, Given.DumpIR, Given.FullParse, {}};
+    ParseOptions How{Given.Explain,       Given.ListUnmatchedModels, Given.DumpIR,
+                     Given.DumpSummaries, Given.FullParse,           {}};
     // Opened each time, since a cache remembers what it has read of the files.
     std::optional<Cache> Store = openCache(Given, Planned);
     return checkUnits(Units, How, Limits, Store ? &*Store : nullptr);

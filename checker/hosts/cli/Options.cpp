@@ -35,6 +35,10 @@ Error setExceptions(Options &Into, StringRef Value) {
   return parseExceptionMode(Value).moveInto(Into.Overrides.Exceptions);
 }
 
+Error setDiscipline(Options &Into, StringRef Value) {
+  return parseDiscipline(Value).moveInto(Into.Overrides.OfMarks);
+}
+
 Error addModel(Options &Into, StringRef Value) {
   llvm::SmallVector<StringRef> Names;
   Value.split(Names, ',', /*MaxSplit=*/llvm::sys::fs::exists(Value) ? 0 : -1);
@@ -75,6 +79,7 @@ constexpr OptionInfo Table[] = {
     {"--cmake-target", "NAME", "check only the files of this target", setPath<&Options::Target>},
     {"-j", "N", "units to check at once (default: one for each core)", setNumber<&Options::Jobs>},
     {"--exceptions", "MODE", "visible (default) or strict", setExceptions},
+    {"--discipline", "NAME", "for marked types: full (default) or gradual", setDiscipline},
     {"--model", "NAME|FILE", "add library models, with commas between them", addModel},
     {"--format", "FORMAT", "text (default), json, sarif, github or gitlab", setFormat},
     {"--root", "DIR", "where the paths in reports and baselines start", setPath<&Options::Root>},
@@ -88,11 +93,13 @@ constexpr OptionInfo Table[] = {
      setPath<&Options::CacheDir>},
     {"--no-cache", "", "neither read nor keep results", enable<&Options::NoCache>},
     {"--fix", "", "apply the fix-its that are safe", enable<&Options::Fix>},
-    {"--explain", "", "also show which guards run at the end of each block",
+    {"--explain", "", "also show which guards run, and where values are trusted",
      enable<&Options::Explain>},
     {"--list-unmatched-models", "", "list the entries of model files that name nothing",
      enable<&Options::ListUnmatchedModels>},
     {"--dump-ir", "", "print the ownership IR of each function", enable<&Options::DumpIR>},
+    {"--dump-summaries", "", "print what each function was inferred to do",
+     enable<&Options::DumpSummaries>},
     {"--full-parse", "", "parse the function bodies in system headers too",
      enable<&Options::FullParse>},
     {"--version", "", "print the version", enable<&Options::Version>},
@@ -154,8 +161,9 @@ llvm::Expected<Options> parseOptions(llvm::ArrayRef<const char *> Arguments) {
         return failure(Info.Name + " is an option of rask-check; put it before '--'");
   if (llvm::is_contained(Parsed.Files, ""))
     return failure("a file name is empty");
-  if (Parsed.DumpIR && Parsed.Output != Format::Text)
-    return failure("--dump-ir needs --format=text");
+  if (Parsed.dumps() && Parsed.Output != Format::Text)
+    return failure(llvm::Twine(Parsed.DumpIR ? "--dump-ir" : "--dump-summaries") +
+                   " needs --format=text");
   return Parsed;
 }
 

@@ -22,7 +22,10 @@ struct Options {
   /// For each unit. Zero means no limit.
   unsigned TimeoutSeconds = 600;
   bool NoCache = false, Fix = false, Explain = false, ListUnmatchedModels = false;
-  bool FullParse = false, DumpIR = false, Help = false, Version = false;
+  bool FullParse = false, DumpIR = false, DumpSummaries = false, Help = false, Version = false;
+
+  /// Whether workers print as they go, so that they must run one at a time and uncached.
+  bool dumps() const { return DumpIR || DumpSummaries; }
 };
 
 /// `Arguments` leaves out the program's name.

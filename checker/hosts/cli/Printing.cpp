@@ -49,6 +49,11 @@ std::string summary(const Options &Given, const Plan &Planned, const Results &Ch
     Text += ", " + llvm::utostr(Run.Baselined) + " written to " + Given.WriteBaselinePath;
   else if (Run.Baselined > 0)
     Text += ", " + llvm::utostr(Run.Baselined) + " in the baseline";
+  std::set<Position> Trusted;
+  for (const UnitResult &Result : Checked.Units)
+    Trusted.insert(Result.Trusted.begin(), Result.Trusted.end());
+  if (!Trusted.empty())
+    Text += "; values trusted at " + counted(Trusted.size(), "place");
   if (Planned.Excluded > 0)
     Text += "; " + counted(Planned.Excluded, "unit") + " excluded";
   if (Planned.OtherLanguages > 0)

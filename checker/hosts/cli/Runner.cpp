@@ -52,7 +52,7 @@ public:
 
   Results run(ParseOptions How) {
     std::vector<size_t> Queue = settleWithoutParsing();
-    if (How.DumpIR)
+    if (How.DumpIR || How.DumpSummaries)
       Progress.hide();
     else
       sortLargestFirst(Queue);

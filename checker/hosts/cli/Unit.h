@@ -58,6 +58,8 @@ struct UnitResult {
   /// Clang's errors.
   std::string Errors;
   std::vector<Report> Reports;
+  /// Where gradual values go out of sight.
+  std::vector<Position> Trusted;
   std::vector<NoLintReport> NoLints;
   std::vector<std::string> MatchedModelEntries;
   /// The canonical paths of the files that were read, system headers aside.

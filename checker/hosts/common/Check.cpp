@@ -26,6 +26,8 @@ public:
            Settings.Disabled.contains(Found.Id);
   }
 
+  bool excludes(SourceLocation Loc) { return stateOf(Sources.getFileID(Loc)).Excluded; }
+
   std::vector<NoLintUse> listNoLints() {
     for (FileID File : userFiles(Sources))
       if (Sources.getBufferData(File).contains("NOLINT"))
@@ -113,10 +115,13 @@ CheckResult checkUnit(ASTContext &Context, const CheckOptions &Options, const Co
   Engine.Explain = Options.Explain;
   Engine.MatchModelEntries = Options.MatchModelEntries;
   Engine.DumpIR = Options.DumpIR;
+  Engine.DumpSummaries = Options.DumpSummaries;
+  Engine.OfMarks = Settings.OfMarks;
   CheckResult Result{runEngine(Context, Engine), {}};
 
   Filter Suppressions(Context.getSourceManager(), Settings);
   std::erase_if(Result.Findings, [&](const Finding &Found) { return Suppressions.hides(Found); });
+  std::erase_if(Result.Trusted, [&](SourceLocation Loc) { return Suppressions.excludes(Loc); });
   if (Options.ListNoLints)
     Result.NoLints = Suppressions.listNoLints();
   return Result;

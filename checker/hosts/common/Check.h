@@ -20,7 +20,7 @@ struct CheckOptions {
   bool ListNoLints = false;
   /// Fills CheckResult::MatchedModelEntries.
   bool MatchModelEntries = false;
-  llvm::raw_ostream *DumpIR = nullptr;
+  llvm::raw_ostream *DumpIR = nullptr, *DumpSummaries = nullptr;
 };
 
 /// A name in a NOLINT comment that begins with `rask`.

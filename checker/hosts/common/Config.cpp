@@ -127,12 +127,16 @@ Error readSettings(Config &Settings) {
     return File.takeError();
   JsonFile::Pointer Top;
   if (Error Bad = File->checkKeys(
-          Top, {"exceptions", "models", "exclude", "disable", "version", "$schema"}))
+          Top, {"exceptions", "discipline", "models", "exclude", "disable", "version", "$schema"}))
     return Bad;
   if (File->root().contains("version") && File->root()["version"] != 1)
     return File->errorAt(Top / "version", "unsupported version; this release reads version 1");
   if (Error Bad = readString(*File, Top / "exceptions", [&](StringRef Name) {
         return parseExceptionMode(Name).moveInto(Settings.Exceptions);
+      }))
+    return Bad;
+  if (Error Bad = readString(*File, Top / "discipline", [&](StringRef Name) {
+        return parseDiscipline(Name).moveInto(Settings.OfMarks);
       }))
     return Bad;
   if (Error Bad = readStrings(*File, "models", [&](StringRef Name) {
@@ -178,6 +182,7 @@ llvm::Expected<Config> readConfig(StringRef Path, const ConfigOverrides &Overrid
     if (Error Bad = readSettings(Settings))
       return Bad;
   Settings.Exceptions = Overrides.Exceptions.value_or(Settings.Exceptions);
+  Settings.OfMarks = Overrides.OfMarks.value_or(Settings.OfMarks);
   for (const std::string &Name : Overrides.Models)
     if (Error Bad = addModel(Settings, Name, /*Directory=*/""))
       return Bad;
@@ -190,6 +195,14 @@ llvm::Expected<ExceptionMode> parseExceptionMode(StringRef Name) {
   if (Name == "strict")
     return ExceptionMode::Strict;
   return failure(unknownName("exception mode", Name, {"visible", "strict"}));
+}
+
+llvm::Expected<Discipline> parseDiscipline(StringRef Name) {
+  if (Name == "full")
+    return Discipline::Full;
+  if (Name == "gradual")
+    return Discipline::Gradual;
+  return failure(unknownName("discipline", Name, {"full", "gradual"}));
 }
 
 } // namespace rask

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report/Catalogue.h"
+#include "summary/Discipline.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Support/Error.h"
 
@@ -17,6 +18,7 @@ enum class ExceptionMode;
 /// What a host's own options say. They prevail over the file.
 struct ConfigOverrides {
   std::optional<ExceptionMode> Exceptions;
+  std::optional<Discipline> OfMarks;
   /// Added to the file's models. A relative path starts at the working directory.
   std::vector<std::string> Models;
 };
@@ -25,6 +27,7 @@ struct Config {
   /// The file that was read. Empty if there is none.
   std::string Path;
   ExceptionMode Exceptions{};
+  Discipline OfMarks = Discipline::Full;
   /// Names of built-in models and absolute paths of model files, without repeats.
   std::vector<std::string> Models;
   /// Globs as they were written.
@@ -43,5 +46,7 @@ llvm::Expected<Config> readConfig(llvm::StringRef Path, const ConfigOverrides &O
 
 /// Reads `visible` or `strict`.
 llvm::Expected<ExceptionMode> parseExceptionMode(llvm::StringRef Name);
+/// Reads `full` or `gradual`.
+llvm::Expected<Discipline> parseDiscipline(llvm::StringRef Name);
 
 } // namespace rask

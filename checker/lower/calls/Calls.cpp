@@ -1,13 +1,16 @@
 // Calls: evaluating the operands, choosing how to follow the callee, and the result.
 
 #include "lower/calls/Calls.h"
+#include "calls/Callees.h"
 #include "lower/calls/Closures.h"
 #include "lower/calls/Library.h"
+#include "lower/calls/SummaryRunner.h"
 #include "lower/control/Bodies.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 
@@ -20,8 +23,6 @@
 using namespace clang;
 
 namespace rask {
-
-static bool passAll(int /*Operand*/) { return false; }
 
 Operand CallLowering::argument(const Expr *E) {
   Exprs.LentAddress = E->IgnoreParenCasts();
@@ -154,7 +155,8 @@ Value CallLowering::evalMemberPointerCall(const CallExpr *E, const BinaryOperato
     return perform(C);
   }
   // A pointer to a marked member is reported where it escapes, so the type tells the rest.
-  Vars.overwriteVariable(Object.V, C.Loc);
+  Vars.overwrite(Object.V, C.Loc);
+  Own.trust(Object.V.Where, C.Loc);
   if (C.Type && C.Type->getRefQualifier() == RQ_RValue) {
     Transfers.consume(Object);
   } else {
@@ -164,22 +166,93 @@ Value CallLowering::evalMemberPointerCall(const CallExpr *E, const BinaryOperato
   return perform(C);
 }
 
+Role CallLowering::roleOf(const Call &C, unsigned Index) {
+  QualType Type = C.parameterType(Index);
+  if (Type.isNull())
+    return C.Arguments[Index].V.IsAddress ? Role::Modify : Role::Read;
+  const Operand &Given = C.Arguments[Index];
+  const Shape *Is = Transfers.shapeOf(Given);
+  bool IsHandle = Is && Is->IsHandle;
+  if (IsHandle && Type->isRValueReferenceType() && !Given.V.Movable)
+    return Role::Read;
+  return roleOfParameter(C.Callee, Index, Type, IsHandle);
+}
+
+Role CallLowering::roleOfObject(const Call &C) {
+  const auto *Method = cast<CXXMethodDecl>(C.Callee);
+  // One call consumes a closure that owns something.
+  if (Method->getParent()->isLambda() && Method->getOverloadedOperator() == OO_Call)
+    return C.Object->V.Where ? Role::Consume : Role::Read;
+  return Method->isStatic() ? Role::Read : rask::roleOfObject(Method);
+}
+
+Ref CallLowering::objectOf(const Call &C) {
+  const Ref &Whole = C.Object->V.Where;
+  const auto *Method = cast<CXXMethodDecl>(C.Callee);
+  return C.IsVirtual || (Whole && forwardsToDerived(Method))
+             ? Whole.map([](Place &P) { return &P.mostDerived(); })
+             : Exprs.toBase(Whole, Method->getParent());
+}
+
 Value CallLowering::perform(Call &C) {
   if (C.Callee && !C.Source)
     C.Model = Rules.Models.of(C.Callee, C.Object && !C.Object->Type.isNull()
                                             ? C.Object->Type->getAsCXXRecordDecl()
                                             : nullptr);
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
-  if (C.Model)
-    return callByModel(C);
-  if (Method && C.Object && C.Object->V.Where && Types.of(C.Object->Type) &&
-      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()) &&
-      C.Arguments.front().V.shape())
+  bool Assigns = !C.Model && Method && C.Object &&
+                 (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator());
+  if (Assigns && C.Object->V.Where && Types.of(C.Object->Type) && C.Arguments.front().V.shape() &&
+      !C.Object->V.Where.shape()->IsHolder)
     return assignByOperator(C);
-  if (Method && C.Object && !C.Object->V.Where &&
-      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()))
+  if (Assigns && !C.Object->V.Where)
     Transfers.checkOwnerCopy(Method, C.Arguments.front());
-  return callBySignature(C);
+  if (Assigns && Method->isTrivial() && Storage.isFollowed(C.Object->Type) && !C.Object->V.Where) {
+    Vars.forgetFacts(C.Object->V, C.Loc);
+    Paths.mayChangeThrough(C.Object->V);
+    Storage.copy(C.Object->V.At, C.Arguments.front().V.At,
+                 Method->getFunctionObjectParameterType().getUnqualifiedType(), C.Loc);
+    return C.Object->V;
+  }
+  return C.Model ? apply(C) : inlineOrApply(C);
+}
+
+CallSite CallLowering::describe(const Call &C) {
+  CallSite Site{C.Callee, C.Type, C.Model, nullptr, C.Result, {}, {}};
+  auto Describe = [&](const Operand &Given, Role As, QualType Parameter) {
+    const Shape *Is = Given.V.Where.shape();
+    return Passed{As, Parameter, Given.Type, Is, Own.goesByBodies(Is)};
+  };
+  if (C.Object)
+    Site.Object = Describe(
+        *C.Object, C.Callee && isa<CXXMethodDecl>(C.Callee) ? roleOfObject(C) : Role::Ignore, {});
+  for (auto [Index, Given] : llvm::enumerate(C.Arguments))
+    Site.Arguments.push_back(Describe(Given, roleOf(C, Index), C.parameterType(Index)));
+  if (C.Callee && !C.Model)
+    Site.Inferred = Others.summaryOf(Unit, C.Callee, C.IsVirtual, Options.Under);
+  return Site;
+}
+
+Value CallLowering::apply(const Call &C) {
+  Summary Does = summaryOfCall(describe(C), Options.Under, Rules);
+  Value Result = SummaryRunner(*this, C, Does).run();
+  // A call on a linear value itself does not refill it behind the caller's back.
+  bool IsOnValue = C.Object && C.Object->V.Where && !C.Object->V.Where.shape()->IsHolder;
+  if (Memory.enabled() && !IsOnValue && !C.Model &&
+      !llvm::is_contained(Does.Arguments, Role::Consume) &&
+      (!C.Callee || !Rules.isInSystemHeader(C.Callee)))
+    Paths.noteCall();
+  return Result;
+}
+
+bool CallLowering::mayKeepThis(const CXXConstructorDecl *Constructor) {
+  const Summary *Does = Others.summaryOf(Unit, Constructor, false, Options.Under);
+  bool Keeps = !Does && Constructor->isUserProvided();
+  if (Does)
+    Does->forEachPath([&](const Effect &E, const AccessPath &Path) {
+      Keeps |= E.Does == Effect::Verb::Trust && Path == AccessPath();
+    });
+  return Keeps;
 }
 
 Value CallLowering::assignByOperator(const Call &C) {
@@ -187,47 +260,37 @@ Value CallLowering::assignByOperator(const Call &C) {
   Target.V.Where = objectOf(C);
   Transfers.assign(Target, C.Loc, Loss::Overwrite,
                    [&](Place &New) { Transfers.transfer(New, C.Arguments.front()); });
+  Memory.expose(Target.V.At, C.Loc);
+  Memory.expose(C.Arguments.front().V.At, C.Loc);
   Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   return Target.V;
 }
 
-Value CallLowering::callBySignature(Call &C) {
-  if (Bodies.releasesOwnFields(C)) {
-    passOperands(C, [](int Operand) { return Operand < 0; });
-    Uses.add(readableBody(C.Callee));
-    return Bodies.inlineBody(readableBody(C.Callee), C);
-  }
-  bool Inlines = Closures.shouldInline(C);
-  if (Inlines && C.Object)
+/// Lambdas, and the members that an RAII owner calls on itself, are followed where they are called.
+Value CallLowering::inlineOrApply(Call &C) {
+  bool ReleasesFields = Bodies.releasesOwnFields(C),
+       IsLambda = !ReleasesFields && Closures.shouldInline(C);
+  if (!ReleasesFields && !IsLambda && (Bodies.HelperCall || !Bodies.testsOwnFields(C)))
+    return apply(C);
+  if (IsLambda && C.Object)
     C.Object->V.Closure = nullptr;
-  bool ConsumedOperand = passOperands(C, passAll);
-  if (Inlines) {
-    Value Result = Closures.inlineCall(C);
-    finishOperands(C, passAll);
-    return Result;
-  }
-  // Logging, which is variadic, reopens nothing.
-  if (Options.Unmarked &&
-      (!C.Callee || (!Rules.isInSystemHeader(C.Callee) && !C.Callee->isVariadic())))
-    Code.set(UnseenCall, Range());
-  if (testsHandle(C) || (!Bodies.HelperCall && Bodies.testsOwnFields(C)))
-    return Bodies.inlineHelper(C);
-  Known.clobberMemory();
-  Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
-  if (C.Callee ? neverReturns(C.Callee, Rules) : C.Type && C.Type->getNoReturnAttr())
-    Code.stop();
-  Number Outcome = finishOperands(C, passAll);
-  Value Result = resultOf(C, ConsumedOperand);
-  if (Outcome.Cell != None)
-    Result.Num = Outcome;
-  else if (!Result.Where)
-    Result.Num = resultOfPure(C);
-  return Result;
+  CallSite Site = describe(C);
+  Site.IsInlined = true;
+  Summary Does = summaryOfCall(Site, Options.Under, Rules);
+  if (ReleasesFields)
+    Does.Object.reset();
+  return SummaryRunner(*this, C, Does).run([&] {
+    if (ReleasesFields)
+      Uses.add(readableBody(C.Callee));
+    return IsLambda         ? Closures.inlineCall(C)
+           : ReleasesFields ? Bodies.inlineBody(readableBody(C.Callee), C)
+                            : Bodies.inlineHelper(C);
+  });
 }
 
 /// In unmarked code, two calls such as `strcmp(path, "-")` with the same arguments agree.
 Number CallLowering::resultOfPure(const Call &C) {
-  if (!Options.Unmarked || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
+  if (!Memory.enabled() || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
       !C.Result->isIntegerType() || C.Arguments.size() != 2 || !C.Arguments[1].Source)
     return {};
   const auto *Literal = dyn_cast<StringLiteral>(C.Arguments[1].Source->IgnoreParenImpCasts());
@@ -279,9 +342,9 @@ Value CallLowering::resultOf(const Call &C, bool ConsumedOperand) {
     const Value &Of = C.Object->V;
     Number Index = C.Arguments.empty() ? Number::constant(0) : C.Arguments.front().V.Num;
     PathId Access = Paths.path(
-        Of.Path, C.Callee->getOverloadedOperator() == OO_Subscript ? '[' : '>', Of.Num.Cell);
+        Of.Path, C.Callee->getOverloadedOperator() == OO_Subscript ? '[' : '>', Of.Num.name());
     if (Index.isNamed() && C.Arguments.size() < 2)
-      Result.Path = Paths.path(Access, Index.Cell == None ? Index.Known.Lo : 0, Index.Cell);
+      Result.Path = Paths.path(Access, Index.Cell == None ? Index.Known.Lo : 0, Index.name());
     if (Type->isReferenceType())
       Result.Path = Paths.path(Result.Path, '*');
   }

@@ -1,6 +1,7 @@
 // Calls: evaluates the operands, chooses how to follow the callee, and makes the result.
 #pragma once
 
+#include "calls/Callees.h"
 #include "lower/Lowering.h"
 
 namespace rask {
@@ -13,36 +14,25 @@ public:
   Operand argument(const clang::Expr *E);
   Value perform(Call &C);
   Value resultOf(const Call &C, bool ConsumedOperand);
-  Role roleOf(const Call &C, unsigned Index);
-  Role roleOfObject(const Call &C);
+  Number resultOfPure(const Call &C);
   Ref objectOf(const Call &C);
-  /// Applies the call to its operands, except those that `Skip` accepts (-1 is the object).
-  bool passOperands(const Call &C, llvm::function_ref<bool(int)> Skip);
-  Number finishOperands(const Call &C, llvm::function_ref<bool(int)> Skip);
-  Ref learnHandle(const Value &V, const Shape &Handle);
-  Ref storedHandle(const Value &V, const clang::Expr *E, const Shape &Handle);
+  /// Whether the constructor may give the address of its object to something that keeps it.
+  bool mayKeepThis(const clang::CXXConstructorDecl *Constructor);
 
   /// The out-parameters that calls have been given, in order.
   std::vector<Place *> OutParameters;
 
 private:
   Operand object(const clang::Expr *E);
-  Value callBySignature(Call &C);
-  Number resultOfPure(const Call &C);
+  Role roleOf(const Call &C, unsigned Index);
+  Role roleOfObject(const Call &C);
+  CallSite describe(const Call &C);
+  Value apply(const Call &C);
+  Value inlineOrApply(Call &C);
   Value assignByOperator(const Call &C);
   Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
                               Call &C);
   clang::QualType resultAsWritten(const Call &C);
-  void passObject(const Call &C, Role As);
-  void passArgument(const Call &C, unsigned Index, Role As);
-  void passTrusted(const Call &C, unsigned Index, Role As);
-  bool mayTake(const Call &C, unsigned Index);
-  bool couldKeep(const Call &C, unsigned Index);
-  bool testsHandle(const Call &C);
-  Value callByModel(const Call &C);
-
-  llvm::DenseMap<CellId, Place *> StoredHandles;
-  CellId UnseenCall = Code.number();
 };
 
 } // namespace rask

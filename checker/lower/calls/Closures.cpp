@@ -8,6 +8,7 @@
 #include "lower/control/Scopes.h"
 #include "lower/control/Statements.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 #include "support/Limits.h"
@@ -18,18 +19,13 @@ using namespace clang;
 
 namespace rask {
 
-static Place *partFor(Place *Closure, const ValueDecl *Variable) {
-  if (Closure)
-    for (Place *Part : Closure->Parts)
-      if (Closure->Is->Parts[Part->Index].Declaration == Variable)
-        return Part;
-  return nullptr;
-}
-
 /// A copy of a scalar, which the body sees as a variable of its own.
 Binding ClosureTable::capturedCopy(const VarDecl *Variable, const Operand &Given) {
   Value Copy = Given.V;
   Copy.Where = Vars.snapshot(Copy.Where);
+  if (!Facts::isScalar(Given.Type) || Given.V.Num.CastFrom != None)
+    Storage.initialize({}, Given.Type, Given);
+  Copy.At = {};
   if (!Given.V.shape() && Facts::isScalar(Given.Type)) {
     Copy.Num = Number::in(Known.cellFor(Given.Type));
     Known.store(Copy.Num.Cell, Given.V.Num);
@@ -53,10 +49,11 @@ Value ClosureTable::evalLambda(const LambdaExpr *E) {
     Operand Given = Exprs.initializer(Init);
     const auto *Variable = dyn_cast_or_null<VarDecl>(Name);
     const Shape *Held = Given.V.shape();
-    if (Place *Part = partFor(Object, Name)) {
+    if (Place *Part = Object ? Object->partFor(Name) : nullptr) {
       Owned.emplace_back(Part, Given);
     } else if (IsNew && Variable->getType()->isReferenceType()) {
       Vars.bindReference(Variable, Given);
+      Storage.allocate(Variable, &Given);
     } else if (!Name || (Held && (!Held->IsHandle || Given.V.Movable))) {
       Transfers.store(Given);
     } else {
@@ -91,7 +88,7 @@ void ClosureTable::bindOwnedCaptures(const CXXRecordDecl *Lambda) {
     bool IsOwned = Whole && llvm::any_of(Whole->Parts, [&](const Shape::Part &Part) {
                      return Part.Declaration == Variable;
                    });
-    if (!Is || Is->Trusted || (Is->IsHandle && !IsOwned))
+    if (!Is || ((Is->IsHandle || Own.goesByBodies(Is)) && !IsOwned))
       continue;
     Place &P = Own.create(*Is, Place::Origin::Parameter, Capture.getLocation());
     P.Declaration = Variable;
@@ -110,7 +107,7 @@ void ClosureTable::forEachCapture(
     Visit(Name, Copy.V, false);
   for (const LambdaCapture &Capture : Of.Lambda->captures()) {
     if (Capture.getCaptureKind() == LCK_This)
-      Visit(nullptr, Value::at(Bodies.This, false), true);
+      Visit(nullptr, Exprs.dereferenceThis(), true);
     else if (Capture.getCaptureKind() == LCK_ByRef)
       Visit(Capture.getCapturedVar(), Vars.lookUp(Capture.getCapturedVar(), Capture.getLocation()),
             true);
@@ -129,22 +126,27 @@ void ClosureTable::borrowClosure(const CXXRecordDecl *Lambda, Loc At) {
   forEachCapture(Lent, [&](const ValueDecl *Name, const Value &V, bool ByReference) {
     if (V.Closure)
       borrowClosure(V.Closure, At);
-    if (!V.Where && !(ByReference && V.Variable))
-      return;
+    if (!V.Where && !V.At && !(ByReference && V.Variable))
+      return Memory.escape(V.Num, At);
     if (!Inside)
       Inside.emplace(Lambda->getLambdaCallOperator());
     bool Changes = !Name || V.IsAddress || Inside->isModified(Name) || Lambda->isGenericLambda();
+    // The closure may release what it captures, whenever it runs.
+    if (V.At && (Changes || !Vars.isInMemory(V)))
+      Memory.escape(Memory.addressOf(V.At), At);
+    else
+      Memory.escape(V.Num, At);
     if (ByReference && V.Variable && (Inside->isModified(Name) || Lambda->isGenericLambda())) {
       Vars.exposeVariable(V, At);
-      Vars.overwriteVariable(V, At);
+      Vars.overwrite(V, At);
     }
     if (!V.Where)
       return;
-    if (V.Where.shape()->Trusted) {
-      Value Reached = Value::at(V.Where, false);
-      Reached.IsAddress = ByReference && Changes;
-      Transfers.escape(Reached, At);
-    } else if (Others.consumesCapture(Lambda, Name)) {
+    if (Own.goesByBodies(V.Where)) {
+      Own.trust(V.Where, At);
+      if (ByReference && Changes)
+        Own.expose(V.Where, At);
+    } else if (!Memory.enabled() && Others.consumesCapture(Lambda, Name)) {
       Own.excuse(V.Where);
     } else {
       Name ? Own.use(V.Where, At) : Own.useWithoutFields(V.Where, At);
@@ -165,9 +167,10 @@ bool ClosureTable::shouldInline(const Call &C) {
     return false;
   bool Matters = C.InPlace && C.Source, BreaksRule = false;
   forEachCapture(Closure(It->second), [&](const ValueDecl *Name, const Value &V, bool ByReference) {
-    Matters |= V.Where || V.Closure || (ByReference && V.Variable && Uses.isModified(V.Variable));
-    BreaksRule |= !C.InPlace && !Own.Guard && V.Where && !V.Where.shape()->Trusted &&
-                  Others.consumesCapture(Method->getParent(), Name);
+    Matters |= V.Where || Memory.enabled() || V.Closure ||
+               (ByReference && V.Variable && Uses.isModified(V.Variable));
+    BreaksRule |= !C.InPlace && !Own.Guard && V.Where && !Memory.enabled() &&
+                  !Own.goesByBodies(V.Where) && Others.consumesCapture(Method->getParent(), Name);
   });
   return Matters && !BreaksRule;
 }
@@ -176,7 +179,7 @@ Value ClosureTable::inlineCall(const Call &C) {
   const auto *Method = cast<CXXMethodDecl>(C.Callee);
   Code.output().Inlined.insert(Method);
   const Closure Called = Met.lookup(Method->getParent());
-  SmallVector<std::pair<const ValueDecl *, Binding>> Shadowed;
+  std::vector<std::pair<const ValueDecl *, Binding>> Shadowed;
   for (const LambdaCapture &Capture : Called.Lambda->captures())
     if (Capture.getCaptureKind() == LCK_ByCopy && Vars.isBound(Capture.getCapturedVar()))
       Shadowed.emplace_back(Capture.getCapturedVar(), Vars.binding(Capture.getCapturedVar()));
@@ -222,11 +225,9 @@ Value ClosureTable::invoke(const Operand &Callable, std::vector<Operand> Argumen
   if (!C.Callee && !C.Type) {
     Arguments.push_back(Callable);
     for (const Operand &Given : Arguments) {
-      if (const Shape *Is = Given.V.shape(); Is && !Is->Trusted && Given.V.Movable) {
-        Code.report(
-            {Site::Kind::Incomplete, At, Given.V.Where.any(), "which function it is passed to"});
-        Own.excuse(Given.V.Where);
-      }
+      if (const Shape *Is = Given.V.shape(); Is && Given.V.Movable)
+        Own.reject(Given.V.Where, {Site::Kind::Incomplete, At, Given.V.Where.any(),
+                                   "which function it is passed to"});
       Own.use(Given.V.Where, At);
       Transfers.escape(Given.V, At);
     }

@@ -1,7 +1,7 @@
 // Finds the operands that the paths of an effect name.
 
 #include "lower/calls/Calls.h"
-#include "lower/calls/EffectRunner.h"
+#include "lower/calls/SummaryRunner.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
@@ -14,11 +14,11 @@ using namespace clang;
 
 namespace rask {
 
-const Shape *EffectRunner::handle(const Effect &E) {
+const Shape *SummaryRunner::handle(const Effect &E) {
   return E.Handle.empty() ? nullptr : Types.of(*Rules.Models.models().handle(E.Handle));
 }
 
-QualType EffectRunner::elementType() {
+QualType SummaryRunner::elementType() {
   SmallVector<TemplateArgument, 4> Arguments;
   if (C.Object && !C.Object->Type.isNull())
     Arguments = templateArguments(C.Object->Type);
@@ -26,8 +26,10 @@ QualType EffectRunner::elementType() {
   return IsType ? Arguments.front().getAsType() : QualType();
 }
 
-Operand EffectRunner::root(const EffectPath &Path, unsigned Index, bool Makes) {
-  if (Path.From == Root::Result)
+Operand SummaryRunner::root(const AccessPath &Path, unsigned Index, bool Makes) {
+  bool IsNewObject =
+      Path.From == Root::This && !C.Object && isa_and_nonnull<CXXConstructorDecl>(C.Callee);
+  if (Path.From == Root::Result || IsNewObject)
     return {Value::at(Made, true), C.Result, C.Loc};
   if (Path.From == Root::This && C.Object) {
     Operand Object = *C.Object;
@@ -52,11 +54,11 @@ Operand EffectRunner::root(const EffectPath &Path, unsigned Index, bool Makes) {
   return IsArgument && Index < C.Arguments.size() ? C.Arguments[Index] : Operand{{}, {}, C.Loc};
 }
 
-std::optional<size_t> EffectRunner::indexOf(const EffectPath::Step &Step, QualType Whole) {
-  if (Step.By == EffectPath::Step::Kind::Index)
+std::optional<size_t> SummaryRunner::indexOf(const AccessPath::Step &Step, QualType Whole) {
+  if (Step.By == AccessPath::Step::Kind::Index)
     return Step.Index;
   if (const TemplateArgumentList *Explicit = C.Callee->getTemplateSpecializationArgs();
-      Explicit && Explicit->size() > 0 && Step.By == EffectPath::Step::Kind::TemplateArgument)
+      Explicit && Explicit->size() > 0 && Step.By == AccessPath::Step::Kind::TemplateArgument)
     return Wrappers.partSelectedBy(Whole, Explicit->get(0));
   if (Step.Name == "last" && Wrappers.partCount(Whole) > 0)
     return Wrappers.partCount(Whole) - 1;
@@ -67,7 +69,7 @@ std::optional<size_t> EffectRunner::indexOf(const EffectPath::Step &Step, QualTy
   return std::nullopt;
 }
 
-Operand EffectRunner::object(Operand Given) {
+Operand SummaryRunner::object(Operand Given) {
   if (!Given.Type.isNull() && Given.Type->isPointerType() && !Given.V.shape()) {
     Value Target = Exprs.dereference(Given);
     Target.Variable = Given.V.Variable;
@@ -77,13 +79,13 @@ Operand EffectRunner::object(Operand Given) {
   return Given;
 }
 
-EffectRunner::Located EffectRunner::locate(const EffectPath &Path, unsigned Index) {
+SummaryRunner::Located SummaryRunner::locate(const AccessPath &Path, unsigned Index) {
   Located At{root(Path, Index), std::nullopt, 0, Path.From == Root::Result};
-  for (const EffectPath::Step &Step : Path.Steps) {
-    if (Step.By == EffectPath::Step::Kind::Each)
+  for (const AccessPath::Step &Step : Path.Steps) {
+    if (Step.By == AccessPath::Step::Kind::Each)
       break;
     Operand Whole = object(At.It);
-    if (Step.Name == "target") {
+    if (Step.By == AccessPath::Step::Kind::Target) {
       At.It = Whole;
       continue;
     }
@@ -93,12 +95,11 @@ EffectRunner::Located EffectRunner::locate(const EffectPath &Path, unsigned Inde
     if (Place *First = Whole.V.Where.only();
         First && Is->IsHandle && First->Parent && First->Index == 0)
       Whole.V.Where = First->Parent;
-    else if (Is && Is->IsArray && Is->Trusted)
-      Whole.V.Where = Whole.V.Where.any();
+
     else if (!IsChoice && (!Is || !Is->IsHandle))
       Vars.exposeVariable(Whole.V, C.Loc);
     std::optional<size_t> Part = indexOf(Step, Whole.Type);
-    if (Step.By == EffectPath::Step::Kind::ArgumentValue && Step.Index < C.Arguments.size())
+    if (Step.By == AccessPath::Step::Kind::ArgumentValue && Step.Index < C.Arguments.size())
       At.It = {Value::at(Exprs.element(Whole.V.Where, C.Arguments[Step.Index]), Whole.V.Movable),
                Wrappers.partType(Whole.Type, 0), C.Loc};
     else
@@ -111,15 +112,15 @@ EffectRunner::Located EffectRunner::locate(const EffectPath &Path, unsigned Inde
   return At;
 }
 
-std::vector<Operand> EffectRunner::operands(ArrayRef<EffectPath> Paths) {
+std::vector<Operand> SummaryRunner::operands(ArrayRef<AccessPath> Paths) {
   std::vector<Operand> All;
-  for (const EffectPath &Path : Paths) {
+  for (const AccessPath &Path : Paths) {
     size_t End = Path.From == Root::Arguments ? C.Arguments.size() : Path.Index + 1;
     for (unsigned I = Path.Index; I < End; ++I) {
       Operand One = locate(Path, I).It;
       if (!One.Type.isNull() && One.Type->isVoidType())
         continue;
-      if (Path.Steps.empty() || Path.Steps.back().By != EffectPath::Step::Kind::Each)
+      if (Path.Steps.empty() || Path.Steps.back().By != AccessPath::Step::Kind::Each)
         All.push_back(One);
       else
         for (size_t Part = 0; Part < Wrappers.partCount(One.Type); ++Part)
@@ -127,25 +128,6 @@ std::vector<Operand> EffectRunner::operands(ArrayRef<EffectPath> Paths) {
     }
   }
   return All;
-}
-
-Ref EffectRunner::target(const Effect &E) {
-  const EffectPath &Path = E.Operands.front();
-  Operand Whole = root(Path, Path.Index);
-  bool Writes = E.Does != Verb::Consume && E.Does != Verb::Adopt;
-  if (const Shape *Is = handle(E); Is && !Whole.V.Where && Path.From != Root::Result) {
-    // A variable read as `sqlite3 **out` says where the handle goes; it is not the handle.
-    if (Writes)
-      Whole.V.ReadFrom = nullptr;
-    Ref Learned = Calls.learnHandle(Whole.V, *Is);
-    if (!Learned && !Writes)
-      return Calls.storedHandle(Whole.V, Whole.Source, *Is);
-    if (!Learned)
-      Vars.overwriteVariable(Whole.V, C.Loc);
-    return Path.Steps.empty() && Learned && Learned.shape()->IsHandle ? Learned : Ref();
-  }
-  Operand Found = locate(Path).It;
-  return E.Handle.empty() ? object(Found).V.Where : Found.V.Where;
 }
 
 } // namespace rask

@@ -1,7 +1,7 @@
 // Effects that test an operand, or make the result refer to one.
 
 #include "lower/calls/Calls.h"
-#include "lower/calls/EffectRunner.h"
+#include "lower/calls/SummaryRunner.h"
 #include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
@@ -14,7 +14,7 @@ using namespace clang;
 
 namespace rask {
 
-void EffectRunner::assume(const Located &At, bool Holds) {
+void SummaryRunner::assume(const Located &At, bool Holds) {
   if (!At.Whole) {
     if (const Shape *Is = At.It.V.Where.shape(); Is && Is->HasState)
       Own.assumeLive(At.It.V.Where, Holds);
@@ -34,17 +34,20 @@ void EffectRunner::assume(const Located &At, bool Holds) {
   });
 }
 
-void EffectRunner::test(const Located &At, bool Negated) {
+void SummaryRunner::test(const Located &At, bool Negated) {
   Code.fork(2, [&](size_t Fails) {
     assume(At, !Fails);
     yield(Number::constant(bool(Fails) == Negated));
   });
 }
 
-void EffectRunner::require(const Located &At) {
+void SummaryRunner::require(const Located &At) {
   auto Throw = [&] { Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth()); };
-  if (Place *P = At.It.V.Where.only(); P && P->Is->IsHandle && P->Is->Trusted && !At.Whole)
-    return Code.assume(P->State, ~flow::own::Empty);
+  // For a handle, a failure value is undefined behaviour.
+  if (!At.Whole && !At.It.Type.isNull() && Facts::isScalar(At.It.Type))
+    return Memory.enabled() && At.It.V.Num.Cell != None
+               ? Known.assume({At.It.V.Num, {At.It.Type->isPointerType(), Range::Max}})
+               : void();
   if (!At.Whole)
     return Throw();
   Code.fork(2, [&](size_t Fails) {
@@ -56,7 +59,7 @@ void EffectRunner::require(const Located &At) {
   });
 }
 
-void EffectRunner::compare(const Effect &E) {
+void SummaryRunner::compare(const Effect &E) {
   std::vector<Operand> Sides = operands(E.Operands);
   for (size_t I = 0; I < Sides.size() && Sides.size() == 2; ++I)
     if (const Shape *Is = Transfers.shapeOf(Sides[I]); Is && Is->Is == Shape::Kind::Choice)
@@ -73,11 +76,11 @@ void EffectRunner::compare(const Effect &E) {
     Own.use(Side.V.Where, Side.Loc);
 }
 
-void EffectRunner::truth(const Operand &Given) {
+void SummaryRunner::truth(const Operand &Given) {
   Value Tested = Given.V;
-  const CXXRecordDecl *Class = Given.Type.isNull() ? nullptr : Given.Type->getAsCXXRecordDecl();
+  const CXXRecordDecl *Class = definitionOf(Given.Type);
   // The object of a class such as `AssertionResult` carries the number that it was made from.
-  if (Class && Class != (C.Object ? C.Object->Type->getAsCXXRecordDecl() : nullptr)) {
+  if (Class && Class != (C.Object ? definitionOf(C.Object->Type) : nullptr)) {
     Call Conversion;
     for (const NamedDecl *D : Class->getVisibleConversionFunctions())
       if (const auto *To = dyn_cast<CXXConversionDecl>(D->getUnderlyingDecl());
@@ -96,7 +99,7 @@ void EffectRunner::truth(const Operand &Given) {
   });
 }
 
-void EffectRunner::observe(const Operand &Given) {
+void SummaryRunner::observe(const Operand &Given) {
   const Value &Of = Given.V;
   auto Property = reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl());
   Own.use(Of.Where, Given.Loc);
@@ -107,7 +110,7 @@ void EffectRunner::observe(const Operand &Given) {
                    : Paths.factAt(Paths.path(Of.Path, Property), C.Result.getUnqualifiedType());
 }
 
-void EffectRunner::refer(const EffectPath &Path) {
+void SummaryRunner::refer(const AccessPath &Path) {
   Located At = locate(Path);
   bool WantsAddress = C.Result->isPointerType();
   if (Path.Steps.empty()) {
@@ -136,7 +139,7 @@ void EffectRunner::refer(const EffectPath &Path) {
   ResultIsSet = true;
 }
 
-void EffectRunner::release(const Located &At) {
+void SummaryRunner::release(const Located &At) {
   const Shape *Is = Transfers.shapeOf(At.It);
   if (!Is)
     return;
@@ -148,12 +151,11 @@ void EffectRunner::release(const Located &At) {
     return;
   }
   if (Is->Owes)
-    Code.report({Site::Kind::Storage, C.Loc, &Loose, "release"});
-  Own.excuse(&Loose);
+    Own.reject(&Loose, {Site::Kind::Storage, C.Loc, &Loose, "release"});
   Result.Where = &Loose;
 }
 
-void EffectRunner::index(const Operand &Choice) {
+void SummaryRunner::index(const Operand &Choice) {
   if (const Shape *Is = Choice.V.Where.shape(); Is && Is->Is == Shape::Kind::Choice)
     Code.fork(Is->Parts.size(), [&](size_t Case) {
       assume({{}, Choice, Case}, true);

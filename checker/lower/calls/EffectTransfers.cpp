@@ -1,11 +1,11 @@
 // Effects that give a place a value, move one, or call something.
 
 #include "lower/calls/Closures.h"
-#include "lower/calls/EffectRunner.h"
 #include "lower/calls/Guards.h"
+#include "lower/calls/SummaryRunner.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
-#include "lower/values/Expressions.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 #include "lower/values/Wrappers.h"
@@ -14,35 +14,32 @@ using namespace clang;
 
 namespace rask {
 
-void EffectRunner::acquire(const Effect &E) {
-  bool InResult = E.Operands.front().From == Root::Result;
-  const Shape *Handle = handle(E);
-  Own.change(target(E), C.Loc, [&](Place &P) {
-    if (!InResult)
-      Own.drop(P, Loss::Overwrite, C.Loc);
-    auto Give = [&](bool Live) {
-      Own.bear(P, Live ? Birth::Live : Birth::Empty, C.Loc);
-      if (Handle && P.Number != None)
-        Code.set(P.Number, Live ? Handle->Model->Valid : Handle->Model->Invalid);
-    };
-    if (E.Does == Verb::TryAcquire)
-      Code.fork(2, [&](size_t Fails) { Give(!Fails); });
-    else
-      Give(E.Does == Verb::Acquire);
-    Own.refilled(P);
-  });
+void SummaryRunner::lose(const Effect &E) {
+  for (const Operand &Given : operands(E.Operands)) {
+    // What it cannot write to is only read.
+    QualType Target = Given.Type->isPointerType() ? Given.Type->getPointeeType() : Given.Type;
+    if (Given.V.Where && !Target.isConstQualified() && !Given.V.Closure)
+      Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
+    Vars.overwrite(Given.V, C.Loc);
+    Transfers.escape(Given.V, C.Loc);
+  }
 }
 
-void EffectRunner::fill(const Located &To, ArrayRef<Operand> From) {
+void SummaryRunner::fill(const Located &To, ArrayRef<Operand> From) {
   if (Place *Choice = To.Whole ? To.Whole->V.Where.only() : nullptr)
     return Wrappers.constructCase(*Choice, To.Case, From, C);
   if (To.InResult && !Made && From.size() == 1 && Facts::isScalar(C.Result) &&
-      !To.It.Type.isNull() && Facts::isScalar(To.It.Type))
+      !To.It.Type.isNull() && Facts::isScalar(To.It.Type)) {
     yield(From.front().V.Num);
+    Operand Returned = From.front();
+    Returned.V.Variable = nullptr;
+    if (!Returned.V.shape())
+      return Transfers.storeValue(Returned);
+  }
   Wrappers.construct(To.It.V.Where.only(), To.It.Type, From, C);
 }
 
-void EffectRunner::take(const Effect &E) {
+void SummaryRunner::take(const Effect &E) {
   Located To = locate(E.Operands[0]);
   Operand From = locate(E.Operands[1]).It;
   From.V.Movable = true;
@@ -63,7 +60,7 @@ void EffectRunner::take(const Effect &E) {
   fill(To, From);
 }
 
-void EffectRunner::assign(const Located &To, ArrayRef<Operand> From) {
+void SummaryRunner::assign(const Located &To, ArrayRef<Operand> From) {
   const Operand &Target = To.Whole ? *To.Whole : To.It;
   bool IsReset = From.empty() || isa_and_nonnull<CXXDefaultArgExpr>(From.front().Source);
   if (!Target.V.Tied.empty() && From.size() == 1) {
@@ -77,19 +74,20 @@ void EffectRunner::assign(const Located &To, ArrayRef<Operand> From) {
                                           : Wrappers.construct(&New, Target.Type, From, C);
                                })) {
     // `std::ignore` and the like have no room for a value, so it stays where it is.
-    const CXXRecordDecl *Class = Target.Type.isNull() ? nullptr : Target.Type->getAsCXXRecordDecl();
+    const CXXRecordDecl *Class = definitionOf(Target.Type);
     if (!Class || !Class->isEmpty())
       Wrappers.construct(nullptr, Target.Type, From, C);
-    Vars.overwriteVariable(Target.V, C.Loc);
+    Vars.overwrite(Target.V, C.Loc);
     Known.clobberMemory();
   }
 }
 
-void EffectRunner::swap(const Operand &A, const Operand &B) {
+void SummaryRunner::swap(const Operand &A, const Operand &B) {
   const Shape *Left = A.V.shape(), *Right = B.V.shape();
-  if (!Left && !Right && A.V.Variable && B.V.Variable && Facts::isScalar(A.Type)) {
+  if (!Left && !Right && ((A.V.Variable && B.V.Variable) || A.V.At || B.V.At) &&
+      Facts::isScalar(A.Type)) {
     auto Before = [&](Operand Side) {
-      Side.V.Num = Known.snapshot(Side.V.Num);
+      Side.V.Num = Storage.keep(Side.V.Num, C.Loc);
       Side.V.Where = Vars.snapshot(Side.V.Where);
       Side.V.Variable = nullptr;
       return Side;
@@ -101,28 +99,14 @@ void EffectRunner::swap(const Operand &A, const Operand &B) {
   }
   if (!Left || !Right || !sameStructure(*Left, *Right)) {
     for (const Operand *Side : {&A, &B}) {
-      Vars.overwriteVariable(Side->V, C.Loc);
-      const Shape *Is = Side->V.shape();
-      Place *P = Is ? Side->V.Where.only() : nullptr;
-      auto HandOver = [&] { Transfers.escape(Exprs.addressOf(Side->V, C.Loc, false), C.Loc); };
-      // An empty local is swapped to take a value out, and a live one to put its own in.
-      if (P && Is->Trusted && Is->MayBeEmpty && P->From == Place::Origin::Local)
-        Code.either(
-            [&] {
-              Code.assume(P->State, flow::own::Empty);
-              Own.bear(*P, Birth::Unknown, C.Loc);
-            },
-            [&] {
-              Code.assume(P->State, ~flow::own::Empty);
-              HandOver();
-            });
-      else if (Is && Is->Trusted)
-        HandOver();
-      else if (Is)
-        Own.change(Side->V.Where.vague(), C.Loc, [](Place &) {});
+      Vars.overwrite(Side->V, C.Loc);
+      if (Side->V.shape())
+        Own.swapWithUnknown(Side->V.Where, C.Loc);
     }
     return Known.clobberMemory();
   }
+  Memory.expose(A.V.At, C.Loc);
+  Memory.expose(B.V.At, C.Loc);
   Own.change(A.V.Where, C.Loc, [&](Place &First) {
     Own.change(B.V.Where, C.Loc, [&](Place &Second) {
       Place &Spare = Own.create(*First.Is, Place::Origin::Temporary, C.Loc);
@@ -130,6 +114,8 @@ void EffectRunner::swap(const Operand &A, const Operand &B) {
       Own.copyState(First, Second, Code.site({Site::Kind::Moved, C.Loc, &Second}));
       Own.copyState(Second, Spare, Code.site({Site::Kind::Moved, C.Loc, &First}));
       Own.vacate(Spare);
+      Own.afterSwap(First, Second, C.Loc);
+      Own.afterSwap(Second, First, C.Loc);
       for (Place *Side : {&First, &Second}) {
         Side->root().Released = true;
         Own.refilled(*Side);
@@ -138,7 +124,7 @@ void EffectRunner::swap(const Operand &A, const Operand &B) {
   });
 }
 
-void EffectRunner::call(const Effect &E, const Operand &Callable, std::vector<Operand> Arguments) {
+void SummaryRunner::call(const Effect &E, const Operand &Callable, std::vector<Operand> Arguments) {
   const Expr *Written =
       Callable.Source ? Callable.Source->IgnoreImplicit()->IgnoreParenImpCasts() : nullptr;
   bool InPlace =
@@ -146,8 +132,10 @@ void EffectRunner::call(const Effect &E, const Operand &Callable, std::vector<Op
   if (E.Does == Verb::Spawn) {
     // The arguments are copied to another thread, whose exceptions do not come back here.
     for (Operand &Given : Arguments) {
-      if (Given.V.Where && Given.V.Where.shape()->Trusted && Given.V.Where.shape()->IsHandle)
-        Own.trust(Given.V.Where);
+      Memory.escape(std::exchange(Given.V.Num, {}), Given.Loc);
+      Memory.expose(std::exchange(Given.V.At, {}), Given.Loc);
+      if (Own.goesByBodies(Given.V.Where) && (Given.V.IsAddress || !Given.V.Movable))
+        Own.trust(std::exchange(Given.V.Where, {}), Given.Loc);
       Given.V.Movable |= !Given.V.Where;
     }
   }
@@ -162,7 +150,7 @@ void EffectRunner::call(const Effect &E, const Operand &Callable, std::vector<Op
   fill(locate(*E.Into), Operand{Returned, Is ? Is->Type : QualType(), C.Loc});
 }
 
-void EffectRunner::call(const Effect &E, ArrayRef<Operand> All) {
+void SummaryRunner::call(const Effect &E, ArrayRef<Operand> All) {
   // An enum before the callable is a policy, as for `std::async`.
   All =
       All.drop_while([](const Operand &A) { return !A.Type.isNull() && A.Type->isEnumeralType(); });
@@ -171,7 +159,7 @@ void EffectRunner::call(const Effect &E, ArrayRef<Operand> All) {
 }
 
 /// With `-> result`, the calls stop at the first failure, which is returned.
-void EffectRunner::repeat(const Effect &E) {
+void SummaryRunner::repeat(const Effect &E) {
   const TypeModel *Outcome = E.Into && Made && Made->Case != None ? Made->Is->Model : nullptr;
   BlockId Head = Code.block(), Done = Code.block();
   Code.enter(Head);
@@ -195,7 +183,7 @@ void EffectRunner::repeat(const Effect &E) {
   Code.resume(Done);
 }
 
-void EffectRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Operand> Chosen) {
+void SummaryRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Operand> Chosen) {
   if (Chosen.size() + 1 == All.size())
     return call(E, All.front(), std::move(Chosen));
   const Operand &Choice = All[Chosen.size() + 1];
@@ -208,7 +196,7 @@ void EffectRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Ope
   });
 }
 
-void EffectRunner::guard(const Effect &E) {
+void SummaryRunner::guard(const Effect &E) {
   std::vector<Operand> All = operands(E.Operands);
   Place *Guard = All.front().V.Where.only();
   if (!Guard || Guard->Is->Is != Shape::Kind::Guard) {
@@ -218,6 +206,7 @@ void EffectRunner::guard(const Effect &E) {
   }
   SourceLocation At = C.Source ? C.Source->getBeginLoc() : C.Loc;
   if (E.Does == Verb::Guard) {
+    Memory.expose(All[1].V.At, C.Loc);
     Guards.armGuard(*Guard, All[1], All.size() > 2 ? &All[2] : nullptr, At);
   } else if (E.Does == Verb::Run) {
     Guards.runGuard(*Guard, C.Loc);

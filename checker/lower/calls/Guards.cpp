@@ -7,6 +7,7 @@
 #include "lower/control/Statements.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 #include "lower/values/Wrappers.h"
@@ -57,6 +58,7 @@ void GuardTable::armMacroGuard(Place &Guard, const CXXMethodDecl *Body) {
         Mention ? Exprs.operand(Mention) : Operand{Exprs.thisPointer(), Parameter->getType(), At};
     if (Parameter->getType()->isReferenceType()) {
       Vars.bindReference(Parameter, Given);
+      Storage.allocate(Parameter, &Given);
     } else {
       Given.V = Mention ? Vars.read(Given.V, Mention) : Given.V;
       Vars.binding(Parameter) = Closures.capturedCopy(Parameter, Given);
@@ -148,7 +150,7 @@ void GuardTable::runGuard(Place &Guard, Loc At) {
 }
 
 static bool dismisses(const FunctionModel *Model) {
-  return Model && llvm::any_of(Model->Effects,
+  return Model && llvm::any_of(Model->Does.Effects,
                                [](const Effect &E) { return E.Does == Effect::Verb::Dismiss; });
 }
 

@@ -59,7 +59,7 @@ bool LibraryChecks::isUnmodelledLibrary(const Call &C) {
 void LibraryChecks::checkGivenAway(const Call &C, unsigned Index) {
   const Operand &Given = C.Arguments[Index];
   const Shape *Is = Transfers.shapeOf(Given);
-  if (!Is || !Is->Owes || Is->Trusted || !C.Callee || C.Model ||
+  if (!Is || !Is->Owes || Own.goesByBodies(Is) || !C.Callee || C.Model ||
       !isGenericParameter(C.Callee, Index))
     return;
   if (Is->IsHandle && !Rules.isInSystemHeader(C.Callee))

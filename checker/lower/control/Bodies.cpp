@@ -9,11 +9,11 @@
 #include "lower/control/Statements.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 #include "support/Limits.h"
 
-#include "llvm/ADT/Sequence.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 using namespace clang;
@@ -26,6 +26,12 @@ void BodyLowering::run() {
   Frame Whole;
   Whole.Function = dyn_cast<FunctionDecl>(Unit);
   if (Whole.Function) {
+    if (QualType Type = Whole.Function->getReturnType(); Storage.isFollowed(Type))
+      Whole.ResultAt = Memory.create({Node::Origin::Outside,
+                                      "",
+                                      {},
+                                      Facts::isScalar(Type) ? Known.cellFor(Type) : None,
+                                      AccessPath::result()});
     lowerBody(Whole, {});
   } else {
     Frames.push_back(&Whole);
@@ -37,6 +43,13 @@ void BodyLowering::run() {
 
 void BodyLowering::checkExits() {
   llvm::erase_if(Borrowed, [](const Place *P) { return !P->Released; });
+  Code.output().Unwound = Unwinding.exit();
+  BlockId Returned = Code.output().Returned = Code.block();
+  if (Memory.enabled())
+    for (auto [Block, At] : Exits) {
+      Code.resume(Block);
+      Code.edge(Returned);
+    }
   Exits.emplace_back(Unwinding.exit(), Loc());
   for (auto [Block, At] : Exits) {
     Code.resume(Block);
@@ -55,16 +68,17 @@ static bool canFollowMember(const FunctionDecl *Definition, Contract &Rules) {
 /// signature can say that it leaves the fields empty, so its body is followed.
 bool BodyLowering::releasesOwnFields(const Call &C) {
   const auto *Caller = dyn_cast<CXXMethodDecl>(Unit);
-  if (!Caller || !This || Types.of(This->Is->Type) || !C.Object ||
+  if (!Caller || !This || Memory.enabled() || Types.of(This->Is->Type) || !C.Object ||
       C.Object->V.Where.only() != This ||
       (!isa<CXXDestructorDecl>(Caller) && !Caller->isMoveAssignmentOperator()))
     return false;
   const FunctionDecl *Definition = readableBody(C.Callee);
-  if (!Definition || Frames.size() > 2 || Calls.roleOfObject(C) != Role::Modify ||
-      llvm::any_of(llvm::seq<unsigned>(C.Arguments.size()),
-                   [&](unsigned I) {
-                     return Calls.roleOf(C, I) == Role::Acquire ||
-                            Calls.roleOf(C, I) == Role::TryConsume;
+  if (!Definition || Frames.size() > 2 ||
+      rask::roleOfObject(cast<CXXMethodDecl>(C.Callee)) != Role::Modify ||
+      llvm::any_of(Definition->parameters(),
+                   [&](const ParmVarDecl *P) {
+                     return roleOfParameter(Definition, P->getFunctionScopeIndex(), P->getType(),
+                                            false) > Role::Consume;
                    }) ||
       marksOf(Definition).has(Mark::Unchecked) || Definition == frame().Function ||
       !declaresSameEntity(cast<CXXMethodDecl>(Definition)->getParent(), Caller->getParent()))
@@ -75,8 +89,9 @@ bool BodyLowering::releasesOwnFields(const Call &C) {
 /// Whether a member calls one such as `bool is_open() const { return bool(socket); }`, which is
 /// followed for what its result says about the fields.
 bool BodyLowering::testsOwnFields(const Call &C) {
-  if (!This || !C.Object || C.Object->V.Where.only() != This || !C.Arguments.empty() ||
-      !C.Result->isBooleanType() || Calls.roleOfObject(C) != Role::Read || Frames.size() > 2)
+  if (!This || Memory.enabled() || !C.Object || C.Object->V.Where.only() != This ||
+      !C.Arguments.empty() || !C.Result->isBooleanType() ||
+      rask::roleOfObject(cast<CXXMethodDecl>(C.Callee)) != Role::Read || Frames.size() > 2)
     return false;
   const FunctionDecl *Definition = readableBody(C.Callee);
   if (!Definition || Definition == frame().Function || marksOf(Definition).has(Mark::Unchecked) ||
@@ -94,12 +109,10 @@ void BodyLowering::lowerInitializers(const CXXConstructorDecl *Constructor, Plac
     if (Object && Init->isDelegatingInitializer()) {
       Target = Object;
     } else if (Object) {
-      const Decl *Member = Init->isBaseInitializer()
-                               ? static_cast<const Decl *>(Init->getBaseClass()->getAsRecordDecl())
-                               : Init->getMember();
-      for (Place *Part : Object->Parts)
-        if (Part && Object->Is->Parts[Part->Index].Declaration == Member)
-          Target = Part;
+      Target =
+          Object->partFor(Init->isBaseInitializer()
+                              ? static_cast<const Decl *>(Init->getBaseClass()->getAsRecordDecl())
+                              : Init->getMember());
     }
     llvm::SaveAndRestore Reported(Library.StorageReported,
                                   Init->getMember() &&
@@ -110,12 +123,22 @@ void BodyLowering::lowerInitializers(const CXXConstructorDecl *Constructor, Plac
         Transfers.transfer(*Target, Given);
       else
         Transfers.storeInField(Given, Init->getAnyMember());
+      const FieldDecl *Field = Init->getAnyMember();
+      Location Into = IsThis ? ThisObject : Location();
+      Storage.initialize(Field ? Into.field(Storage.stepTo(Field)) : Into,
+                         Field ? Field->getType() : Given.Type, Given);
     });
     // Once it has delegated, an RAII owner is whole and its destructor will run.
     bool OwnerIsWhole = Target && Target == Object && !Types.of(Object->Is->Type);
-    if (Target && IsThis && !OwnerIsWhole)
+    if (Target && IsThis && !OwnerIsWhole && !(Target == Object && Object->Is->IsHolder))
       Scopes.pushCleanup({Cleanup::Kind::DropOnUnwind, Target});
   }
+  // A constructor that throws has made no object for a destructor to run on, unless it has
+  // delegated.
+  if (IsThis && ThisObject && !Constructor->isDelegatingConstructor())
+    Scopes.pushCleanup({Cleanup::Kind::EndOnUnwind, nullptr, nullptr, nullptr, None,
+                        Constructor->getLocation(), ThisObject,
+                        Constructor->getFunctionObjectParameterType(), Object});
 }
 
 void BodyLowering::lowerBody(Frame &Body, ArrayRef<Operand> Arguments) {
@@ -183,7 +206,7 @@ void BodyLowering::leaveBody(Loss How, Loc At, Number Result) {
         Own.drop(*Part, Loss::EmptyResult, At);
 
   if (Body.Done != None) {
-    if (Body.Result.Num.Cell != None && !Body.Result.Where)
+    if (Body.Result.Num.Cell != None && !Body.Result.Where && !Body.ResultAt)
       Known.store(Body.Result.Num.Cell, Result);
     Code.jump(Body.Done);
     return;
@@ -225,10 +248,15 @@ void BodyLowering::giveResult(const Operand &Result, Loc At) {
     Own.drop(Dropped, Loss::EmptyResult, At);
   } else if (Is && GivesUp) {
     Transfers.consume(Taken);
-  } else if (Given && !(Is && Is->Trusted && Is->IsHandle && !Type->isPointerType())) {
+  } else if (Given) {
     Own.use(Result.V.Where, Result.Loc);
   }
-  Transfers.escape(Result.V, At);
+  Transfers.letGo(Result.V, At);
+  if (Type->isPointerType())
+    Memory.use(Result.V.Num, Result.Loc, Result.Source);
+  Operand Stored = Result;
+  Stored.Loc = At;
+  Storage.initialize(frame().ResultAt, Type, Stored);
 }
 
 void BodyLowering::lowerReturn(const ReturnStmt *S) {
@@ -268,6 +296,8 @@ Value BodyLowering::inlineBody(const FunctionDecl *Definition, const Call &C) {
     Body.Result = Value::at(&Own.create(*Is, Place::Origin::Temporary, C.Loc), true);
   else if (Facts::isScalar(C.Result))
     Body.Result.Num = Number::in(Known.cellFor(C.Result));
+  if (Body.Result.Num.Cell != None && !Body.Result.Where)
+    Body.ResultAt = Storage.temporary(Body.Result.Num.Cell, C.Loc);
   llvm::SaveAndRestore<const DeclRefExpr *> NotReturned(ReturnedName, nullptr);
   lowerBody(Body, C.Arguments);
   Code.resume(Body.Done);

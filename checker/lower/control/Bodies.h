@@ -13,6 +13,7 @@ struct Frame {
   /// Where a lambda's `return` goes, and what it returns. None for the function itself.
   BlockId Done = None;
   Value Result;
+  Location ResultAt;
   /// The parameters that are consumed only if it returns true.
   llvm::SmallVector<Place *, 1> Offered;
   /// The parameters that must be live when it returns.
@@ -41,6 +42,8 @@ public:
   /// The places that must be whole at every exit.
   std::vector<Place *> Borrowed;
   Place *This = nullptr;
+  /// `*this` in plain memory.
+  Location ThisObject;
   /// The local that the `return` being lowered names.
   const clang::DeclRefExpr *ReturnedName = nullptr;
   /// While a helper is followed: the call to it, where its exceptions are reported.
@@ -52,6 +55,9 @@ private:
   void bindThis(const clang::CXXMethodDecl *Method);
   void giveResult(const Operand &Result, Loc At);
   void lowerContents(llvm::ArrayRef<Operand> Arguments);
+  void bindPlainParameter(const clang::ParmVarDecl *Parameter, const Operand *Argument);
+  /// Lets the summary say what becomes of a borrowed value.
+  void offerToCaller(Place &P, const AccessPath &Path);
   void checkExits();
 
   /// The blocks in which the function is left.

@@ -1,6 +1,7 @@
 // Conditions, and what each side of a branch learns from them.
 
 #include "lower/control/Conditions.h"
+#include "calls/Callees.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
 
@@ -65,8 +66,8 @@ Value ConditionLowering::evalBitTest(const BinaryOperator *E, BlockId &True, Blo
   if (!Bit || !llvm::isPowerOf2_64(*Bit) || E->getRHS()->HasSideEffects(Context))
     return Exprs.eval(E);
   std::swap(True, False);
-  return Value::of(Known.derive(BO_And, Exprs.eval(Inverted->getSubExpr()).Num,
-                                Number::constant(*Bit), Known.domain(E->getType())));
+  return Value::of(
+      Known.mask(Exprs.eval(Inverted->getSubExpr()).Num, *Bit, Known.domain(E->getType())));
 }
 
 void ConditionLowering::branchFull(const Expr *E, BlockId True, BlockId False) {
@@ -105,7 +106,7 @@ void ConditionLowering::forkOnComparison(BinaryOperatorKind Operator, const Oper
     } else {
       Known.assume(Condition);
       if (BinaryOperator::isEqualityOp(Operator))
-        assumeSameAddress(Left.V, Right.V, (Operator == BO_EQ) != bool(Fails));
+        assumeSameAddress(Left, Right, (Operator == BO_EQ) != bool(Fails));
     }
     Then(!Fails);
   });
@@ -123,17 +124,22 @@ void ConditionLowering::assumeValue(const Value &V, const Test &Condition) {
   bool HoldsNothing = false;
   if (V.IsAddress)
     HoldsNothing = IsNull && !P->Parent && P->From == Place::Origin::Parameter;
-  else if (P->Is->IsHandle && !P->Is->Trusted)
+  else if (P->Is->IsHandle)
     HoldsNothing = P->Is->Type->isPointerType() ? IsNull : IsNegative;
   if (HoldsNothing)
     Own.mapStates(*P, flow::own::Live, flow::own::Empty);
 }
 
-void ConditionLowering::assumeSameAddress(const Value &Left, const Value &Right, bool Same) {
+void ConditionLowering::assumeSameAddress(const Operand &LeftSide, const Operand &RightSide,
+                                          bool Same) {
   // A handle that was just opened differs from every other, as in `if (out != stdout) fclose(out)`.
-  for (const Value *Side : {&Left, &Right})
-    if (Place *P = Side->shape() ? Side->Where.only() : nullptr; P && Same && P->Is->Trusted)
-      Own.mapStates(*P, flow::own::Live | flow::own::Lent, flow::own::Unowned);
+  if (Same)
+    for (const Operand *Side : {&LeftSide, &RightSide})
+      if (fitsHandle(Side->Type) && !(Side->V.IsAddress && Side->V.Where)) {
+        Memory.escape(Side->V.Num, Side->Loc);
+        Own.trust(Side->V.Where, Side->Loc);
+      }
+  const Value &Left = LeftSide.V, &Right = RightSide.V;
   if (!Left.IsAddress || !Right.IsAddress || !Left.Where || !Right.Where)
     return;
   Own.select(Left.Where, [&](const Ref::Target &A) {
@@ -160,6 +166,11 @@ Value ConditionLowering::evalAsFlag(const Expr *E) {
   }
   Code.resume(After);
   return Value::of(Number::in(Flag));
+}
+
+void ConditionLowering::assumeSuccess(const Operand &Result, bool Succeeds) {
+  Test NonZero{Result.V.Num};
+  Known.assume(Succeeds ? NonZero : !NonZero);
 }
 
 } // namespace rask

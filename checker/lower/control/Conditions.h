@@ -15,12 +15,14 @@ public:
   void forkOnComparison(clang::BinaryOperatorKind Operator, const Operand &Left,
                         const Operand &Right, llvm::function_ref<void(bool)> Then);
   void assumeValue(const Value &V, const Test &Condition);
+  /// Ends the runs in which the result of a call does not stand for success, or for failure.
+  void assumeSuccess(const Operand &Result, bool Succeeds);
   Value evalAsFlag(const clang::Expr *E);
 
 private:
   Value evalBitTest(const clang::BinaryOperator *E, BlockId &True, BlockId &False);
   void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
-  void assumeSameAddress(const Value &Left, const Value &Right, bool Same);
+  void assumeSameAddress(const Operand &LeftSide, const Operand &RightSide, bool Same);
 };
 
 } // namespace rask

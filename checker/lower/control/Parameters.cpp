@@ -1,6 +1,7 @@
 #include "lower/control/Bodies.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Variables.h"
 
 using namespace clang;
@@ -43,8 +44,8 @@ void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
   P.From = Owned ? Place::Origin::Parameter : Place::Origin::Borrowed;
   if (!Owned && Frames.size() > 1)
     Own.checkRefilled(P, P.Loc);
-  Birth Borrow = P.Is->Trusted ? Birth::Unowned : Birth::Unknown;
-  Own.bear(P, Owned ? Birth::Unknown : As == Role::Acquire ? Birth::Empty : Borrow, P.Loc);
+
+  Own.bear(P, Owned ? Birth::Unknown : As == Role::Acquire ? Birth::Empty : Birth::Borrowed, P.Loc);
   if (EndsObject && Owned)
     endObject(P, Code, !isMoveOperation(frame().Function));
 
@@ -62,6 +63,37 @@ void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
     frame().Promised.push_back(&P);
 }
 
+void BodyLowering::offerToCaller(Place &P, const AccessPath &Path) {
+  if (!Own.goesByBodies(P.Is) || P.From != Place::Origin::Borrowed)
+    return;
+  if (!P.Is->IsHolder)
+    return Code.output().Interface.push_back({Path, &P});
+  for (Place *Part : P.Parts)
+    offerToCaller(*Part, Part->isBase() ? Path : Path.field(P.Is->Parts[Part->Index].Name));
+}
+
+void BodyLowering::bindPlainParameter(const ParmVarDecl *Parameter, const Operand *Argument) {
+  bool IsReference = Parameter->getType()->isReferenceType();
+  Operand Given;
+  if (Argument && Memory.enabled())
+    Given = *Argument;
+  else if (Argument && !IsReference)
+    Given.V.Num = Argument->V.Num;
+  Given.V.Closure = nullptr;
+  Given.V.Function = nullptr;
+  Given.V.Movable = false;
+  if (Given.V.Where && !Own.goesByBodies(Given.V.Where))
+    Given.V.Where = {};
+  Vars.bindVariable(Parameter, &Given);
+  if (Frames.size() == 1)
+    Storage.allocate(Parameter, nullptr, AccessPath::argument(Parameter->getFunctionScopeIndex()));
+  else
+    Storage.allocate(Parameter, Argument ? &Given : nullptr);
+  Storage.endWithScope(Parameter, nullptr);
+  if (Given.V.Num.isConstant() && !Uses.isModified(Parameter))
+    Vars.binding(Parameter).V.Num = Given.V.Num;
+}
+
 void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
                                  const Operand *Argument) {
   const ParmVarDecl *Parameter = Function->getParamDecl(Index);
@@ -76,25 +108,29 @@ void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
     Is = Types.of(Type->getPointeeType());
   if (IsSelf && Method->getParent()->isLambda())
     Is = nullptr;
-  if (!Is || Is->Is == Shape::Kind::Guard) {
-    Operand Given;
-    if (Argument && !Type->isReferenceType())
-      Given.V.Num = Argument->V.Num;
-    Vars.bindVariable(Parameter, &Given);
-    if (Given.V.Num.isConstant() && !Uses.isModified(Parameter))
-      Vars.binding(Parameter).V.Num = Given.V.Num;
-    return;
-  }
+  Role As = Is ? roleOfParameter(Function, Index, Type, Is->IsHandle && !IsPointer) : Role::Read;
+  if (Is && Is->IsHolder)
+    As = Role::Modify;
+  // A lambda that is followed where it is called sees the very values that it is lent.
+  bool IsSameObject = Argument && Own.goesByBodies(Is) && As <= Role::Modify &&
+                      (IsPointer || Type->isReferenceType());
+  if (!Is || Is->Is == Shape::Kind::Guard || IsSameObject)
+    return bindPlainParameter(Parameter, Argument);
 
   Place &P = Own.create(*Is, Place::Origin::Parameter, Parameter->getLocation());
   P.Declaration = Parameter;
-  Role As = roleOfParameter(Function, Index, Type, Is->IsHandle && !IsPointer);
   // The destructor of an RAII owner still runs after it has been moved from.
   P.IsMoveSource = IsMoved && !Types.of(Is->Type);
   if (P.IsMoveSource)
     As = Role::Modify;
   Vars.bindPlace(Parameter, P, IsPointer);
   enterObject(P, As, IsSelf || IsMoved);
+  if (Frames.size() == 1) {
+    offerToCaller(P, AccessPath::argument(Index));
+    Storage.allocate(Parameter, nullptr, AccessPath::argument(Index));
+  } else if (Argument) {
+    Storage.initialize({}, Type, *Argument);
+  }
   // A constant such as -1 stands for no resource.
   if (Argument && Argument->V.Num.isConstant() && Is->IsHandle && !IsPointer) {
     Own.bear(P, Birth::Empty, P.Loc);
@@ -110,6 +146,8 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
     Enclosing = dyn_cast<CXXMethodDecl>(Enclosing->getParent()->getDeclContext());
   if (!Enclosing || !Enclosing->isImplicitObjectMemberFunction())
     return;
+  ThisObject =
+      Memory.create({Node::Origin::Outside, "*this", Method->getLocation(), None, AccessPath()});
   const Shape *Is = Types.insideOf(Enclosing->getParent());
   // A plain mixin's consuming member may end the derived object that `this` really is.
   if (!Is && !InLambda && rask::roleOfObject(Method) == Role::Consume)
@@ -131,6 +169,8 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
     if (P.State != None)
       Code.set(P.State, Unowned);
     Borrowed.push_back(&P);
+  } else if (Is->IsHolder || (isa<CXXDestructorDecl>(Method) && Own.goesByBodies(Is))) {
+    enterObject(P, Role::Modify, false);
   } else if (isa<CXXDestructorDecl>(Method)) {
     // A linear object has been consumed by now. Any other class owns its fields by RAII.
     enterObject(P, Role::Consume, true);
@@ -150,6 +190,8 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
   } else {
     enterObject(P, rask::roleOfObject(Method), true);
   }
+  if (Is->IsHolder || !isa<CXXConstructorDecl>(Method))
+    offerToCaller(P, AccessPath());
 }
 
 } // namespace rask

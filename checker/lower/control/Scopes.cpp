@@ -1,11 +1,11 @@
 // The stack of clean-ups, and what runs it: the ends of scopes, jumps and exceptions.
 
 #include "lower/control/Scopes.h"
-#include "calls/Closers.h"
 #include "lower/calls/Calls.h"
 #include "lower/calls/Guards.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Variables.h"
 
 #include "clang/AST/Attr.h"
@@ -22,9 +22,8 @@ void ScopeStack::pushCleanup(Cleanup C) {
 }
 
 void ScopeStack::pushDestructor(QualType Type, Loc At) {
-  const CXXRecordDecl *Class = Context.getBaseElementType(Type)->getAsCXXRecordDecl();
-  const CXXDestructorDecl *Destructor =
-      Class && Class->hasDefinition() ? Class->getDestructor() : nullptr;
+  const CXXRecordDecl *Class = definitionOf(Context.getBaseElementType(Type));
+  const CXXDestructorDecl *Destructor = Class ? Class->getDestructor() : nullptr;
   if (!Destructor ||
       (!Class->isAnyDestructorNoReturn() && !isPotentiallyThrowing(Destructor, nullptr)))
     return;
@@ -43,6 +42,20 @@ void ScopeStack::runCleanup(size_t Index, Loss How, Loc At) {
     if (How == Loss::Unwind)
       Own.drop(*C.Object, How, At);
     return;
+  case Cleanup::Kind::EndOnUnwind:
+    if (How != Loss::Unwind)
+      return;
+    [[fallthrough]];
+  case Cleanup::Kind::EndStorage: {
+    Loc Ends = How == Loss::Discard || At.isInvalid() ? C.At : At;
+    if (C.Does == Cleanup::Kind::EndOnUnwind)
+      Storage.destroyMembers(C.Storage, C.Holder, C.Type->getAsCXXRecordDecl(), Ends);
+    else if (!C.Type.isNull())
+      Storage.destroy(C.Storage, C.Holder, C.Type, Ends);
+    return Memory.record(
+        MemoryOp::Kind::End, C.Storage,
+        {Site::Kind::Leak, How == Loss::Unwind ? At : Ends, nullptr, "", nullptr, nullptr, How});
+  }
   case Cleanup::Kind::OwesNothing:
     return Own.checkOwesNothing(*C.Object, How, At);
   case Cleanup::Kind::Drop:
@@ -66,10 +79,7 @@ void ScopeStack::runCleanup(size_t Index, Loss How, Loc At) {
   case Cleanup::Kind::CleanupFunction: {
     Call Last;
     Last.Callee = C.Variable->getAttr<CleanupAttr>()->getFunctionDecl();
-    if (Ref Held = Vars.lookUp(C.Variable, C.At).Where;
-        Held.shape() && Held.shape()->Trusted && Held.shape()->IsHandle &&
-        releasesArgument(Last.Callee, 0, /*ThroughPointer=*/true, Rules))
-      return Own.consume(Held, C.At);
+
     Last.Loc = C.At;
     Last.Result = Context.VoidTy;
     Last.Arguments.push_back({Exprs.addressOf(Vars.lookUp(C.Variable, C.At), C.At, false),
@@ -100,6 +110,7 @@ void ScopeStack::inScope(const Stmt *S, Action Body) {
 
 void ScopeStack::inFullExpression(Action Body) {
   size_t Depth = Cleanups.size();
+  llvm::SaveAndRestore Inner(FirstTemporary, Depth);
   Body();
   popCleanups(Depth, Loss::Discard, {});
 }
@@ -155,6 +166,23 @@ void ScopeStack::withoutCleanupsAbove(size_t Depth, Action Body) {
   Body();
   truncate(Depth);
   llvm::append_range(Cleanups, Pending);
+}
+
+void ScopeStack::pushEnd(const Location &Object, QualType Type, Place *Holder, Loc At) {
+  pushCleanup(
+      {Cleanup::Kind::EndStorage, nullptr, nullptr, nullptr, None, At, Object, Type, Holder});
+}
+
+std::optional<QualType> ScopeStack::takeOver(const Location &Temporary) {
+  if (!Memory.nodeOf(Temporary).Name.empty())
+    return std::nullopt;
+  for (size_t I = Cleanups.size(); I-- > FirstTemporary;)
+    if (Cleanup &C = Cleanups[I];
+        C.Does == Cleanup::Kind::EndStorage && C.Storage.Root == Temporary.Root) {
+      C.Does = Cleanup::Kind::Done;
+      return C.Type;
+    }
+  return std::nullopt;
 }
 
 } // namespace rask

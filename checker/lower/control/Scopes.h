@@ -10,7 +10,16 @@
 namespace rask {
 
 struct Cleanup {
-  enum class Kind { Drop, DropOnUnwind, OwesNothing, Destructor, CleanupFunction, Done };
+  enum class Kind {
+    Drop,
+    DropOnUnwind,
+    OwesNothing,
+    Destructor,
+    CleanupFunction,
+    EndStorage,
+    EndOnUnwind,
+    Done
+  };
   Kind Does;
   Place *Object = nullptr;
   const clang::VarDecl *Variable = nullptr;
@@ -18,6 +27,10 @@ struct Cleanup {
   const clang::CXXDestructorDecl *Destructor = nullptr;
   CellId Constructed = None;
   clang::SourceLocation At = {};
+  /// Plain storage that ends, the object in it, and that object's linear fields.
+  Location Storage = {};
+  clang::QualType Type = {};
+  Place *Holder = nullptr;
   const clang::Stmt *Scope = nullptr;
   /// Orders clean-ups and labels by where they stand in the function.
   size_t Serial = 0;
@@ -38,6 +51,10 @@ public:
   /// Takes a temporary off the stack, for a variable that takes it over on every path.
   bool adopt(Place &Temporary);
   BlockId landingPad(size_t Depth, size_t Floor, BlockId End);
+  /// `Type` is null for a scalar.
+  void pushEnd(const Location &Object, clang::QualType Type, Place *Holder, Loc At);
+  /// Takes the end of a temporary's storage off the stack, and gives the type of its object.
+  std::optional<clang::QualType> takeOver(const Location &Temporary);
   size_t depth() const { return Cleanups.size(); }
   llvm::ArrayRef<Cleanup> above(size_t Depth) const {
     return llvm::ArrayRef(Cleanups).drop_front(Depth);
@@ -56,6 +73,8 @@ private:
   std::vector<Cleanup> Cleanups;
   const clang::Stmt *Scope = nullptr;
   size_t LastSerial = 0;
+  /// The depth at which the present full expression began.
+  size_t FirstTemporary = 0;
 };
 
 } // namespace rask

@@ -204,6 +204,7 @@ void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, co
                                   Action Body, const Expr *Step, ArrayRef<Place *> FilledAtEnd) {
   BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
   size_t Depth = Scopes.depth(), FirstRead = Paths.factsRead();
+  size_t TestBegins = Memory.position(), TestEnds = TestBegins;
   Code.enter(Head);
   Scopes.inScope(Loop, [&] {
     lowerStmt(Variable);
@@ -211,10 +212,11 @@ void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, co
       Conds.branchFull(Condition, Inside, Ends);
     else
       Code.edge(Inside);
+    TestEnds = Memory.position();
     Code.resume(Ends);
     noteBranch(Loop->getBeginLoc(), "the loop ends");
     for (Place *P : FilledAtEnd)
-      Own.modify(P, Loop->getBeginLoc(), false);
+      Own.expose(P, Loop->getBeginLoc());
     Scopes.runCleanups(Depth, Loss::ScopeEnd, Loop->getEndLoc());
     Code.edge(After);
 
@@ -224,6 +226,7 @@ void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, co
     lowerStmt(Step);
   });
   Paths.forgetFactsRead(FirstRead);
+  Memory.reread(TestBegins, TestEnds);
   Code.edge(Head);
   Code.resume(After);
 }
@@ -245,9 +248,11 @@ void StatementLowering::lowerDo(const DoStmt *S) {
   size_t FirstRead = Paths.factsRead();
   Code.enter(Head);
   lowerLoopBody(After, Code.block(), Scopes.depth(), [&] { lowerScoped(S->getBody()); });
+  size_t TestBegins = Memory.position();
   Conds.branchFull(S->getCond(), Again, After);
   Code.resume(Again);
   noteBranch(S->getWhileLoc(), "the loop runs again");
+  Memory.reread(TestBegins, Memory.position());
   Paths.forgetFactsRead(FirstRead);
   Code.edge(Head);
   Code.resume(After);
@@ -349,10 +354,13 @@ void StatementLowering::lowerGoto(const LabelDecl *To, Loc At) {
 
 void StatementLowering::lowerAsm(const GCCAsmStmt *S) {
   Scopes.inFullExpression([&] {
-    for (unsigned I = 0; I < S->getNumInputs(); ++I)
-      Own.use(Exprs.eval(S->getInputExpr(I)).Where, S->getAsmLoc());
+    for (unsigned I = 0; I < S->getNumInputs(); ++I) {
+      Value Input = Exprs.eval(S->getInputExpr(I));
+      Own.use(Input.Where, S->getAsmLoc());
+      Memory.escape(Input.Num, S->getAsmLoc());
+    }
     for (unsigned I = 0; I < S->getNumOutputs(); ++I)
-      Vars.overwriteVariable(Exprs.eval(S->getOutputExpr(I)), S->getAsmLoc());
+      Vars.overwrite(Exprs.eval(S->getOutputExpr(I)), S->getAsmLoc());
   });
   Known.clobberMemory();
   Code.fork(S->getNumLabels() + 1, [&](size_t I) {

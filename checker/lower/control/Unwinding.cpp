@@ -21,7 +21,7 @@ void Unwinder::arrive(Handler &H, const InFlight &Arriving, Loc At) {
 
   const Shape *Is = Types.of(Arriving.Exception.Type);
   QualType Named = H.Statement->getCaughtType();
-  if (!Is || Is->Trusted || (!Named.isNull() && Types.of(Named.getNonReferenceType())))
+  if (!Is || Own.goesByBodies(Is) || (!Named.isNull() && Types.of(Named.getNonReferenceType())))
     return;
   auto *Known = llvm::find_if(H.Objects, [&](const Place *P) { return P->Is == Is; });
   Place &Object = Known != H.Objects.end()
@@ -121,7 +121,7 @@ void Unwinder::lowerHandler(Handler &H, bool Rethrows) {
   Stmts.noteBranch(H.Statement->getCatchLoc(), "the exception is caught here");
   if (const VarDecl *Caught = H.Statement->getExceptionDecl()) {
     const Shape *Is = Types.of(Caught->getType().getNonReferenceType());
-    if (Is && !Is->Trusted) {
+    if (Is && !Own.goesByBodies(Is)) {
       Place &P =
           *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, Caught->getLocation()));
       P.Declaration = Caught;
@@ -178,6 +178,12 @@ void Unwinder::terminatingOnThrow(Action Body) {
 void Unwinder::inNewFunction(bool CanThrow, Action Body) {
   llvm::SaveAndRestore Outer(Handling, {});
   CanThrow ? Body() : terminatingOnThrow(Body);
+}
+
+void Unwinder::raiseUnseenFromCall(const FunctionDecl *Callee, Loc At) {
+  if (Context.getLangOpts().CXXExceptions && !Options.StrictExceptions &&
+      isPotentiallyThrowing(Callee, nullptr))
+    raise({}, true, {Site::Kind::Throw, At, nullptr, "call", nullptr, Callee}, Scopes.depth());
 }
 
 } // namespace rask

@@ -31,6 +31,8 @@ public:
                      Loc At, size_t Depth);
   void lowerTry(const clang::CXXTryStmt *S, Action Prologue, bool Rethrows);
   void lowerThrow(const clang::CXXThrowExpr *E);
+  /// Raises only what a summary does not list: the exceptions that reach no further than a handler.
+  void raiseUnseenFromCall(const clang::FunctionDecl *Callee, Loc At);
   /// Runs `Body` where an exception that leaves it ends the program.
   void terminatingOnThrow(Action Body);
   /// Runs the body of a function, in which `throw;` does not see the caller's handlers.

@@ -4,6 +4,7 @@
 #include "lower/control/Conditions.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 
@@ -25,18 +26,39 @@ Value ExpressionLowering::evalName(const DeclRefExpr *E) {
   if (isa<EnumConstantDecl>(Name) || (Variable && Variable->isUsableInConstantExpressions(Context)))
     if (std::optional<int64_t> Constant = constantOf(E))
       return Value::of(Number::constant(*Constant));
-  Value V = Vars.lookUp(Name, E->getLocation());
-  if (Variable && !Variable->hasLocalStorage() && !V.Where && !V.Num.isNamed())
+  if (!Variable || Variable->hasLocalStorage())
+    return Vars.lookUp(Name, E->getLocation());
+  return evalGlobal(Variable, E->getLocation());
+}
+
+Value ExpressionLowering::evalGlobal(const VarDecl *Variable, Loc At) {
+  Value V = Vars.lookUp(Variable, At);
+  if (V.Where)
+    return V;
+  std::optional<int64_t> Constant = Rules.Constants.declared(Variable);
+  if (!Constant && Memory.enabled())
+    Constant = Rules.Constants.neverWritten(Variable);
+  if (Constant)
+    return Value::of(Number::constant(*Constant));
+  if (!V.Num.isNamed())
     V.Num = Paths.factAt(V.Path, Variable->getType());
+  if (!Variable->getType()->isReferenceType())
+    Storage.place(V, Storage.global(Variable), Variable->getType());
   return V;
 }
 
 Value ExpressionLowering::thisPointer() {
-  Value V = Value::of(Number::nonNull());
+  Value V = Value::of(Memory.addressOf(Bodies.ThisObject));
   V.Where = Bodies.This;
   V.IsAddress = true;
   V.Path = Paths.path(dyn_cast<NamedDecl>(Unit), None);
   return V;
+}
+
+Value ExpressionLowering::dereferenceThis() {
+  Value Object = Value::at(Bodies.This, false);
+  Object.At = Bodies.ThisObject;
+  return Object;
 }
 
 static Place *findBase(Place &Object, const CXXRecordDecl *Base) {
@@ -86,8 +108,15 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
   case CK_UserDefinedConversion:
   case CK_FunctionToPointerDecay:
   case CK_BuiltinFnToFnPtr:
+    return V;
   case CK_BitCast:
   case CK_LValueBitCast:
+    // Seen as another of the program's structs, an object has other names for its fields.
+    if (const RecordDecl *From =
+            Inner->getType()->getPointeeOrArrayElementType()->getAsRecordDecl(),
+        *To = Object->getAsRecordDecl();
+        From && To && From != To && !Rules.isInSystemHeader(To))
+      Memory.escape(Kind == CK_BitCast ? V.Num : Memory.addressOf(V.At), E->getExprLoc());
     return V;
   case CK_ArrayToPointerDecay:
     V.Where = V.Where.vague();
@@ -108,12 +137,16 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
     if (Types.of(Object)) {
       V.Where = toBase(V.Where, Object->getAsCXXRecordDecl());
     } else if (V.Where) {
-      if (!isBeingEnded(*V.Where.any()) && !V.Where.shape()->Trusted)
+      if (!isBeingEnded(*V.Where.any()) && !V.Where.shape()->Model)
         Own.useWithoutFields(V.Where, E->getExprLoc());
+      // Through a virtual member, the base can reach the rest.
+      if (const CXXRecordDecl *Base = definitionOf(Object); Base && Base->isPolymorphic())
+        Own.trust(V.Where, E->getExprLoc());
       V.Where = {};
     }
     return V;
   case CK_Dynamic:
+    Memory.escape(V.Num, E->getExprLoc());
     V.Num = {};
     [[fallthrough]];
   case CK_BaseToDerived:
@@ -124,6 +157,8 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
     return {};
   default:
     Own.use(V.Where, E->getExprLoc());
+    if (Kind != CK_IntegralToFloating)
+      Transfers.escape(V, E->getExprLoc());
     return {};
   }
 }
@@ -135,18 +170,21 @@ Value ExpressionLowering::addressOf(Value Object, Loc At, bool Escapes) {
   if (Object.IsAddress)
     Object.Where = {};
   if (!Object.Variable) {
-    Known.expose(Object.Where ? None : Object.Num.Cell);
+    Known.expose(Object.Where ? None : Object.Num.name());
     Paths.mayChangeThrough(Object);
   }
   Object.IsAddress = true;
   Object.Movable = false;
-  Object.Num = Number::nonNull();
+  Object.Num = Memory.addressOf(Object.At);
   Object.Path = 0;
-  const Shape *Is = Object.Where.shape();
-  if (Escapes && (Object.Variable || (Is && Is->Trusted && (Is->IsHandle || Is->IsArray)))) {
+  // What is done through the address of a scalar in followed memory is seen there.
+  if (Object.Variable && Vars.isInMemory(Object) && Vars.binding(Object.Variable).Selector == None)
+    Object.Variable = nullptr;
+  Object.At = {};
+  if (Escapes && Object.Variable) {
     Value Reached = Object;
     Reached.Closure = nullptr;
-    Transfers.escape(Reached, At);
+    Transfers.letGo(Reached, At);
     Object.Variable = nullptr;
   }
   return Object;
@@ -159,6 +197,15 @@ Value ExpressionLowering::dereference(const Operand &Pointer) {
   Object.Closure = Pointer.V.Closure;
   if (const Shape *Handle = Pointer.V.shape(); Handle && Handle->IsHandle)
     Own.use(Pointer.V.Where, Pointer.Loc);
+  if (!Memory.enabled() || Pointer.Type.isNull() || !Pointer.Type->isPointerType())
+    return Object;
+  Memory.use(Pointer.V.Num, Pointer.Loc, Pointer.Source);
+  QualType Type = Pointer.Type->getPointeeType();
+  if (!Object.Where)
+    Object.Num = Paths.factAt(Object.Path, Type);
+  Storage.place(Object, Memory.deref(Pointer.V.Num), Type);
+  // A library's object has no fields that are followed, but it still lies in the memory it is in.
+  Object.At = Memory.deref(Pointer.V.Num);
   return Object;
 }
 
@@ -166,8 +213,12 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   Operand Base = operand(E->getBase());
   Value Object = E->isArrow() ? dereference(Base) : Base.V;
   const auto *Field = dyn_cast<FieldDecl>(E->getMemberDecl());
+  if (const auto *Static = dyn_cast<VarDecl>(E->getMemberDecl()))
+    return evalGlobal(Static, E->getMemberLoc());
   if (!Field)
-    return Vars.lookUp(E->getMemberDecl(), E->getMemberLoc());
+    return {};
+  Location FieldAt =
+      Field->getType()->isReferenceType() ? Location() : Object.At.field(Storage.stepTo(Field));
 
   const Shape *Is = Types.of(Field->getType());
   Ref Inside = Object.Where.map([&](Place &Whole) -> Place * {
@@ -182,6 +233,7 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   if (Inside && (Is || !Inside.isVague())) {
     Value Part = Value::at(Inside, false);
     Part.Path = Paths.path(Object.Path, reinterpret_cast<uintptr_t>(Field));
+    Storage.place(Part, FieldAt, Field->getType());
     return Part;
   }
 
@@ -199,9 +251,10 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
     if (!Field->isMutable() && !Field->isBitField() && !Field->getType().isVolatileQualified())
       Plain.Num = Known.derive(reinterpret_cast<uintptr_t>(Field), Object.Num, Number::constant(0),
                                Known.domain(Field->getType()));
-  } else if (!Field->isBitField() || Options.Unmarked) {
+  } else if (!Field->isBitField() || Memory.enabled()) {
     Plain.Num = Paths.factAt(Plain.Path, Field->getType());
   }
+  Storage.place(Plain, FieldAt, Field->getType());
   return Plain;
 }
 
@@ -229,12 +282,7 @@ Ref ExpressionLowering::element(const Ref &Array, const Operand &Index) {
     });
     return Each;
   }
-  if (!Is->Trusted)
-    return Array.vague();
-  Value Whole = Value::at(Array, false);
-  Whole.IsAddress = true;
-  Transfers.escape(Whole, Index.Loc);
-  return {};
+  return Array.vague();
 }
 
 Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
@@ -245,6 +293,9 @@ Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
   const Number &At = Index.V.Num;
   if (!IsArray && (Base.V.Where.isVague() || (At.isConstant() && At.Known.Lo == 0)))
     return dereference(Base);
+  if (!IsArray)
+    Memory.use(Base.V.Num, Base.Loc, Base.Source);
+  Location Elements = IsArray ? Base.V.At : Memory.deref(Base.V.Num);
 
   Value Item;
   if (IsArray) {
@@ -260,7 +311,12 @@ Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
     }
   }
   if (At.isNamed())
-    Item.Path = Paths.path(Base.V.Path, At.Cell == None ? At.Known.Lo : 0, At.Cell);
+    Item.Path = Paths.path(Base.V.Path, At.Cell == None ? At.Known.Lo : 0, At.name());
+  if (Memory.enabled() && !Item.Where && !Item.Variable)
+    Item.Num = Paths.factAt(Item.Path, E->getType());
+  if (!At.isConstant() && !E->getType()->isAnyCharacterType())
+    Memory.expose(Elements, E->getExprLoc());
+  Storage.place(Item, Memory.element(Elements, At.isConstant() ? At.Known.Lo : -1), E->getType());
   return Item;
 }
 

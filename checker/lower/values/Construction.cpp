@@ -4,6 +4,8 @@
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Wrappers.h"
 
@@ -16,6 +18,11 @@ namespace rask {
 Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
   const CXXConstructorDecl *Constructor = E->getConstructor();
   const Shape *Is = Types.of(E->getType());
+  if (Constructor->isCopyOrMoveConstructor() && Storage.isFollowed(E->getType()) &&
+      (!Is || Is->IsHolder) &&
+      (Constructor->isTrivial() || E->isElidable() ||
+       E->getArg(0)->IgnoreParenImpCasts() == Bodies.ReturnedName))
+    return evalCopy(E);
   if (Constructor->isCopyOrMoveConstructor() && (Is || Constructor->getParent()->isLambda())) {
     Operand Source = operand(E->getArg(0));
     Source.V.Movable |=
@@ -26,6 +33,7 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
       Transfers.transfer(P, Source);
       Result = Value::at(&P, true);
     }
+    Memory.expose(Source.V.At, Source.Loc);
     Result.Closure = Source.V.Closure;
     return Result;
   }
@@ -55,6 +63,24 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
   return Calls.perform(C);
 }
 
+/// A copy of a plain object that runs no code, or that the compiler may leave out.
+Value ExpressionLowering::evalCopy(const CXXConstructExpr *E) {
+  Operand Source = operand(E->getArg(0));
+  if (E->isElidable() && E->getArg(0)->isXValue() && !Bodies.ReturnedName)
+    return Source.V;
+  Value Copy;
+  if (const Shape *Is = Types.of(E->getType())) {
+    Copy = Value::at(&Scopes.temporary(*Is, E->getExprLoc()), true);
+    Transfers.transfer(*Copy.Where.only(), Source);
+  }
+  Copy.At = Storage.temporary(E->getType(), E->getExprLoc(), Copy.Where.only());
+  Storage.copy(Copy.At, Source.V.At, E->getType(), Source.Loc);
+  // A local that is returned by name is the result, so its destructor finds nothing to release.
+  if (E->getType().isDestructedType() && E->getArg(0)->IgnoreParenImpCasts() == Bodies.ReturnedName)
+    Memory.record(MemoryOp::Kind::End, Source.V.At, {Site::Kind::Leak, Source.Loc});
+  return Copy;
+}
+
 void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Constructor, Loc At) {
   if (InheritedConstructor From = Constructor->getInheritedConstructor())
     Constructor = From.getConstructor();
@@ -67,8 +93,8 @@ void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Con
     return Wrappers.construct(&P, P.Is->Type, {}, By);
   }
   const auto *Definition = cast_or_null<CXXConstructorDecl>(Constructor->getDefinition());
-  if (!IsDefault || !Definition || !Definition->isDefaulted() || P.Parts.empty() ||
-      Definition->getNumCtorInitializers() == 0)
+  if (!IsDefault || P.Is->IsHolder || !Definition || !Definition->isDefaulted() ||
+      P.Parts.empty() || Definition->getNumCtorInitializers() == 0)
     return Own.bear(P, P.Is->Model && !P.Is->HasState ? Birth::Unknown : Birth::Live, At);
 
   // Nobody wrote this constructor, so its initialisers are its signature.
@@ -79,7 +105,7 @@ void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Con
   SiteId Born = Code.site({Site::Kind::Born, At, &P});
   Code.set(P.State, flow::own::Live, Born);
   for (Place *Part : P.Parts)
-    if (const CXXRecordDecl *Class = Part->Is->asClass();
+    if (const CXXRecordDecl *Class = definitionOf(Part->Is->Type);
         Class && Class->hasTrivialDefaultConstructor())
       Own.bear(*Part, Birth::Live, At);
 }
@@ -100,12 +126,43 @@ Value ExpressionLowering::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, c
   if (E->getType()->isScalarType())
     return Value::of(Number::constant(0));
   const Shape *Is = Types.of(E->getType());
-  Loc At = E->getExprLoc();
   std::vector<Operand> Given;
   for (const Expr *Init : Inits)
     Given.push_back(Init ? initializer(Init) : Operand());
   while (Filler && Is && Is->IsArray && !Is->Model && Given.size() < Is->Parts.size())
     Given.push_back(initializer(Filler));
+  Value Made = buildAggregate(E, Given);
+  layOutAggregate(E, Given, Made);
+  return Made;
+}
+
+/// Puts the initialisers of an aggregate into plain memory.
+void ExpressionLowering::layOutAggregate(const Expr *E, ArrayRef<Operand> Given, Value &Made) {
+  if (!Memory.enabled())
+    return;
+  QualType Type = E->getType();
+  Made.At = Storage.temporary(Type, E->getExprLoc(), Made.Where.only());
+  if (Given.empty() && !Type.isDestructedType())
+    return Storage.zero(Made.At, Type, E->getExprLoc());
+  const RecordDecl *Record = Type->getAsRecordDecl();
+  const auto *List = dyn_cast<InitListExpr>(E);
+  SmallVector<const Decl *> Members = Record ? membersOf(Record) : SmallVector<const Decl *>();
+  if (Record && Record->isUnion())
+    Members = {List ? List->getInitializedFieldInUnion() : nullptr};
+  for (auto [Index, One] : llvm::enumerate(Given)) {
+    const Decl *Member = Index < Members.size() ? Members[Index] : nullptr;
+    const auto *Field = dyn_cast_or_null<FieldDecl>(Member);
+    Storage.initialize(Field    ? Made.At.field(Storage.stepTo(Field))
+                       : Member ? Made.At
+                       : Record ? Location()
+                                : Memory.element(Made.At, Index),
+                       Field ? Field->getType() : One.Type, One);
+  }
+}
+
+Value ExpressionLowering::buildAggregate(const Expr *E, ArrayRef<Operand> Given) {
+  const Shape *Is = Types.of(E->getType());
+  Loc At = E->getExprLoc();
   if (!Is || Is->Folded) {
     const RecordDecl *Record = E->getType()->getAsRecordDecl();
     SmallVector<const Decl *> Members =
@@ -121,7 +178,7 @@ Value ExpressionLowering::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, c
   By.Loc = At;
   if (Is->Model && Given.size() == 1 && Given.front().Type->isArrayType()) {
     Transfers.transfer(P, Given.front());
-  } else if (Is->IsArray || Is->Model || Given.empty()) {
+  } else if (Is->IsArray || Is->Model || (Given.empty() && !Is->IsHolder)) {
     Wrappers.construct(&P, Is->Type, Given, By);
   } else {
     Own.bear(P, Birth::Live, At);
@@ -134,7 +191,7 @@ Value ExpressionLowering::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, c
       // A plain base, such as `rask::Tracked`, can say that the whole starts out empty.
       const auto *Built =
           One.Source ? dyn_cast<CXXConstructExpr>(One.Source->IgnoreImplicit()) : nullptr;
-      if (Part == P.Parts.end() && Built && !isa<FieldDecl>(Member) &&
+      if (Part == P.Parts.end() && P.State != None && Built && !isa<FieldDecl>(Member) &&
           marksOf(Built->getConstructor()).has(Mark::Empty))
         Code.map(P.State, flow::own::Live, flow::own::Empty);
     }
@@ -150,14 +207,14 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
   Unwinding.raiseFromCall(E->getOperatorNew(), nullptr, E->getExprLoc(), Scopes.depth());
   Operand Made = E->hasInitializer() ? initializer(E->getInitializer()) : Operand();
 
-  Value Result = Value::of(E->shouldNullCheckAllocation() ? Number() : Number::nonNull());
+  Value Result = Value::of(Storage.allocateByNew(E, Made));
   Result.IsAddress = true;
-  if (IsAdopted && Made.V.shape() && !Made.V.shape()->Trusted) {
+  if (IsAdopted && Made.V.shape() && !Made.V.shape()->IsHolder) {
     Result.Where = Made.V.Where;
     Result.Movable = true;
     return Result;
   }
-  Transfers.store(Made);
+  Transfers.storeValue(Made);
   if (const Shape *Is = Types.strict(E->getAllocatedType())) {
     Place &P = Own.create(*Is, Place::Origin::Local, E->getExprLoc());
     Own.bear(P, Birth::Excused, P.Loc);
@@ -166,6 +223,15 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
     Result.Where = &P;
   }
   return Result;
+}
+
+Value ExpressionLowering::evalDelete(const CXXDeleteExpr *E) {
+  Operand Given = operand(E->getArgument());
+  Own.destroy(Paths.pointee(Given), E->getExprLoc());
+  Storage.freeByDelete(E, Given);
+  Transfers.letGo(Given.V, Given.Loc);
+  Known.clobberMemory();
+  return {};
 }
 
 } // namespace rask

@@ -8,6 +8,7 @@
 #include "lower/control/Statements.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
 
@@ -131,8 +132,13 @@ static const Expr *unwrap(const Expr *E) {
 }
 
 Value ExpressionLowering::evalByKind(const Expr *E) {
-  if (const Expr *Inner = unwrap(E))
-    return eval(Inner);
+  if (const Expr *Inner = unwrap(E)) {
+    Value V = eval(Inner);
+    // In C a compound literal lives to the end of its block.
+    if (isa<CompoundLiteralExpr>(E) && E->isLValue() && E != Elided)
+      Memory.expose(V.At, E->getExprLoc());
+    return V;
+  }
   if (const auto *Cast = dyn_cast<CastExpr>(E))
     return evalCast(Cast);
   if (const auto *Called = dyn_cast<CallExpr>(E))
@@ -193,6 +199,8 @@ Value ExpressionLowering::evalByKind(const Expr *E) {
   }
   case Stmt::CXXNewExprClass:
     return evalNew(cast<CXXNewExpr>(E));
+  case Stmt::CXXDeleteExprClass:
+    return evalDelete(cast<CXXDeleteExpr>(E));
   case Stmt::LambdaExprClass:
     return Closures.evalLambda(cast<LambdaExpr>(E));
   case Stmt::StmtExprClass:
@@ -220,10 +228,7 @@ Value ExpressionLowering::evalUnknown(const Expr *E) {
   for (const Stmt *Child : E->children())
     if (const auto *Inner = dyn_cast_or_null<Expr>(Child)) {
       Operand Given = operand(Inner);
-      if (isa<CXXDeleteExpr>(E))
-        Own.destroy(Paths.pointee(Given), E->getExprLoc());
-      else
-        Own.use(Given.V.Where, Given.Loc);
+      Own.use(Given.V.Where, Given.Loc);
       Transfers.escape(Given.V, Given.Loc);
     }
   if (!E->children().empty())
@@ -268,13 +273,18 @@ Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
                                      std::optional<int64_t> Amount) {
   const Value &V = Target.V;
   if (const Shape *Is = V.shape(); Is && Is->IsHandle) {
-    Own.change(V.Where, Target.Loc, [&](Place &P) {
-      Is->Trusted ? Own.bear(P, Birth::Unowned, Target.Loc) : Code.set(P.Number, Range());
-    });
+    Own.trust(V.Where, Target.Loc);
+    Own.change(V.Where, Target.Loc, [&](Place &P) { Code.set(P.Number, Range()); });
+  } else if (V.At && !V.IsAddress && (Target.Type->isPointerType() || !Vars.isInMemory(V))) {
+    // A pointer that is stepped still keeps hold of its object.
+    Operand Stepped{{}, Target.Type, Target.Loc};
+    if (Target.Type->isPointerType())
+      Stepped.V.Num = stepInside(V.Num, Target.Loc);
+    return Vars.assignScalar(Target, Stepped);
   } else if (!V.Variable) {
     Known.clobberMemory();
     if (V.Num.Cell != None)
-      Code.set(V.Num.Cell, Range());
+      Code.set(V.Num.name(), Range());
   } else if (Amount && !V.IsPart && V.Num.Cell != None && Target.Type->isIntegerType() &&
              Context.getIntWidth(Target.Type) >= 32) {
     Code.add(V.Num.Cell, *Amount);
@@ -282,9 +292,16 @@ Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
     // Stepping through an array stays inside it.
     Code.set(V.Num.Cell, Number::nonNull().Known);
   } else {
-    Vars.overwriteVariable(V, E->getExprLoc());
+    Vars.overwrite(V, E->getExprLoc());
   }
   return V;
+}
+
+/// A pointer to some part of what `Pointer` points to.
+Number ExpressionLowering::stepInside(Number Pointer, Loc At) {
+  Location Object = Memory.deref(Pointer);
+  Memory.expose(Object, At);
+  return Object ? Memory.addressOf(Object.field(Location::Anywhere)) : Number();
 }
 
 Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
@@ -316,6 +333,10 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     Vars.exposeVariable(Left, E->getExprLoc());
     const Ref &Object = Left.Where ? Left.Where : Right.Where;
     Value Inside;
+    if (E->isPtrMemOp())
+      Memory.escape(Left.At ? Memory.addressOf(Left.At) : Left.Num, E->getExprLoc());
+    else
+      Inside.Num = stepInside((Sides[0].Type->isPointerType() ? Left : Right).Num, E->getExprLoc());
     if (E->isPtrMemOp() ? Types.of(E->getType()) != nullptr : Object.isVague()) {
       Inside.Where = Object.vague();
       Inside.IsAddress = !E->isPtrMemOp();
@@ -324,6 +345,8 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     }
     return Inside;
   }
+  if (E->getOpcode() == BO_And && Right.Num.isConstant())
+    return Value::of(Known.mask(Left.Num, Right.Num.Known.Lo, Known.domain(E->getType())));
   if (Left.Num.isConstant() && Right.Num.isConstant()) {
     std::optional<int64_t> Constant = constantOf(E);
     return Value::of(Constant ? Number::constant(*Constant) : Number());
@@ -342,6 +365,8 @@ Value ExpressionLowering::evalConditional(const AbstractConditionalOperator *E, 
   Either.Selector = Code.selector();
   if (Facts::isScalar(E->getType()))
     Result.Num = Number::in(Known.cellFor(E->getType()));
+  if (E->isPRValue())
+    Result.At = Storage.temporary(E->getType(), E->getExprLoc(), Result.Where.only());
   Result.Movable = true;
 
   BlockId Arms[] = {Code.block(), Code.block()}, After = Code.block();
@@ -355,6 +380,11 @@ Value ExpressionLowering::evalConditional(const AbstractConditionalOperator *E, 
       Arm.V = Vars.read(Arm.V, Chosen);
     if (Result.Num.Cell != None)
       Known.store(Result.Num.Cell, Arm.V.Num);
+    if (Result.At || !Facts::isScalar(E->getType()) || Arm.V.At || Arm.V.Num.CastFrom != None)
+      Storage.initialize(Result.At,
+                         Result.At || !Arm.V.At ? E->getType()
+                                                : Context.getLValueReferenceType(E->getType()),
+                         Arm);
     if (Class) {
       Transfers.transfer(*Result.Where.only(), Arm);
     } else {
@@ -368,7 +398,7 @@ Value ExpressionLowering::evalConditional(const AbstractConditionalOperator *E, 
         Either.Targets.push_back({T.Where, When, T.Vague});
       });
       Arm.V.Where = {};
-      Transfers.escape(Arm.V, Arm.Loc);
+      Transfers.letGo(Arm.V, Arm.Loc);
     }
     Code.edge(After);
   }
@@ -386,6 +416,10 @@ Value ExpressionLowering::evalStatements(const StmtExpr *E) {
   const auto *Yielded = E->getType()->isVoidType() || !Last ? nullptr : Last->getExprStmt();
   Value Result;
   Place *Owned = nullptr;
+  CellId Kept =
+      Memory.enabled() && Facts::isScalar(E->getType()) ? Known.cellFor(E->getType()) : None;
+  if (Kept != None)
+    Storage.temporary(Kept, E->getExprLoc());
   Scopes.inScope(Body, [&] {
     for (const Stmt *Child : Body->body())
       if (Child != Yielded && (Child != Last || !Yielded))
@@ -397,7 +431,12 @@ Value ExpressionLowering::evalStatements(const StmtExpr *E) {
     Scopes.inFullExpression([&] {
       Operand Given = initializer(Yielded);
       Result = Given.V;
-      Result.Num = Known.snapshot(Result.Num);
+      Result.At = {};
+      if (Kept != None)
+        Known.store(Kept, Result.Num);
+      if (Kept == None || Result.Num.CastFrom != None)
+        Storage.initialize({}, Given.Type, Given);
+      Result.Num = Kept != None ? Number::in(Kept) : Known.snapshot(Result.Num);
       Result.Where = Vars.snapshot(Result.Where);
       if (const Shape *Is = Transfers.shapeOf(Given)) {
         Owned = &Own.create(*Is, Place::Origin::Temporary, E->getExprLoc());

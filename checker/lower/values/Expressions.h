@@ -17,6 +17,7 @@ public:
   std::vector<Operand> evalInAnyOrder(llvm::ArrayRef<const clang::Expr *> Operands,
                                       llvm::function_ref<Operand(const clang::Expr *)> Eval);
   Value thisPointer();
+  Value dereferenceThis();
   Value addressOf(Value Object, Loc At, bool Escapes);
   Value dereference(const Operand &Pointer);
   Ref element(const Ref &Array, const Operand &Index);
@@ -40,12 +41,18 @@ private:
   Value evalStatements(const clang::StmtExpr *E);
   Value evalSuspend(const clang::CoroutineSuspendExpr *E);
   Value evalName(const clang::DeclRefExpr *E);
+  Number stepInside(Number Pointer, Loc At);
+  Value evalGlobal(const clang::VarDecl *Variable, Loc At);
+  Value evalDelete(const clang::CXXDeleteExpr *E);
+  Value evalCopy(const clang::CXXConstructExpr *E);
+  void layOutAggregate(const clang::Expr *E, llvm::ArrayRef<Operand> Given, Value &Made);
   Value evalCast(const clang::CastExpr *E);
   Value evalMember(const clang::MemberExpr *E);
   Value evalSubscript(const clang::ArraySubscriptExpr *E);
   Value evalConstruct(const clang::CXXConstructExpr *E);
   Value evalAggregate(const clang::Expr *E, llvm::ArrayRef<clang::Expr *> Inits,
                       const clang::Expr *Filler);
+  Value buildAggregate(const clang::Expr *E, llvm::ArrayRef<Operand> Given);
   Value evalNew(const clang::CXXNewExpr *E);
 
   llvm::DenseMap<const clang::OpaqueValueExpr *, Value> Opaques;

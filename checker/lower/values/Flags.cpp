@@ -59,7 +59,7 @@ std::optional<Value> VariableTable::combineFlags(const BinaryOperator *E, const 
       (IsOr && !Known.domain(Target.Type).contains(*Bits)))
     return std::nullopt;
   writeBits(Target.V.Variable, IsOr ? -1 : *Bits, IsOr ? *Bits : 0,
-            [&] { overwriteVariable(Target.V, E->getExprLoc()); });
+            [&] { overwrite(Target.V, E->getExprLoc()); });
   return Target.V;
 }
 

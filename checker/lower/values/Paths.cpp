@@ -25,7 +25,7 @@ PathId PathTable::path(const NamedDecl *Root, CellId DependsOn) {
       PathIds.try_emplace({0, reinterpret_cast<uintptr_t>(Root), DependsOn}, Infos.size());
   if (IsNew) {
     Infos.emplace_back().Root = Root;
-    Infos.back().Changed = Options.Unmarked ? Code.number() : None;
+    Infos.back().Changed = Memory.enabled() ? Code.number() : None;
     if (DependsOn != None)
       Infos.back().DependsOn.push_back(DependsOn);
   }
@@ -33,7 +33,7 @@ PathId PathTable::path(const NamedDecl *Root, CellId DependsOn) {
 }
 
 Ref PathTable::borrow(const Shape *Is, PathId Path, const Expr *E, Loc At) {
-  if (!Is || Is->Trusted || Is->Is == Shape::Kind::Guard)
+  if (!Is || Is->Is == Shape::Kind::Guard)
     return {};
   if (Place *Met = Infos[Path].Object; Met && sameStructure(*Met->Is, *Is))
     return Met;
@@ -41,26 +41,26 @@ Ref PathTable::borrow(const Shape *Is, PathId Path, const Expr *E, Loc At) {
   P.Spelling = E;
   P.Declaration = Infos[Path].Root;
   Bodies.Borrowed.push_back(&P);
-  auto BecomeAnother = [&] {
-    Own.checkRefilled(P, At);
-    Own.bear(P, Birth::Unknown, At);
-  };
+  auto BecomeAnother = [&] { Own.becomeAnother(P, At); };
   if (!Path) {
     BecomeAnother();
     return &P;
   }
   Infos[Path].Object = &P;
-  Own.bearOnEntry(P, Infos[Path].Excused ? Birth::Excused : Birth::Unknown);
+  Own.bearOnEntry(P, Infos[Path].Excused ? Birth::Excused : Birth::Borrowed);
   if (!Infos[Path].Excused)
     for (CellId Cell : Infos[Path].DependsOn)
       Code.afterWrite(Cell, BecomeAnother);
+  // Unmarked code may refill it in any call.
+  if (Own.goesByBodies(Is) && Memory.enabled())
+    Code.afterWrite(Called, BecomeAnother);
   return &P;
 }
 
 Number PathTable::factAt(PathId Path, QualType Type) {
   bool IsFixed = Type.isConstQualified();
   if (!Path || !Facts::isScalar(Type) || Type.isVolatileQualified() ||
-      (!IsFixed && !Options.Unmarked))
+      (!IsFixed && !Memory.enabled()))
     return {};
   PathInfo &At = Infos[Path];
   if (At.Fact == None) {

@@ -21,6 +21,8 @@ public:
   Ref pointee(const Operand &Pointer);
   /// What is reached through the path is not checked, since its storage has a finding.
   void silence(PathId Path) { Infos[Path].Excused = true; }
+  /// A function has been called that may change what the paths reach.
+  void noteCall() { Code.set(Called, Range()); }
   /// Records a fact that a loop may change.
   void noteFactRead(CellId Fact) { FactsRead.push_back(Fact); }
   size_t factsRead() const { return FactsRead.size(); }
@@ -38,6 +40,7 @@ private:
   std::map<std::tuple<PathId, uintptr_t, CellId>, PathId> PathIds;
   std::vector<PathInfo> Infos = {PathInfo()};
   std::vector<CellId> FactsRead;
+  CellId Called = Code.number();
 };
 
 } // namespace rask

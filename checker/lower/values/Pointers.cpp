@@ -81,8 +81,7 @@ void VariableTable::retarget(Binding &Pointer, const Ref &To, Loc At) {
     const Place &Root = T.Where->root();
     if (T.Where == &Elsewhere ||
         (Root.Spelling && !Root.HasAlias && Root.From == Place::Origin::Borrowed)) {
-      Own.checkRefilled(Elsewhere, At);
-      Own.bear(Elsewhere, Elsewhere.Is->Trusted ? Birth::Unowned : Birth::Unknown, At);
+      Own.becomeAnother(Elsewhere, At);
       T = Pointer.Targets.front();
     }
     size_t Index = llvm::find_if(Pointer.Targets,
@@ -107,6 +106,8 @@ Value VariableTable::read(Value Object, const Expr *From) {
   Object.ReadFrom = dyn_cast<DeclRefExpr>(From->IgnoreParenImpCasts());
   Object.Variable = nullptr;
   Object.IsPart = false;
+  if (Facts::isScalar(From->getType()))
+    Object.At = {};
   return Object;
 }
 

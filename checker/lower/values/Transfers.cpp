@@ -3,28 +3,21 @@
 #include "lower/values/Transfers.h"
 #include "lower/calls/Closures.h"
 #include "lower/calls/Guards.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Variables.h"
 
 using namespace clang;
 
 namespace rask {
 
-using namespace flow::own;
-
 const Shape *TransferLowering::shapeOf(const Operand &Given) {
   return Given.V.shape() && Given.V.Where.isVague() ? Types.of(Given.Type) : Given.V.shape();
 }
 
-void TransferLowering::reportCopy(const Operand &Copied) {
-  Place *Source = Copied.V.Where.any();
-  if (!Source)
-    return;
-  Own.use(Copied.V.Where, Copied.Loc);
-  if (Source->Is->Trusted)
-    return;
-  Code.report(
-      {Site::Kind::Copy, Copied.Loc, Source, "", Closures.InCapture ? nullptr : Copied.Source});
-  Own.excuse(Copied.V.Where);
+void TransferLowering::copy(Place *To, const Operand &From) {
+  Own.copy(To, From.V.Where,
+           {Site::Kind::Copy, From.Loc, From.V.Where.any(), "",
+            Closures.InCapture ? nullptr : From.Source});
 }
 
 void TransferLowering::transfer(Place &To, const Operand &From) {
@@ -32,10 +25,9 @@ void TransferLowering::transfer(Place &To, const Operand &From) {
   if (To.Is->IsHandle)
     return transferHandle(To, From);
   if (!From.V.shape()) {
-    Own.bear(To, To.Is->IsArray && To.Is->Trusted ? Birth::Unowned : Birth::Unknown, From.Loc);
+    Own.bear(To, Birth::Unknown, From.Loc);
   } else if (!From.V.Movable) {
-    reportCopy(From);
-    Own.bear(To, To.Is->Trusted ? Birth::Live : Birth::Excused, From.Loc);
+    copy(&To, From);
   } else {
     Guards.moveBody(To, Source.only());
     Own.move(To, Source, From.Loc);
@@ -72,12 +64,16 @@ void TransferLowering::consume(const Operand &Given) {
 }
 
 void TransferLowering::store(const Operand &Given) {
-  const Shape *Is = Given.V.shape();
-  if (Is && Given.V.Movable && !(Is->IsHandle && Is->Trusted))
+  storeValue(Given);
+  Storage.initialize({}, Given.Type, Given);
+}
+
+void TransferLowering::storeValue(const Operand &Given) {
+  if (Given.V.shape() && Given.V.Movable)
     consume(Given);
-  else if (Given.V.Where && !Given.V.Where.shape()->Trusted)
+  else
     Own.use(Given.V.Where, Given.Loc);
-  escape(Given.V, Given.Loc);
+  letGo(Given.V, Given.Loc);
 }
 
 /// A handle that goes into a plain `int` field is only read, so its owner still owes it.
@@ -86,7 +82,7 @@ void TransferLowering::storeInField(const Operand &Given, const FieldDecl *Field
   if (Field && Facts::isScalar(Field->getType()) && !Types.of(Field->getType()) &&
       !Field->getType()->getAs<SubstTemplateTypeParmType>())
     Stored.V.Movable = false;
-  store(Stored);
+  storeValue(Stored);
 }
 
 /// An RAII owner that is copied member by member, which nobody wrote, would end its fields twice.
@@ -105,16 +101,17 @@ void TransferLowering::checkOwnerCopy(const CXXMethodDecl *Operation, const Oper
 }
 
 void TransferLowering::escape(const Value &V, Loc At) {
+  letGo(V, At);
+  Memory.escape(V.Num, At);
+  Memory.expose(V.At, At);
+}
+
+void TransferLowering::letGo(const Value &V, Loc At) {
   Vars.exposeVariable(V, At);
-  if (const Shape *Is = V.Where.shape(); Is && Is->Trusted) {
-    Own.trust(V.Where);
-    // Through its address, a variable can be given another handle.
-    if (V.IsAddress)
-      Own.select(V.Where, [&](const Ref::Target &T) {
-        if (T.Where)
-          Own.bear(*T.Where, Birth::Unowned, At);
-      });
-  }
+  Own.trust(V.Where, At);
+  // Through its address, a variable can be given another value.
+  if (V.IsAddress)
+    Own.expose(V.Where, At);
   if (V.Closure)
     Closures.borrowClosure(V.Closure, At);
   if (V.Function && marksChangeRoles(V.Function))
@@ -128,34 +125,20 @@ void TransferLowering::transferHandle(Place &To, const Operand &From) {
   Own.select(From.V.shape() ? From.V.Where : Ref(), [&](const Ref::Target &T) {
     Place *Source = T.Vague || !T.Where || !T.Where->Is->IsHandle ? nullptr : T.Where;
     if (!Source) {
-      Birth How = To.Is->Trusted ? Birth::Unowned : Birth::Live;
       if (T.Where)
-        From.V.Movable ? consume(From) : reportCopy(From);
-      Own.bear(To, From.V.Num.isConstant() || (!T.Where && From.V.Where) ? Birth::Empty : How,
+        From.V.Movable ? consume(From) : copy(nullptr, From);
+      Own.bear(To,
+               From.V.Num.isConstant() || (!T.Where && From.V.Where) ? Birth::Empty : Birth::Live,
                From.Loc);
+      // A marked handle takes over what a model's handle holds.
+      Memory.escape(From.V.Num, From.Loc);
       Known.store(To.Number, From.V.Num);
-    } else if (Source->isTemporary() || (From.V.Movable && !Source->Is->Trusted)) {
+    } else if (Source->isTemporary() || From.V.Movable) {
       Own.move(To, Source, From.Loc);
-    } else if (Source->Is->Trusted) {
-      // The copy takes over if the original is not mentioned again. Otherwise either might be the
-      // one that is released.
-      bool TakesOver = !To.Is->Trusted || From.V.Movable ||
-                       (From.V.ReadFrom && Uses.isLastUse(From.V.ReadFrom)) ||
-                       Uses.isLastUseOfElement(From.Source);
-      Own.copyState(To, *Source, Code.site({Site::Kind::Moved, From.Loc, Source}));
-      Own.trust(Source);
-      if (!TakesOver)
-        Own.mapStates(To, Live | Lent, Unowned);
-      if (!To.Is->Trusted)
-        Own.mapStates(To, Unowned | Lent, Live);
-    } else if (To.Is->Trusted) {
-      Own.use(Source, From.Loc);
-      Own.bear(To, Birth::Unowned, From.Loc);
     } else {
       Operand Copied = From;
       Copied.V.Where = Source;
-      reportCopy(Copied);
-      Own.bear(To, Birth::Excused, From.Loc);
+      copy(&To, Copied);
     }
   });
 }

@@ -16,13 +16,18 @@ public:
   /// The shape of the value, even where it is only known to be part of some place.
   const Shape *shapeOf(const Operand &Given);
   void consume(const Operand &Given);
-  void reportCopy(const Operand &Copied);
+  /// `To` is null if the copy is not followed.
+  void copy(Place *To, const Operand &From);
   /// The value goes where it cannot be followed, and whatever is there takes care of it.
   void store(const Operand &Given);
+  /// The same for a linear value, where the caller records what happens in plain memory.
+  void storeValue(const Operand &Given);
   void storeInField(const Operand &Given, const clang::FieldDecl *Field);
   void checkOwnerCopy(const clang::CXXMethodDecl *Operation, const Operand &Source);
   /// Unknown code gets hold of the value without owning it.
   void escape(const Value &V, Loc At);
+  /// The same, where the caller records what happens in plain memory.
+  void letGo(const Value &V, Loc At);
 
 private:
   void transferHandle(Place &To, const Operand &From);

@@ -4,9 +4,11 @@
 #include "lower/calls/Calls.h"
 #include "lower/calls/Guards.h"
 #include "lower/calls/Library.h"
+#include "lower/control/Bodies.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 
 #include "clang/AST/Attr.h"
@@ -34,9 +36,11 @@ void VariableTable::declare(const VarDecl *Variable) {
   Scopes.inFullExpression([&] {
     Operand Given = Init ? Exprs.initializer(Init) : Operand();
     Owned = bindVariable(Variable, Init ? &Given : nullptr);
+    Storage.allocate(Variable, Init ? &Given : nullptr);
   });
   if (Owned)
     Scopes.pushCleanup({Cleanup::Kind::Drop, Owned});
+  Storage.endWithScope(Variable, Owned);
   if (const CXXMethodDecl *Body =
           Owned ? Rules.Models.macroGuardBody(Owned->Is->asClass()) : nullptr)
     Guards.armMacroGuard(*Owned, Body);
@@ -95,7 +99,7 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
   const Shape *Is = Types.of(Variable);
   const Shape *Given = Init ? Init->V.shape() : nullptr;
   // `auto p = std::make_pair(open(), 1)` has a type that no longer says what it holds.
-  if (!Is && Given && !Given->Trusted && Type->getContainedDeducedType() && Init->V.Movable)
+  if (!Is && Given && Type->getContainedDeducedType() && Init->V.Movable)
     Is = Given;
   if (!Is && Given && Given->IsHandle && Facts::isScalar(Type)) {
     // A copy that never changes, of a variable that never changes, is the same handle.
@@ -104,11 +108,8 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
       Bindings[Variable] = {Value::at(Init->V.Where, false)};
       return nullptr;
     }
-    if (Given->Trusted)
-      Options.Handles.try_emplace(Variable, Given);
   }
-  if (!Is)
-    Is = Options.Handles.lookup(Variable);
+
   if (!Is) {
     const Shape *Pointee = Type->isPointerType() ? Types.of(Type->getPointeeType()) : nullptr;
     if (Pointee)
@@ -124,8 +125,7 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
     if (Init)
       Transfers.transfer(*P, *Init);
     else
-      Own.bear(*P, Is->IsHandle || Is->Trusted || !Is->asClass() ? Birth::Empty : Birth::Live,
-               P->Loc);
+      Own.bear(*P, Is->IsHandle || !Is->asClass() ? Birth::Empty : Birth::Live, P->Loc);
   }
   P->From = Place::Origin::Local;
   P->Loc = Variable->getLocation();
@@ -159,19 +159,22 @@ void VariableTable::bindPlain(const VarDecl *Variable, const Operand *Init) {
   QualType Type = Variable->getType();
   bool IsScalar = Facts::isScalar(Type);
   Value V;
-  if (Init && !Init->V.IsAddress && IsScalar)
+  if (Init && !Init->V.IsAddress && IsScalar) {
     Own.use(Init->V.Where, Init->Loc);
+    Own.trust(Init->V.Where, Init->Loc);
+  }
   if (Init && (!Uses.isModified(Variable) || Type->isRecordType())) {
     V.Closure = Init->V.Closure;
     V.Function = Init->V.Function;
     V.Tied = Init->V.Tied;
   }
   if (Init && (Init->V.IsAddress || V.Function != Init->V.Function))
-    Transfers.escape(Init->V, Init->Loc);
+    Transfers.letGo(Init->V, Init->Loc);
 
   // For a class the cell stands for the whole object; facts about its fields derive from it.
   CellId Cell = Known.cellFor(Type), Declared = IsScalar ? Cell : Code.number();
-  Known.store(Cell, Init && (IsScalar || !Init->V.Variable) ? Init->V.Num : Number());
+  if (!isa<ParmVarDecl>(Variable) || Bodies.Frames.size() > 1)
+    Known.store(Cell, Init && (IsScalar || !Init->V.Variable) ? Init->V.Num : Number());
   if (!IsScalar)
     Code.set(Declared, Range());
   if (!Type.isVolatileQualified())
@@ -220,6 +223,9 @@ Value VariableTable::lookUp(const ValueDecl *Name, Loc At) {
   Value V = Bound.V;
   if (V.Variable && V.Variable != Variable && !V.IsPart)
     return lookUp(V.Variable, At);
+  // A reference to a scalar in memory reads what is there now.
+  if (Variable->getType()->isReferenceType() && !(V.Variable && !V.IsPart))
+    Storage.place(V, V.At, Variable->getType().getNonReferenceType());
   if (Bound.Selector != None) {
     V.Where.Selector = Bound.Selector;
     V.Where.Targets.assign(Bound.Targets);
@@ -228,11 +234,17 @@ Value VariableTable::lookUp(const ValueDecl *Name, Loc At) {
   return V;
 }
 
-void VariableTable::overwriteVariable(const Value &V, Loc At) {
+void VariableTable::overwrite(const Value &V, Loc At) {
+  Memory.expose(V.At, At);
+  forgetFacts(V, At);
+}
+
+void VariableTable::forgetFacts(const Value &V, Loc At) {
   if (!V.Variable || !Bindings.contains(V.Variable))
     return;
   Binding &Bound = Bindings[V.Variable];
-  if (Bound.V.Num.Cell != None)
+  // A scalar in followed memory changes only when something is seen to reach it.
+  if (Bound.V.Num.Cell != None && !isInMemory(Bound.V))
     Code.set(Bound.V.Num.Cell, Range());
   if (Bound.Selector != None)
     retarget(Bound, Bound.Targets.front().Where, At);
@@ -242,20 +254,18 @@ void VariableTable::exposeVariable(const Value &V, Loc At) {
   if (!V.Variable || !Uses.isModified(V.Variable))
     return;
   const Binding &Bound = Bindings[V.Variable];
-  Known.expose(Bound.V.Num.Cell);
+  if (isInMemory(Bound.V))
+    Memory.escape(Memory.addressOf(Bound.V.At), At);
+  else
+    Known.expose(Bound.V.Num.Cell);
   if (Bound.Selector != None)
-    overwriteVariable(V, At);
+    forgetFacts(V, At);
 }
 
 Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) {
-  Operand Into = Target;
-  const Shape *Given = Source.V.shape();
-  if (Given && Given->IsHandle && Given->Trusted && !Into.V.Where)
-    if (Ref Learned = Calls.learnHandle(Into.V, *Given))
-      Into.V = Value::at(Learned, false);
-  if (Transfers.assign(Into, Target.Loc, Loss::Overwrite,
+  if (Transfers.assign(Target, Target.Loc, Loss::Overwrite,
                        [&](Place &New) { Transfers.transfer(New, Source); }))
-    return Into.V;
+    return Target.V;
 
   const Value &To = Target.V;
   bool IsWhole = To.Variable && !To.IsPart && Bindings.contains(To.Variable);
@@ -266,17 +276,23 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
                                : Bindings[To.Variable].Targets.front().Where;
     retarget(Bindings[To.Variable], Where, Target.Loc);
   } else {
-    if (Given && (!Given->Trusted || (!Source.Type.isNull() && Source.Type->isPointerType())))
+    if (Source.V.shape())
       Own.use(Source.V.Where, Source.Loc);
-    Transfers.escape(Source.V, Source.Loc);
+    Transfers.letGo(Source.V, Source.Loc);
   }
   Number Stored = !IsWhole ? Known.snapshot(Source.V.Num) : Source.V.Num;
   if (To.IsPart)
-    overwriteVariable(To, Target.Loc);
+    forgetFacts(To, Target.Loc);
   else if (!IsWhole)
     Known.clobberMemory();
-  if (To.Num.Cell != None)
-    Known.store(To.Num.Cell, Stored);
+  if (!IsWhole && !Source.Type.isNull() && Source.Type->isPointerType())
+    Memory.use(Stored, Source.Loc, Source.Source);
+  Operand Written = Source;
+  Written.V.Num = Stored;
+  Written.Loc = Target.Loc;
+  Storage.initialize(To.At, Target.Type, Written);
+  if (To.Num.name() != None && !isInMemory(To))
+    Known.store(To.Num.name(), Stored);
   if (IsWhole && Stored.isConstant())
     writeBits(To.Variable, 0, Stored.Known.Lo, [] {});
   if (IsWhole)
@@ -285,6 +301,10 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
   Value Result = To;
   Result.Num = Stored;
   return Result;
+}
+
+bool VariableTable::isInMemory(const Value &V) {
+  return V.At.isRoot() && Memory.nodeOf(V.At).Value != None;
 }
 
 } // namespace rask

@@ -24,8 +24,10 @@ public:
   void bindPlace(const clang::VarDecl *Variable, Place &P, bool IsAddress = false);
   Value lookUp(const clang::ValueDecl *Name, Loc At);
   Value assignScalar(const Operand &Target, const Operand &Source);
-  /// Something unknown has been written to the variable that `V` names.
-  void overwriteVariable(const Value &V, Loc At);
+  /// Something unknown has been written to what `V` names.
+  void overwrite(const Value &V, Loc At);
+  /// The same, where the effect on followed memory is recorded apart.
+  void forgetFacts(const Value &V, Loc At);
   void exposeVariable(const Value &V, Loc At);
   std::optional<Value> combineFlags(const clang::BinaryOperator *E, const Operand &Target,
                                     const Operand &Source);
@@ -33,6 +35,9 @@ public:
   Ref snapshot(Ref Where);
   bool isBound(const clang::ValueDecl *Name) const { return Bindings.contains(Name); }
   Binding &binding(const clang::ValueDecl *Name) { return Bindings[Name]; }
+
+  /// Whether `V` is a whole scalar variable that is followed as memory.
+  bool isInMemory(const Value &V);
 
 private:
   Value lookUpOutside(const clang::VarDecl *Variable, Loc At);

@@ -93,13 +93,13 @@ void WrapperLowering::construct(Place *To, QualType Type, ArrayRef<Operand> From
   }
   if (Given && (Given == &Is || isOrDerivesFrom(Given->Type, Is.Type) ||
                 (Is.Model && Is.HasState && Given->Model == Is.Model) ||
-                (Is.Trusted && Is.Type.isNull() && Given->Trusted)))
+                (Is.Type.isNull() && Given->Model && Given->HasState)))
     return Transfers.transfer(*To, From.front());
   if (From.size() == 1 && !Given && isOrDerivesFrom(From.front().Type, Is.Type))
     return Transfers.transfer(*To, From.front());
   if (Is.Is == Shape::Kind::Choice)
     return constructChoice(*To, From, By);
-  if (!Is.HasState)
+  if (!Is.HasState && !Is.IsHolder)
     return constructTuple(*To, From, By);
   constructInPlace(To, Is.Type, From, By);
 }
@@ -167,11 +167,14 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
   const Operand &First = From.front();
   if (Model.OwnsPointer && !First.Type.isNull() &&
       (First.Type->isPointerType() || First.V.Num.isConstant())) {
+    Memory.escape(First.V.Num, First.Loc);
     Operand Object{Value::at(First.V.Where, true), First.Type->getPointeeType(), First.Loc};
     if (First.V.Where && First.V.Movable)
       return constructCase(To, *Model.ValueCase, Object, By);
-    return First.V.Num.isConstant() ? constructChoice(To, {}, By)
-                                    : Own.bear(To, Birth::Unknown, By.Loc);
+    Own.trust(First.V.Where, First.Loc);
+    return First.V.Num.isConstant()
+               ? constructChoice(To, {}, By)
+               : Own.bear(To, Own.goesByBodies(To.Is) ? Birth::Unowned : Birth::Unknown, By.Loc);
   }
 
   const Shape *Given = Transfers.shapeOf(First);
@@ -192,7 +195,7 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
     if (isOrDerivesFrom(First.Type, Part.Type))
       return constructCase(To, Case, From, By);
     Plain |= Part.Inner ? 0 : flow::bit(Case);
-    MayConvert |= Part.Inner && hasConvertingConstructor(Part.Inner->asClass());
+    MayConvert |= Part.Inner && hasConvertingConstructor(definitionOf(Part.Inner->Type));
   }
   if (MayConvert || !Plain)
     return constructInPlace(&To, {}, From, By);
@@ -270,10 +273,10 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
   if (!To && Model && constructUnfollowed(Type, *Model, From, By))
     return;
 
-  const CXXRecordDecl *Class = Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();
+  const CXXRecordDecl *Class = definitionOf(Type);
   bool Matters = To || llvm::any_of(From, [](const Operand &A) { return bool(A.V.Where); });
   Call C;
-  if (Matters && Class && Class->hasDefinition() && !Model && !Class->isLambda())
+  if (Matters && Class && (!Model || Model->Is == TypeModel::Kind::Linear) && !Class->isLambda())
     C.Callee = pickOverload(constructorsOf(Class), From);
   if (C.Callee && !cast<CXXConstructorDecl>(C.Callee)->isCopyOrMoveConstructor()) {
     C.Loc = By.Loc;
@@ -288,13 +291,13 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
     // An aggregate of the user's is checked where it is declared. Nothing else is known to keep it.
     bool IsKept = To || !Class || Types.of(Type) ||
                   (Class->isAggregate() && !Rules.isInSystemHeader(Class) && Types.insideOf(Class));
-    if (!IsKept && Is && Is->Owes && !Is->Trusted && Given.V.Movable && !Library.StorageReported &&
-        By.Callee)
+    if (!IsKept && Is && Is->Owes && !Own.goesByBodies(Is) && Given.V.Movable &&
+        !Library.StorageReported && By.Callee)
       Code.report({Site::Kind::Storage, Given.Loc, Given.V.Where.any(), "", nullptr, By.Callee});
     // What is copied into a wrapper cannot be changed through it.
     Operand Copied = Given;
     if (Is && Class && !Given.V.Movable && isOrDerivesFrom(Given.Type, Type))
-      Transfers.reportCopy(Given);
+      Transfers.copy(nullptr, Given);
     if (Is && Is->IsHandle && !Type.isNull() && Facts::isScalar(Type) && !Types.of(Type))
       Copied.V.Movable = false;
     if (!Copied.V.IsAddress)

@@ -44,7 +44,9 @@ void consumed_by_callee() { Error e = step(); swallow(e); }
 
 // Storing it elsewhere hands it over.
 struct Result { Error error; };
-void stored(std::vector<Error> &all) { all.push_back(step()); Result r{step()}; auto job = [e = step()] {}; }
+void stored(std::vector<Error> &all) { all.push_back(step()); auto job = [e = step()] {}; }
+Result in_field() { Result r{step()}; return r; }
+void field_dropped() { Result r{step()}; } // expect: leak
 
 std::vector<int> members(Error &failure);
 Expected<int> left_early() {

@@ -1,0 +1,204 @@
+#include "calls/Callees.h"
+
+#include "calls/Defaults.h"
+#include "types/Signature.h"
+
+#include "llvm/ADT/Sequence.h"
+
+using namespace clang;
+
+namespace rask {
+
+using Root = AccessPath::Root;
+using Verb = Effect::Verb;
+
+bool fitsHandle(QualType Type) {
+  if (Type.isNull() || !Type->isScalarType())
+    return false;
+  const auto *Builtin = Type->getAs<BuiltinType>();
+  return Builtin ? llvm::is_contained({BuiltinType::Int, BuiltinType::Long}, Builtin->getKind())
+                 : Type->isPointerType() && !Type->isFunctionPointerType();
+}
+
+namespace {
+
+class Describer {
+public:
+  Describer(const CallSite &Site, Discipline Under, Contract &Rules)
+      : Site(Site), Under(Under), Rules(Rules) {}
+
+  Summary run();
+
+private:
+  /// The object is operand -1.
+  static constexpr int Object = -1;
+
+  const Passed *operand(int Index) const {
+    return Index == Object ? (Site.Object ? &*Site.Object : nullptr) : &Site.Arguments[Index];
+  }
+  std::optional<Role> &roleOf(int Index) {
+    return Index == Object ? Does.Object : Does.Arguments[Index];
+  }
+  static AccessPath pathOf(int Index) {
+    return Index == Object ? AccessPath() : AccessPath::argument(Index);
+  }
+  bool mentions(const Summary &In, int Index,
+                llvm::function_ref<bool(const Effect &)> Counts) const;
+
+  void followModel();
+  void followBody();
+  void followSignature();
+  void addMarks();
+  bool bodySees(int Index) const;
+
+  const CallSite &Site;
+  Discipline Under;
+  Contract &Rules;
+  Summary Does;
+};
+
+} // namespace
+
+bool Describer::mentions(const Summary &In, int Index,
+                         llvm::function_ref<bool(const Effect &)> Counts) const {
+  bool Found = false;
+  auto Names = [&](const AccessPath &Path) {
+    return Index == Object ? Path.From == Root::This
+                           : (Path.From == Root::Argument && int(Path.Index) == Index) ||
+                                 (Path.From == Root::Arguments && int(Path.Index) <= Index);
+  };
+  In.forEachPath(
+      [&](const Effect &E, const AccessPath &Path) { Found |= Names(Path) && Counts(E); });
+  return Found;
+}
+
+void Describer::followModel() {
+  const Summary &Model = Site.Model->Does;
+  Does.Effects = Model.Effects;
+  Does.Outcomes = Model.Outcomes;
+  Does.IsInferred = Model.IsInferred;
+  Does.ListsExceptions = Model.ListsExceptions;
+  std::vector<Effect> Others;
+  for (int I = Object; I < int(Site.Arguments.size()); ++I) {
+    const Passed *Given = operand(I);
+    if (!Given)
+      continue;
+    // An effect on a handle says nothing of a class that the operand points to.
+    if (mentions(Model, I, [&](const Effect &E) {
+          return E.Handle.empty() ||
+                 (Given->Value && (Given->Value->IsHandle || Given->Value->IsArray) &&
+                  Rules.Models.models().handle(E.Handle)->IsOwed);
+        }))
+      roleOf(I).reset();
+    if (Under == Discipline::Gradual && I != Object &&
+        !mentions(Model, I, [](const Effect &) { return true; }))
+      Defaults(Site, Rules, Others).describeArgument(I);
+  }
+  Does.Effects.insert(Does.Effects.begin(), Others.begin(), Others.end());
+}
+
+/// Whether the callee's body was lowered with this operand's linear value in view.
+bool Describer::bodySees(int Index) const {
+  const Shape *Value = operand(Index)->Value;
+  QualType Type = operand(Index)->Parameter;
+  if (Index == Object)
+    return true;
+  if (Type.isNull() || Type->isRValueReferenceType())
+    return false;
+  return !Value ||
+         Rules.Types.of(Value->IsHandle && !Type->isReferenceType() && Rules.Types.of(Type)
+                            ? Type
+                            : Type->getPointeeType());
+}
+
+void Describer::followBody() {
+  Does.Effects = Site.Inferred->Effects;
+  Does.Outcomes = Site.Inferred->Outcomes;
+  Does.ListsExceptions = Site.Inferred->ListsExceptions;
+  Does.IsInferred = true;
+  Defaults Guess(Site, Rules, Does.Effects);
+  for (unsigned I = 0; I < Site.Arguments.size(); ++I) {
+    const Passed &Given = Site.Arguments[I];
+    if (Given.Parameter.isNull())
+      Guess.describeArgument(I);
+    else if (!bodySees(I))
+      Guess.describeValue(I);
+    // A pointer to what has been released is not good for anything.
+    else if (!Given.Value && Given.Parameter->isPointerType() &&
+             !Given.Parameter->isVoidPointerType() &&
+             !mentions(Does, I, [](const Effect &E) { return E.Does == Verb::Consume; }))
+      Does.Effects.push_back({Verb::Use, {AccessPath::argument(I)}});
+  }
+}
+
+void Describer::followSignature() {
+  Defaults Guess(Site, Rules, Does.Effects);
+  if (Under == Discipline::Gradual) {
+    if (Site.Object)
+      Guess.describeObject();
+    for (unsigned I = 0; I < Site.Arguments.size(); ++I)
+      Guess.describeArgument(I);
+    Guess.describeSideEffects();
+  }
+  Does.Effects.push_back({Verb::MayThrow});
+  if (Under == Discipline::Gradual)
+    Guess.describeResult();
+}
+
+/// Adds what the marks say happens once the call has returned.
+void Describer::addMarks() {
+  std::vector<Effect> Always, OnSuccess;
+  for (int I = Object; I < int(Site.Arguments.size()); ++I) {
+    std::optional<Role> As = operand(I) ? roleOf(I) : std::nullopt;
+    if (As == Role::Acquire || As == Role::TryAcquire)
+      (As == Role::Acquire ? Always : OnSuccess).push_back({Verb::Acquire, {pathOf(I)}});
+    else if (As == Role::TryConsume)
+      OnSuccess.push_back({Verb::Consume, {pathOf(I)}});
+    else if (As == Role::Test && operand(I)->Value)
+      Always.push_back({Verb::Test, {pathOf(I)}});
+  }
+  std::vector<Outcome> Split;
+  for (Outcome &One : Does.Outcomes) {
+    if (One.Way == Outcome::Exit::Returns)
+      llvm::append_range(One.Effects, Always);
+    if (One.Way == Outcome::Exit::Returns && !OnSuccess.empty()) {
+      Outcome &Success = Split.emplace_back(One);
+      Success.Succeeds = true;
+      llvm::append_range(Success.Effects, OnSuccess);
+      One.Succeeds = false;
+    }
+    Split.push_back(std::move(One));
+  }
+  Does.Outcomes = std::move(Split);
+}
+
+Summary Describer::run() {
+  if (Site.Object)
+    Does.Object = Site.Object->As;
+  for (const Passed &Given : Site.Arguments)
+    Does.Arguments.push_back(Given.As);
+  // A mark that depends on the result speaks for the whole call.
+  bool IsMarked = llvm::any_of(llvm::seq<int>(Object, Site.Arguments.size()), [&](int I) {
+    return operand(I) && operand(I)->As > Role::Consume && operand(I)->As != Role::Ignore;
+  });
+  if (Site.Model)
+    followModel();
+  else if (Site.Inferred && Under == Discipline::Gradual && !IsMarked && !Site.IsInlined)
+    followBody();
+  else if (!Site.IsInlined)
+    followSignature();
+  bool IsDeclaredNoReturn =
+      Site.Callee ? Site.Callee->isNoReturn() : Site.Type && Site.Type->getNoReturnAttr();
+  if (IsDeclaredNoReturn ||
+      (!Site.Model && !Site.IsInlined && Site.Inferred && Site.Inferred->neverReturns()))
+    llvm::erase_if(Does.Outcomes,
+                   [](const Outcome &One) { return One.Way == Outcome::Exit::Returns; });
+  addMarks();
+  return std::move(Does);
+}
+
+Summary summaryOfCall(const CallSite &Site, Discipline Under, Contract &Rules) {
+  return Describer(Site, Under, Rules).run();
+}
+
+} // namespace rask

@@ -1,0 +1,164 @@
+#include "calls/Defaults.h"
+
+#include "clang/AST/Attr.h"
+
+using namespace clang;
+
+namespace rask {
+
+using Verb = Effect::Verb;
+
+Defaults::Defaults(const CallSite &Site, Contract &Rules, std::vector<Effect> &Effects)
+    : Site(Site), Rules(Rules), Effects(Effects),
+      Method(dyn_cast_or_null<CXXMethodDecl>(Site.Callee)),
+      IsLibrary(Site.Callee &&
+                (Site.Callee->getBuiltinID() || Rules.isInSystemHeader(Site.Callee) ||
+                 Rules.isInSystemHeader(Site.Callee->getFirstDecl()))) {}
+
+void Defaults::add(Verb Does, const AccessPath &Path, std::string Handle) {
+  Effects.push_back({Does, {Path}, std::move(Handle)});
+}
+
+bool Defaults::isOwnRecord(QualType Type) const {
+  const RecordDecl *Record = Type.isNull() ? nullptr : Type->getAsRecordDecl();
+  return Record && !Rules.isInSystemHeader(Record);
+}
+
+/// A C library's `void *` that comes with a size, and with no callback to pass it to.
+bool Defaults::isBuffer(unsigned Index) const {
+  auto IsCallback = [](const Passed &One) {
+    return !One.Parameter.isNull() && One.Parameter->isFunctionPointerType();
+  };
+  auto IsSize = [](const Passed &One) {
+    return !One.Parameter.isNull() && One.Parameter->isIntegerType();
+  };
+  return IsLibrary && llvm::none_of(Site.Arguments, IsCallback) &&
+         (Site.Callee->getBuiltinID() ||
+          llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index + 1), IsSize));
+}
+
+/// A function that returns an object is taken for a constructor.
+bool Defaults::returnsOwner() const {
+  QualType Result = Site.Result;
+  const RecordDecl *Made =
+      (Result->isPointerType() ? Result->getPointeeType() : Result)->getAsRecordDecl();
+  const TypeModel *Wrapper = Made ? Rules.Models.of(Made) : nullptr;
+  return Made && (Result->isPointerType() || !Rules.isInSystemHeader(Made) ||
+                  (Wrapper && Wrapper->OwnsPointer));
+}
+
+bool Defaults::isKept(unsigned Index) const {
+  QualType Type = Site.Arguments[Index].Parameter;
+  if (Type.isNull())
+    return false;
+  if (Type->isVoidPointerType())
+    return !isBuffer(Index);
+  if (!IsLibrary)
+    return !Site.Callee || isa<CXXConstructorDecl>(Site.Callee) || returnsOwner();
+  // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`, and
+  // not `text.append(characters)`.
+  if (Type->isPointerType() && Type->getPointeeType().isConstQualified() &&
+      Type->getPointeeType()->isAnyCharacterType())
+    return false;
+  return isa<CXXConstructorDecl>(Site.Callee) ||
+         (Site.Callee->isTemplateInstantiation() &&
+          Site.Callee->getOverloadedOperator() != OO_LessLess &&
+          (Method ? !Method->isConst() : Site.Result->isRecordType()));
+}
+
+bool Defaults::hasPlaceToKeep(unsigned Index) const {
+  return (Method && Method->isInstance() && !Method->isConst()) ||
+         llvm::any_of(llvm::enumerate(Site.Arguments), [&](const auto &Other) {
+           QualType Target = Other.value().Parameter.isNull()
+                                 ? QualType()
+                                 : Other.value().Parameter->getPointeeType();
+           return Other.index() != Index && isOwnRecord(Target) && !Target.isConstQualified();
+         });
+}
+
+void Defaults::describeObject() {
+  const AccessPath This;
+  if (!Method || Method->isStatic())
+    return;
+  if (!IsLibrary && !Method->isConst() && Rules.Models.models().definesMemory() &&
+      !Site.Object->Value)
+    add(Verb::Lend, This);
+  add(Method->isConst() ? Verb::Reveal : Verb::Expose, This);
+}
+
+void Defaults::describeScalar(unsigned Index, QualType Type) {
+  const AccessPath Argument = AccessPath::argument(Index);
+  QualType Parameter = Site.Arguments[Index].Parameter, Target = Type->getPointeeType();
+  bool IsPointer = Type->isPointerType(), IsOrdinary = !Parameter.isNull() && !IsLibrary;
+  if (!fitsHandle(Type) && !fitsHandle(Site.Arguments[Index].Type))
+    return;
+  // The number of a closed descriptor is still good as a key or in a log.
+  if (!Parameter.isNull() &&
+      (IsPointer ? !Type->isVoidPointerType() || isBuffer(Index)
+                 : IsLibrary && Site.Callee->isExternC() && !Site.Callee->getBuiltinID()))
+    add(Verb::Use, Argument);
+  if (IsOrdinary && Site.Callee && Site.Callee->getIdentifier())
+    for (const TypeModel *Taken : Rules.Models.models().takenBy(Site.Callee->getName()))
+      add(Verb::Trust, Argument, Taken->Name);
+
+  // Any function may free or link memory, but a library's handle needs a place to be kept in.
+  bool IsMemory = IsPointer && Rules.Models.models().definesMemory() &&
+                  (!Target->isRecordType() || isOwnRecord(Target));
+  if (isKept(Index))
+    add(IsLibrary && !Site.Callee->isExternC() ? Verb::Trust : Verb::Lend, Argument);
+  else if (IsOrdinary && ((IsMemory && !Target.isConstQualified()) ||
+                          ((IsMemory || !IsPointer) && hasPlaceToKeep(Index))))
+    add(Verb::Lend, Argument);
+  if (IsPointer && !(Target.isConstQualified() && Target->isAnyCharacterType()))
+    add(Target.isConstQualified() ? Verb::Reveal : Verb::Expose, Argument.target());
+}
+
+void Defaults::describeValue(unsigned Index) {
+  const Passed &Given = Site.Arguments[Index];
+  const AccessPath Argument = AccessPath::argument(Index);
+  if (!Given.GoesByBody || (Given.As != Role::Read && Given.As != Role::Modify))
+    return;
+  bool IsFilled = Given.Value->Model && Given.Value->Model->IsOutParameter;
+  bool MayKeep = Given.As == Role::Modify
+                     ? !IsLibrary
+                     : Given.Value->IsHandle && !IsLibrary && hasPlaceToKeep(Index);
+  if (IsFilled ? IsLibrary && isKept(Index) && !isa<CXXConstructorDecl>(Site.Callee)
+               : MayKeep || (isKept(Index) && (Given.As == Role::Modify || Given.Value->IsHandle)))
+    add(IsLibrary ? Verb::Trust : Verb::Lend, Argument);
+  if (Given.As == Role::Modify)
+    add(Verb::Expose, Argument);
+}
+
+void Defaults::describeArgument(unsigned Index) {
+  const Passed &Given = Site.Arguments[Index];
+  const AccessPath Argument = AccessPath::argument(Index);
+  QualType Type = Given.Parameter.isNull() ? Given.Type : Given.Parameter.getNonReferenceType();
+  if (Type.isNull() || (Given.Value && !Given.Value->IsHolder))
+    return describeValue(Index);
+  bool ByReference = !Given.Parameter.isNull() && Given.Parameter->isReferenceType();
+  bool IsWritable = ByReference && !Type.isConstQualified();
+  if (Type->isScalarType())
+    describeScalar(Index, Type);
+  else if (ByReference && isKept(Index))
+    add(Verb::Lend, Argument);
+  if (IsWritable || !Type->isScalarType())
+    add(IsWritable || (!ByReference && Type.isDestructedType()) ? Verb::Expose : Verb::Reveal,
+        Argument);
+}
+
+void Defaults::describeSideEffects() {
+  // Logging, which is variadic, reopens nothing. A C library calls back only what it is handed.
+  if (!Site.Callee ||
+      (!Site.Callee->isVariadic() && !(IsLibrary && Site.Callee->isExternC()) &&
+       !(IsLibrary && Method && Method->isConst() && Method->getOverloadedOperator() != OO_Call)))
+    Effects.push_back({IsLibrary ? Verb::RunLibrary : Verb::RunUnseen});
+}
+
+void Defaults::describeResult() {
+  // An accessor, such as `socket.fd()` or `fileno(file)`, returns what something else owns.
+  if (fitsHandle(Site.Result) && !(Method && Method->isConst()) &&
+      !(IsLibrary && (Method || !Site.Result->isPointerType() || Site.Callee->getBuiltinID())))
+    add(Verb::Receive, AccessPath::result());
+}
+
+} // namespace rask

@@ -1,0 +1,293 @@
+#include "infer/Cases.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+#include <set>
+
+namespace rask {
+
+using flow::Range;
+using Verb = Effect::Verb;
+
+/// The outcomes of a summary; fewer where they differ in numbers alone.
+constexpr size_t MaxOutcomes = 8, MaxPlainOutcomes = 4;
+
+std::optional<Fate> join(const std::optional<Fate> &A, const std::optional<Fate> &B) {
+  using enum Fate::Kind;
+  if (A == B)
+    return A;
+  if (!B || (A && B->Is < A->Is))
+    return join(B, A);
+  bool IsUntouched = !A || A->Is == Used;
+  if (B->Is == Used || (IsUntouched && B->Is == Emptied))
+    return std::nullopt;
+  if (IsUntouched ? B->Is == Lent : A->Is == Emptied && (B->Is == Refilled || B->Is == Lent))
+    return B;
+  if (!IsUntouched && A->Is <= Settled && B->Is <= Released)
+    return Fate{Settled, "", B->Where};
+  if ((IsUntouched || A->Is == Emptied || A->Is == Refilled) &&
+      (B->Is == Refilled || B->Is == Exposed))
+    return Fate{Exposed};
+  return Fate{Escaped};
+}
+
+static bool isResource(const Write &W) {
+  return W.Is == Write::Kind::Acquired || W.Is == Write::Kind::MaybeAcquired;
+}
+
+static std::optional<Write> join(const std::optional<Write> &A, const std::optional<Write> &B) {
+  using enum Write::Kind;
+  if (A == B)
+    return A;
+  if (!A || !B)
+    return Write{Unknown};
+  if (B->Is < A->Is)
+    return join(B, A);
+  if (B->Is == Number)
+    return Write{Number, A->Numbers.unite(B->Numbers)};
+  if (A->Is == Number && B->Is == Received && Range{Range::Min, 0}.covers(A->Numbers))
+    return B;
+  if (isResource(*B) &&
+      (A->Is == Number ? B->Numbers.covers(A->Numbers) : isResource(*A) && A->Handle == B->Handle))
+    return Write{MaybeAcquired, B->Numbers, {}, B->Handle, B->Where};
+  return Write{Unknown};
+}
+
+template <class Value>
+static std::optional<Value> lookUp(const std::map<AccessPath, Value> &In, const AccessPath &Path) {
+  auto It = In.find(Path);
+  return It == In.end() ? std::nullopt : std::optional(It->second);
+}
+
+template <class Value>
+static std::set<AccessPath> pathsOf(const std::map<AccessPath, Value> &A,
+                                    const std::map<AccessPath, Value> &B) {
+  std::set<AccessPath> All;
+  for (const auto *Side : {&A, &B})
+    for (const auto &Entry : *Side)
+      All.insert(Entry.first);
+  return All;
+}
+
+/// The write to the pointer that `Path` is reached through, if the case has one.
+static const Write *writeAbove(const Case &In, const AccessPath &Path) {
+  const Write *Nearest = nullptr;
+  for (const auto &[Outer, Written] : In.Writes)
+    if (Outer.target().leadsTo(Path))
+      Nearest = &Written;
+  return Nearest;
+}
+
+static std::optional<Write> writeIn(const Case &In, const AccessPath &Path) {
+  std::optional<Write> Found = lookUp(In.Writes, Path);
+  return Found || Path != AccessPath::result() ? Found : Write{Write::Kind::Number, In.Result};
+}
+
+/// Clears `IsExact` if the result admits a call that neither case does.
+static Case merge(const Case &A, const Case &B, bool &IsExact) {
+  Case Both{A.Way, A.Result.unite(B.Result, &IsExact), {}, {}, {}};
+  unsigned Differences = A.Result != B.Result;
+  bool ACovers = A.Result.covers(B.Result), BCovers = B.Result.covers(A.Result);
+  for (auto [Left, Right] : llvm::zip_equal(A.Needs, B.Needs)) {
+    Both.Needs.push_back(Left.unite(Right, &IsExact));
+    Differences += Left != Right;
+    ACovers &= Left.covers(Right);
+    BCovers &= Right.covers(Left);
+  }
+  IsExact &= Differences < 2 || ACovers || BCovers;
+  for (const AccessPath &Path : pathsOf(A.Fates, B.Fates))
+    if (std::optional<Fate> Joined = join(lookUp(A.Fates, Path), lookUp(B.Fates, Path)))
+      Both.Fates.emplace(Path, *Joined);
+
+  // A pointer comes before the fields that it reaches.
+  for (const AccessPath &Path : pathsOf(A.Writes, B.Writes)) {
+    std::optional<Write> Left = writeIn(A, Path), Right = writeIn(B, Path),
+                         Joined = join(Left, Right);
+    const Write *Above = writeAbove(Both, Path);
+    auto HasNoObject = [&](const Case &Side) {
+      const Write *Pointer = writeAbove(Side, Path);
+      return !Pointer || !isResource(*Pointer);
+    };
+    if (Above && isResource(*Above) && (HasNoObject(A) || HasNoObject(B)))
+      Joined = HasNoObject(A) ? Right : Left;
+    if (Above && !isResource(*Above))
+      Joined.reset();
+    for (const std::optional<Write> *Side : {&Left, &Right}) {
+      if (!*Side || (*Side)->Is != Write::Kind::Copy || *Side == Joined)
+        continue;
+      // A copy that is no longer certain is one more holder that the caller does not know of.
+      if (!(*Side)->Handle.empty())
+        Both.Writes.insert_or_assign((*Side)->From, Write{Write::Kind::Unknown});
+      else if (std::optional<Fate> Was = lookUp(Both.Fates, (*Side)->From);
+               !Was || Was->Is != Fate::Kind::Released)
+        Both.Fates.insert_or_assign((*Side)->From, Fate{Fate::Kind::Escaped});
+    }
+    if (Joined)
+      Both.Writes.emplace(Path, *Joined);
+  }
+  return Both;
+}
+
+/// Whether a caller cannot tell, by its arguments and the result, which of two cases has happened.
+static bool overlap(const Case &A, const Case &B) {
+  return A.Result.overlaps(B.Result) &&
+         llvm::all_of(llvm::zip_equal(A.Needs, B.Needs), [](const auto &Pair) {
+           return std::get<0>(Pair).overlaps(std::get<1>(Pair));
+         });
+}
+
+namespace {
+/// How two cases differ in what they do.
+struct Difference {
+  unsigned Resources = 0, Numbers = 0;
+  /// One of them only may do what the other does not, so keeping them apart gains nothing.
+  bool IsUncertain = false;
+};
+} // namespace
+
+static Difference compare(const Case &A, const Case &B) {
+  Difference Found;
+  for (const AccessPath &Path : pathsOf(A.Fates, B.Fates)) {
+    std::optional<Fate> Left = lookUp(A.Fates, Path), Right = lookUp(B.Fates, Path);
+    if (Left == Right ||
+        (Left.value_or(Fate{Fate::Kind::Used}) == Right.value_or(Fate{Fate::Kind::Used})))
+      continue;
+    ++Found.Resources;
+    for (const std::optional<Fate> &One : {Left, Right})
+      Found.IsUncertain |=
+          One && (One->Is == Fate::Kind::Emptied || One->Is >= Fate::Kind::Exposed);
+  }
+  for (const AccessPath &Path : pathsOf(A.Writes, B.Writes)) {
+    std::optional<Write> Left = lookUp(A.Writes, Path), Right = lookUp(B.Writes, Path);
+    auto IsPlain = [](const std::optional<Write> &W) {
+      return !W || W->Is == Write::Kind::Number || W->Is >= Write::Kind::Received;
+    };
+    if (Left != Right)
+      ++(IsPlain(Left) && IsPlain(Right) ? Found.Numbers : Found.Resources);
+  }
+  return Found;
+}
+
+void Cases::collapse() {
+  std::vector<Case> Merged;
+  for (const Case &One : All) {
+    bool IsExact = true;
+    auto Same = llvm::find_if(Merged, [&](const Case &Other) { return Other.Way == One.Way; });
+    if (Same == Merged.end())
+      Merged.push_back(One);
+    else
+      *Same = merge(*Same, One, IsExact);
+  }
+  All = std::move(Merged);
+}
+
+void Cases::reduce() {
+  // Merges the pairs that `Wanted` accepts, and says whether there were any.
+  auto MergeWhere =
+      [&](llvm::function_ref<bool(const Case &, const Case &, Difference, bool IsExact)> Wanted) {
+        size_t Before = All.size();
+        for (size_t I = 0; I < All.size(); ++I)
+          for (size_t J = All.size(); --J > I;) {
+            if (All[I].Way != All[J].Way)
+              continue;
+            bool IsExact = true;
+            Case Both = merge(All[I], All[J], IsExact);
+            if (!Wanted(All[I], All[J], compare(All[I], All[J]), IsExact))
+              continue;
+            HasHiddenCondition |= !IsExact;
+            All[I] = std::move(Both);
+            All.erase(All.begin() + J);
+          }
+        return All.size() < Before;
+      };
+  auto IsSame = [](const Case &, const Case &, Difference D, bool IsExact) {
+    return IsExact && D.Resources + D.Numbers == 0;
+  };
+  auto IsConfusable = [&](const Case &A, const Case &B, Difference D, bool IsExact) {
+    return overlap(A, B) && (D.Resources == 0 ? IsExact : HasHiddenCondition || D.IsUncertain);
+  };
+  auto Limit = [&] {
+    return llvm::all_of(All,
+                        [&](const Case &One) { return compare(All.front(), One).Resources == 0; })
+               ? MaxPlainOutcomes
+               : MaxOutcomes;
+  };
+  for (unsigned Tolerance = 0;; ++Tolerance) {
+    while (MergeWhere(IsSame) || MergeWhere(IsConfusable)) {
+    }
+    size_t Most = Limit();
+    if (All.size() <= Most)
+      return;
+    // First go the distinctions between numbers, and then ever more between resources.
+    MergeWhere([&](const Case &A, const Case &B, Difference D, bool) {
+      return All.size() > Most && D.Resources <= Tolerance / 2 &&
+             (Tolerance % 2 || A.Result.overlaps(B.Result));
+    });
+  }
+}
+
+static void addFates(const Case &One, bool Releases, std::vector<Effect> &Effects) {
+  // In the order of Fate::Kind.
+  constexpr Verb Verbs[] = {Verb::Use,    Verb::Settle, Verb::Settle, Verb::Consume, Verb::Adopt,
+                            Verb::Refill, Verb::Expose, Verb::Lend,   Verb::Trust};
+  // A field is released before the object that it is in.
+  for (const auto &[Path, Met] : llvm::reverse(One.Fates))
+    if ((Met.Is == Fate::Kind::Released || Met.Is == Fate::Kind::Adopted) == Releases)
+      Effects.push_back({Verbs[size_t(Met.Is)], {Path}, Met.Handle, {}, {}, {}, Met.Where});
+}
+
+static void addWrite(const AccessPath &Path, const Write &W, std::vector<Effect> &Effects) {
+  using enum Write::Kind;
+  if (W.Is == Number && Path != AccessPath::result())
+    Effects.push_back({Verb::Set, {Path}, "", W.Numbers, {}, {}, W.Where});
+  else if (W.Is == Copy)
+    Effects.push_back({Verb::Copy, {Path, W.From}, "", {}, {}, {}, W.Where});
+  else if (W.Is == Received)
+    Effects.push_back({Verb::Receive, {Path}});
+  else if (W.Is == Unknown && Path.From != AccessPath::Root::Result)
+    Effects.push_back({Verb::Expose, {Path}});
+  else if (W.Is != Number && W.Is != Unknown)
+    Effects.push_back({W.Is == MaybeAcquired ? Verb::TryAcquire : Verb::Acquire,
+                       {Path},
+                       W.Handle,
+                       {},
+                       {},
+                       {},
+                       W.Where});
+  if (W.Is == Dangling)
+    Effects.push_back({Verb::Consume, {Path}, W.Handle});
+}
+
+Summary Cases::toSummary() const {
+  Summary Does;
+  Does.IsInferred = Does.ListsExceptions = true;
+  Does.Outcomes.clear();
+  for (const Case &One : All) {
+    Outcome &Made = Does.Outcomes.emplace_back(Outcome{One.Way, One.Result});
+    for (auto [Subject, In] : llvm::zip_equal(Subjects, One.Needs))
+      if (In != Range())
+        Made.Needs.push_back({Subject.Of, In, Subject.Bits});
+    addFates(One, /*Releases=*/false, Made.Effects);
+    llvm::append_range(Made.Effects, Always);
+    addFates(One, /*Releases=*/true, Made.Effects);
+    if (One.Way == Outcome::Exit::Returns)
+      Made.Effects.push_back({Verb::MayThrow});
+    // A copy of what was there on entry must come before that is acquired anew.
+    auto IsEarly = [&](const AccessPath &Path, const Write &W) {
+      std::optional<Write> Source =
+          W.Is == Write::Kind::Copy ? lookUp(One.Writes, W.From) : std::nullopt;
+      return Source && isResource(*Source) && W.Handle.empty() && !writeAbove(One, Path);
+    };
+    auto IsLate = [](const Write &W) { return W.Is == Write::Kind::Copy && !W.Handle.empty(); };
+    for (int Round : {0, 1, 2})
+      for (const auto &[Path, W] : One.Writes)
+        if (Round == (IsEarly(Path, W) ? 0 : IsLate(W) ? 2 : 1))
+          addWrite(Path, W, Made.Effects);
+  }
+  llvm::sort(Does.Outcomes, [](const Outcome &A, const Outcome &B) {
+    return std::pair(A.Way, toString(A)) < std::pair(B.Way, toString(B));
+  });
+  return Does;
+}
+
+} // namespace rask

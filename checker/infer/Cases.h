@@ -1,0 +1,93 @@
+// The ways through a function, as its solved states show them, and how they are brought down to the
+// few outcomes of a summary. Nothing here needs Clang.
+//
+// Merging two cases never claims what only one of them does: a value that one releases and the
+// other leaves alone has escaped. That can lose a finding in a caller, but cannot invent one.
+#pragma once
+
+#include "summary/Summary.h"
+
+#include <map>
+
+namespace rask {
+
+/// What has become of a value that the function was given. One that is untouched has no fate.
+struct Fate {
+  enum class Kind {
+    Used,
+    /// It was seen to be empty.
+    Emptied,
+    /// It was consumed, or was empty.
+    Settled,
+    Released,
+    Adopted,
+    Refilled,
+    /// It may have been refilled.
+    Exposed,
+    Lent,
+    Escaped,
+  };
+  Kind Is;
+  std::string Handle = {};
+  uint32_t Where = 0;
+
+  bool operator==(const Fate &Other) const { return Is == Other.Is && Handle == Other.Handle; }
+};
+
+/// What a slot that the caller can see holds at the end. One that is unchanged has no write.
+struct Write {
+  enum class Kind {
+    Number,
+    /// The value that From had on entry; with a Handle, the one that this case acquires into From.
+    Copy,
+    Acquired,
+    /// Acquired, or else a failure value.
+    MaybeAcquired,
+    /// Acquired and released again.
+    Dangling,
+    Received,
+    Unknown,
+  };
+  Kind Is;
+  /// For a Number, its values. For a resource, the values that stand for failure.
+  flow::Range Numbers = {};
+  AccessPath From = {};
+  std::string Handle = {};
+  uint32_t Where = 0;
+
+  bool operator==(const Write &Other) const {
+    return Is == Other.Is && Numbers == Other.Numbers && From == Other.From &&
+           Handle == Other.Handle;
+  }
+};
+
+struct Case {
+  Outcome::Exit Way = Outcome::Exit::Returns;
+  flow::Range Result;
+  /// One for each of Cases::Subjects.
+  std::vector<flow::Range> Needs;
+  std::map<AccessPath, Fate> Fates;
+  std::map<AccessPath, Write> Writes;
+};
+
+/// The fate that is true of a value which has had one of two.
+std::optional<Fate> join(const std::optional<Fate> &A, const std::optional<Fate> &B);
+
+struct Cases {
+  /// The numbers that cases depend on; their ranges are unused.
+  std::vector<Precondition> Subjects;
+  std::vector<Case> All;
+  /// What may happen in any case, to memory that is not followed case by case.
+  std::vector<Effect> Always;
+  /// The function also depends on state that Subjects leave out, so the caller may know better than
+  /// the summary which of two cases happens.
+  bool HasHiddenCondition = false;
+
+  /// Merges all the cases that leave by the same way.
+  void collapse();
+  /// Merges cases until there are few, and none that a caller could be blamed for mixing up.
+  void reduce();
+  Summary toSummary() const;
+};
+
+} // namespace rask

@@ -1,0 +1,288 @@
+// Turns the values of the observed cells into what a caller would say has happened.
+
+#include "infer/ExitStates.h"
+
+#include <set>
+
+namespace rask {
+
+using Origin = Node::Origin;
+using Verb = Effect::Verb;
+using namespace flow::own;
+
+/// With more than this many paths to forget, a summary forgets the objects that they are in.
+constexpr size_t MaxExposedPaths = 16;
+
+Mask ExitStates::valuesOf(const Row &Values, CellId Id) const {
+  auto It = llvm::find(Observed, Id);
+  assert(It != Observed.end() && "the cell is not observed");
+  return Values[It - Observed.begin()];
+}
+
+Range ExitStates::numbersOf(CellId Id, Mask Values) const {
+  const flow::Cell &Number = IR.Cells[Id];
+  llvm::SmallVector<Range, 2> Runs = IR.Partitions[Number.Partition].numbersOf(Values);
+  Range All = Runs.size() == 1 ? Runs.front() : Range{Runs.front().Lo, Runs.back().Hi};
+  return All.covers(Number.Domain) ? Range() : All;
+}
+
+std::optional<AccessPath> ExitStates::valuePathOf(NodeId Root) const {
+  if (Memory[Root].HeldBy != None)
+    return Memory.pathOf(Memory[Root].HeldBy);
+  return Memory[Root].From == Origin::Outside && !Memory[Root].isResult() &&
+                 !Memory[Root].isGlobal()
+             ? Memory[Root].Interface
+             : std::nullopt;
+}
+
+std::optional<Fate> ExitStates::fateOf(NodeId Input, Mask States) const {
+  auto IsOnly = [&](Mask Allowed) { return !(States & ~Allowed); };
+  if (IsOnly(Unowned | Used))
+    return States == Used ? std::optional(Fate{Fate::Kind::Used}) : std::nullopt;
+  if (!IsOnly(Consumed | Misused) && !IsOnly(Adopted))
+    return Fate{IsOnly(Unowned | Used | Lent) ? Fate::Kind::Lent : Fate::Kind::Escaped};
+  const Tracking::Treatment &Does = Cells.treatmentOf(Input);
+  const Shape *Family = Does.ReleasesDiffer ? nullptr : Does.Release->Family;
+  return Fate{States == Adopted ? Fate::Kind::Adopted : Fate::Kind::Released,
+              Family ? Family->Name : "", Body.Sites[Does.Release->Site].Loc.getRawEncoding()};
+}
+
+uint32_t ExitStates::firstSite(Place &Lent, Site::Kind What) const {
+  for (const Site &At : Body.Sites)
+    if (At.Is == What && At.Subject == &Lent && At.Loc != Lent.Loc)
+      return At.Loc.getRawEncoding();
+  return 0;
+}
+
+std::optional<Fate> ExitStates::fateOf(Place &Borrowed, const Row &Values) const {
+  using Kind = Fate::Kind;
+  Mask States = 0;
+  bool IsWrapper = false;
+  Borrowed.walk([&](Place &Part) {
+    States |= Part.State == None ? 0 : valuesOf(Values, Part.State);
+    IsWrapper |= Part.Case != None;
+  });
+  auto IsOnly = [&](Mask Allowed) { return !(States & ~Allowed); };
+  if (IsOnly(Unowned | Empty | Absent) && ((States & Unowned) || IsWrapper))
+    return std::nullopt;
+  if (IsWrapper)
+    return Fate{Kind::Escaped};
+  if (IsOnly(Consumed | Misused | Empty | Absent))
+    return Fate{IsOnly(Consumed | Misused) ? Kind::Released
+                : IsOnly(Empty | Absent)   ? Kind::Emptied
+                                           : Kind::Settled,
+                "", firstSite(Borrowed, Site::Kind::Consumed)};
+  if (IsOnly(Live | Empty))
+    return Fate{Kind::Refilled, "", firstSite(Borrowed, Site::Kind::Born)};
+  return Fate{IsOnly(Live | Empty | Unowned)   ? Kind::Exposed
+              : IsOnly(Unowned | Empty | Lent) ? Kind::Lent
+                                               : Kind::Escaped};
+}
+
+/// The caller's values that a slot may hold are in a place that the summary does not name.
+void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
+  CellId Value = Memory[Slot].Value;
+  for (NodeId One : Memory.of(Value).Nodes)
+    if (std::optional<AccessPath> Path =
+            One != Memory[Slot].OnEntry && (Held & Cells.codeOf(Value, One))
+                ? valuePathOf(Memory[One].Root)
+                : std::nullopt)
+      if (auto [It, IsNew] = Into.Fates.try_emplace(*Path, Fate{Fate::Kind::Escaped});
+          It->second.Is != Fate::Kind::Released)
+        It->second = {Fate::Kind::Escaped};
+}
+
+void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Written,
+                                  const Row &Values, Reached &Seen, Case &Into) const {
+  const Shape &Family = *Memory[Root].Family;
+  Mask States = valuesOf(Values, Cells.stateOf(Root));
+  if (States != Live && (States != Consumed || !Family.Owed))
+    return;
+  if (auto [First, IsNew] = Seen.Roots.try_emplace(Root, Path); !IsNew) {
+    Written = {Write::Kind::Copy, {}, First->second, Family.Name};
+    return;
+  }
+  Written = {States == Live ? Write::Kind::Acquired : Write::Kind::Dangling,
+             {Range::Min, Family.Model->Invalid.Hi},
+             {},
+             Family.Name,
+             Memory[Root].Loc.getRawEncoding()};
+  auto DescribeFields = [&](auto &Self, NodeId Object, const AccessPath &At) -> void {
+    if (llvm::is_contained(Cells.outputs(), Object))
+      describeSlot(Object, At, Values, Seen, Into);
+    for (NodeId Child : Memory[Object].Children)
+      if (!Memory[Child].isVague())
+        Self(Self, Child, At.field(Memory[Child].Step));
+  };
+  if (States == Live)
+    DescribeFields(DescribeFields, Root, Path.target());
+}
+
+void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
+                              Case &Into) const {
+  Seen.Slots.insert(Slot);
+  CellId Value = Memory[Slot].Value, Selector = Cells.selectorOf(Value);
+  Mask Held = Selector == None ? Tracking::Nothing : valuesOf(Values, Selector);
+  if (Held == Cells.codeOf(Value, Memory[Slot].OnEntry))
+    return;
+  Write Written{Write::Kind::Number, numbersOf(Value, valuesOf(Values, Value))};
+  bool IsResult = Path == AccessPath::result(), IsNew = Memory[Slot].OnEntry == None;
+  if (IsResult)
+    Into.Result = Written.Numbers;
+  llvm::ArrayRef<NodeId> Targets = Memory.of(Value).Nodes;
+  const NodeId *Only =
+      llvm::find_if(Targets, [&](NodeId One) { return Cells.codeOf(Value, One) == Held; });
+  const PointsTo::Object *Target =
+      Only != Targets.end() && Memory[*Only].Parent == None ? &Memory[*Only] : nullptr;
+  if (Target && Target->From == Origin::Acquired) {
+    describeResource(*Only, Path, Written, Values, Seen, Into);
+  } else if (Target && Target->From == Origin::Received && IsResult &&
+             Cells.stateOf(*Only) == None && !Cells.treatmentOf(*Only).Escapes &&
+             llvm::all_of(Cells.holdersOf(*Only), [&](NodeId Holder) {
+               return Holder == Slot || Memory[Holder].From == Origin::Local;
+             })) {
+    Written = {Write::Kind::Received};
+  } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
+    Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};
+  } else {
+    escapeHeld(Slot, Held, Into);
+    // It may be unchanged, or there is no telling what it was.
+    if ((Held & Cells.codeOf(Value, Memory[Slot].OnEntry)) || Memory[Slot].IsTooDeep ||
+        (!IsNew && !Cells.codeOf(Value, Memory[Slot].OnEntry)))
+      Written = {Write::Kind::Unknown};
+  }
+  if (Written.Is == Write::Kind::Number && (IsResult || (IsNew && Written.Numbers == Range())))
+    return;
+  if (!Written.Where)
+    Written.Where = Cells.treatmentOf(Slot).Store
+                        ? Body.Sites[Cells.treatmentOf(Slot).Store->Site].Loc.getRawEncoding()
+                        : 0;
+  Into.Writes.insert_or_assign(Path, Written);
+}
+
+Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
+  Case Made;
+  Made.Way = Way;
+  for (CellId Id : SubjectCells) {
+    // Numbers that the type cannot hold go with their neighbours, so that ranges join up.
+    Range In = numbersOf(Id, valuesOf(Values, Id)), Domain = IR.Cells[Id].Domain;
+    Made.Needs.push_back(In.Outside ? In
+                                    : Range{In.Lo <= Domain.Lo ? Range::Min : In.Lo,
+                                            In.Hi >= Domain.Hi ? Range::Max : In.Hi});
+  }
+  for (NodeId Input : Cells.inputs())
+    if (std::optional<Fate> Met = fateOf(Input, valuesOf(Values, Cells.stateOf(Input))))
+      Made.Fates.emplace(*valuePathOf(Input), *Met);
+
+  Reached Seen;
+  for (NodeId Slot : Cells.outputs()) {
+    std::optional<AccessPath> Path = Memory.pathOf(Slot);
+    // What is in an object that has been freed, or that its pointer no longer leads to, is gone.
+    auto IsCutOff = [&](const auto &Entry) { return Entry.first.target().leadsTo(*Path); };
+    if (!Path || (Way != Outcome::Exit::Returns && Path->From == AccessPath::Root::Result) ||
+        llvm::any_of(Made.Writes, IsCutOff))
+      continue;
+    if (llvm::any_of(Made.Fates, [&](const auto &Entry) {
+          return Entry.second.Is == Fate::Kind::Released && IsCutOff(Entry);
+        })) {
+      Seen.Slots.insert(Slot);
+      continue;
+    }
+    describeSlot(Slot, *Path, Values, Seen, Made);
+  }
+  for (NodeId Slot : Cells.outputs())
+    if (CellId Selector = Cells.selectorOf(Memory[Slot].Value);
+        Selector != None && !Seen.Slots.contains(Slot))
+      escapeHeld(Slot, valuesOf(Values, Selector), Made);
+
+  for (const InterfacePlace &Borrowed : Body.Interface)
+    if (std::optional<Fate> Met = fateOf(*Borrowed.Where, Values))
+      Made.Fates.insert_or_assign(Borrowed.Path, *Met);
+  if (Body.ReturnsOwner != None && Way == Outcome::Exit::Returns &&
+      valuesOf(Values, Body.ReturnsOwner) == flow::bit(1))
+    Made.Writes.insert_or_assign(AccessPath::result(),
+                                 Write{Write::Kind::Acquired, {Range::Min, 0}});
+  return Made;
+}
+
+/// Leaves out each path that another leads to, and if there are still many, goes up to the objects.
+static std::vector<AccessPath> outermost(std::set<AccessPath> Paths) {
+  std::vector<AccessPath> Kept;
+  for (const AccessPath &Path : Paths)
+    if (Kept.empty() || !Kept.back().leadsTo(Path))
+      Kept.push_back(Path);
+  auto CanGoUp = [](const AccessPath &Path) {
+    return Path.Steps.size() > (Path.From == AccessPath::Root::Argument && !Path.Steps.empty() &&
+                                Path.Steps.front().By == AccessPath::Step::Kind::Target);
+  };
+  if (Kept.size() <= MaxExposedPaths || llvm::none_of(Kept, CanGoUp))
+    return Kept;
+  Paths.clear();
+  for (AccessPath &Path : Kept) {
+    Path.Steps.resize(Path.Steps.size() - CanGoUp(Path));
+    Paths.insert(Path);
+  }
+  return outermost(std::move(Paths));
+}
+
+std::vector<Effect> ExitStates::describeUnwatched() const {
+  std::set<AccessPath> Trusted, Exposed, Revealed;
+  bool RunsUnseen = false, RunsLibrary = false;
+  for (NodeId Id = 0; Id < Memory.size(); ++Id) {
+    const PointsTo::Object &At = Memory[Id];
+    const Tracking::Treatment &Does = Cells.treatmentOf(Id);
+    bool IsUnwatched =
+        Does.Store && At.From != Origin::Local && !llvm::is_contained(Cells.outputs(), Id);
+    for (NodeId Held :
+         IsUnwatched ? llvm::ArrayRef(Memory.of(At.Value).Nodes) : llvm::ArrayRef<NodeId>())
+      if (std::optional<AccessPath> Path =
+              Held == At.OnEntry ? std::nullopt : valuePathOf(Memory[Held].Root);
+          Path && (Memory[Held].HeldBy == None || Memory[Memory[Held].HeldBy].FitsHandle))
+        Trusted.insert(*Path);
+    if (std::optional<AccessPath> Path = At.Parent == None && (Does.Release || Does.Escapes) &&
+                                                 !llvm::is_contained(Cells.inputs(), Id)
+                                             ? valuePathOf(Id)
+                                             : std::nullopt;
+        Path && (At.HeldBy == None || Memory[At.HeldBy].FitsHandle))
+      Trusted.insert(*Path);
+
+    bool IsExposed = Does.IsExposed || (Does.Escapes && At.From == Origin::Outside) ||
+                     IsUnwatched || (At.IsTooDeep && At.FitsHandle);
+    std::optional<AccessPath> Path =
+        At.From == Origin::Local || Memory[At.Root].isResult() || (!IsExposed && !Does.IsRevealed)
+            ? std::nullopt
+            : Memory.pathOf(Id);
+    if (Path)
+      (IsExposed ? Exposed : Revealed).insert(*Path);
+  }
+  for (auto [Op, IsInLoop] : Memory.operations()) {
+    RunsUnseen |= Op->Does == MemoryOp::Kind::RunUnseen;
+    RunsLibrary |= Op->Does == MemoryOp::Kind::RunLibrary;
+  }
+
+  // The globals that a function and its callees touch can be too many to list.
+  for (std::set<AccessPath> *Paths : {&Trusted, &Exposed, &Revealed}) {
+    auto IsGlobal = [](const AccessPath &Path) { return Path.From == AccessPath::Root::Global; };
+    if (size_t(llvm::count_if(*Paths, IsGlobal)) > MaxExposedPaths / 2)
+      RunsUnseen |= std::erase_if(*Paths, IsGlobal) > 0;
+  }
+  std::vector<Effect> Effects;
+  std::vector<AccessPath> Outer = outermost(std::move(Exposed));
+  auto AddUnlessExposed = [&](Verb Does, const AccessPath &Path) {
+    if (llvm::none_of(Outer, [&](const AccessPath &Around) {
+          return Around.leadsTo(Path) && (Does == Verb::Reveal || !Path.Steps.empty());
+        }))
+      Effects.push_back({Does, {Path}});
+  };
+  for (const AccessPath &Path : Trusted)
+    AddUnlessExposed(Verb::Trust, Path);
+  for (const AccessPath &Path : outermost(std::move(Revealed)))
+    AddUnlessExposed(Verb::Reveal, Path);
+  for (const AccessPath &Path : Outer)
+    Effects.push_back({Verb::Expose, {Path}});
+  if (RunsUnseen || RunsLibrary)
+    Effects.push_back({RunsUnseen ? Verb::RunUnseen : Verb::RunLibrary});
+  return Effects;
+}
+
+} // namespace rask

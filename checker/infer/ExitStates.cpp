@@ -1,0 +1,190 @@
+#include "infer/ExitStates.h"
+
+#include "flow/Solver.h"
+
+namespace rask {
+
+using flow::Instr;
+using flow::Op;
+using namespace flow::own;
+
+/// The numbers that outcomes may depend on, and the cases that one exit may be split into.
+constexpr size_t MaxSubjects = 6, MaxSplits = 48;
+
+/// Marks whatever `Marked` flows to, or with `Backward` from, through copies of numbers.
+static void spreadOverCopies(const flow::Function &IR, std::vector<bool> &Marked, bool Backward) {
+  std::vector<llvm::SmallVector<CellId, 1>> Next(IR.Cells.size());
+  for (const flow::Block &B : IR.Blocks)
+    for (const Instr &I : B.Instrs)
+      if (I.Code == Op::Copy)
+        Backward ? Next[I.Cell].push_back(I.Source) : Next[I.Source].push_back(I.Cell);
+  std::vector<CellId> Work;
+  for (CellId Id = 0; Id < Marked.size(); ++Id)
+    if (Marked[Id])
+      Work.push_back(Id);
+  while (!Work.empty()) {
+    CellId Id = Work.back();
+    Work.pop_back();
+    for (CellId Other : Next[Id])
+      if (!Marked[Other]) {
+        Marked[Other] = true;
+        Work.push_back(Other);
+      }
+  }
+}
+
+static std::vector<bool> cellsWhere(const flow::Function &IR,
+                                    llvm::function_ref<bool(const Instr &)> Holds) {
+  std::vector<bool> Found(IR.Cells.size());
+  for (const flow::Block &B : IR.Blocks)
+    for (const Instr &I : B.Instrs)
+      if (I.Cell != None && IR.Cells[I.Cell].Holds == flow::Cell::Kind::Number && Holds(I))
+        Found[I.Cell] = true;
+  return Found;
+}
+
+bool ExitStates::testsUnwatchedState(const std::vector<bool> &IsWritten) const {
+  std::vector<bool> IsUnknown = cellsWhere(IR, [&](const Instr &I) {
+    return (I.Code == Op::Set && I.Numbers == Range() && !Body.Chance.contains(I.Cell)) ||
+           I.Code == Op::Add;
+  });
+  for (CellId Id = 0; Id < IsWritten.size(); ++Id)
+    if (!IsWritten[Id] && !llvm::is_contained(SubjectCells, Id))
+      IsUnknown[Id] = true;
+  for (NodeId Id = 0; Id < Memory.size(); ++Id)
+    if (Memory[Id].OnEntry != None && !llvm::is_contained(SubjectCells, Memory[Id].Value))
+      IsUnknown[Memory[Id].Value] = true;
+  spreadOverCopies(IR, IsUnknown, /*Backward=*/false);
+  return Body.TestsUnknown ||
+         llvm::is_contained(
+             cellsWhere(IR,
+                        [&](const Instr &I) { return I.Code == Op::Assume && IsUnknown[I.Cell]; }),
+             true);
+}
+
+void ExitStates::chooseSubjects() {
+  std::vector<bool> IsTested = cellsWhere(IR, [](const Instr &I) { return I.Code == Op::Assume; });
+  const std::vector<bool> IsWritten = cellsWhere(IR, std::mem_fn(&Instr::writes));
+  spreadOverCopies(IR, IsTested, /*Backward=*/true);
+  std::vector<std::pair<Precondition, CellId>> Candidates;
+  for (NodeId Id = 0; Id < Memory.size() && Wanted == Detail::Everything; ++Id) {
+    CellId Value = Memory[Id].Value;
+    std::optional<AccessPath> Path = Memory[Id].OnEntry == None ? std::nullopt : Memory.pathOf(Id);
+    if (!Path)
+      continue;
+    if (IsTested[Value])
+      Candidates.push_back({{*Path, {}}, Value});
+    for (const BitTest &Bits : Body.BitTests)
+      if (Bits.Of == Value && IsTested[Bits.Tested] && !IsWritten[Value])
+        Candidates.push_back({{*Path, {}, Bits.Bits}, Bits.Tested});
+  }
+  llvm::sort(Candidates, [](const auto &A, const auto &B) {
+    auto Rank = [](const AccessPath &Path) {
+      return std::pair(Path.Steps.size() + (Path.From == AccessPath::Root::Global ? 2 : 0), Path);
+    };
+    return std::pair(Rank(A.first.Of), A.second) < std::pair(Rank(B.first.Of), B.second);
+  });
+  for (const auto &[Subject, Id] : llvm::ArrayRef(Candidates).take_front(MaxSubjects)) {
+    Found.Subjects.push_back(Subject);
+    SubjectCells.push_back(Id);
+  }
+  Found.HasHiddenCondition = testsUnwatchedState(IsWritten);
+
+  // A summary speaks of the values on entry.
+  std::vector<Instr> &Entry = IR.Blocks.front().Instrs;
+  for (CellId &Id : SubjectCells)
+    if (IsWritten[Id]) {
+      IR.Cells.push_back(flow::Cell(IR.Cells[Id]));
+      Entry.insert(Entry.begin(), {Op::Copy, CellId(IR.Cells.size() - 1), Id});
+      Id = IR.Cells.size() - 1;
+    }
+}
+
+void ExitStates::observe(CellId Id) {
+  if (Id != None && !llvm::is_contained(Observed, Id))
+    Observed.push_back(Id);
+}
+
+void ExitStates::observeInterface() {
+  for (NodeId Input : Cells.inputs())
+    observe(Cells.stateOf(Input));
+  for (const InterfacePlace &Lent : Body.Interface)
+    Lent.Where->walk([&](Place &Part) { observe(Part.State); });
+  observe(Body.ReturnsOwner);
+  for (NodeId Slot : Cells.outputs()) {
+    observe(Memory[Slot].Value);
+    observe(Cells.selectorOf(Memory[Slot].Value));
+    for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
+      if (Memory[Held].From == Node::Origin::Acquired)
+        observe(Cells.stateOf(Memory[Held].Root));
+  }
+  for (CellId Id : SubjectCells)
+    observe(Id);
+  for (BlockId Exit : {Body.Returned, Body.Unwound})
+    for (CellId Id : Observed)
+      IR.Blocks[Expanded.endOf(Exit)].Instrs.push_back({Op::Observe, Id});
+}
+
+/// The sets of values that are worth telling apart in a cell.
+llvm::SmallVector<Mask, 4> ExitStates::alternatives(CellId Id, Mask Values) const {
+  llvm::SmallVector<Mask, 4> Parts;
+  const flow::Cell &Of = IR.Cells[Id];
+  bool IsResult = llvm::any_of(Cells.outputs(), [&](NodeId Slot) {
+    return Memory[Slot].Value == Id && Memory[Slot].isResult();
+  });
+  if (Of.Holds == flow::Cell::Kind::Ownership) {
+    for (Mask Group : {Consumed | Misused, Live, ~(Consumed | Misused | Live)})
+      Parts.push_back(Values & Group);
+  } else if (Of.Holds == flow::Cell::Kind::Selector) {
+    for (; Values; Values &= Values - 1)
+      Parts.push_back(Values & ~(Values - 1));
+  } else if (IsResult || llvm::is_contained(SubjectCells, Id)) {
+    const flow::Partition &Pieces = IR.Partitions[Of.Partition];
+    for (Range Run : Pieces.numbersOf(Values))
+      Parts.push_back(Pieces.overlapping(Run));
+  }
+  llvm::erase(Parts, 0);
+  return Parts;
+}
+
+void ExitStates::split(Outcome::Exit Way, Row Values, size_t Column, size_t &Budget) {
+  for (; Column < Observed.size(); ++Column) {
+    llvm::SmallVector<Mask, 4> Parts = alternatives(Observed[Column], Values[Column]);
+    if (Parts.size() < 2 || Parts.size() > Budget)
+      continue;
+    Budget -= Parts.size();
+    for (Mask Part : Parts) {
+      Values[Column] = Part;
+      split(Way, Values, Column + 1, Budget);
+    }
+    return;
+  }
+  Found.All.push_back(describe(Way, Values));
+}
+
+std::optional<Cases> ExitStates::read() {
+  if (Expanded.code().TooLarge)
+    return std::nullopt;
+  chooseSubjects();
+  observeInterface();
+  flow::prepare(IR);
+  flow::Solver Flow(IR);
+  if (!Flow.solve())
+    return std::nullopt;
+  for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
+                           std::pair(Outcome::Exit::Throws, Body.Unwound)}) {
+    std::optional<flow::Relation> AtExit =
+        Flow.valuesAfter(Expanded.endOf(Exit), Observed, IsExact);
+    size_t Budget = MaxSplits;
+    for (size_t Index = 0; AtExit && Index < AtExit->rows(); ++Index) {
+      Row Values;
+      for (CellId Id : Observed)
+        Values.push_back(AtExit->at(Index, AtExit->columnOf(Id)));
+      split(Way, std::move(Values), 0, Budget);
+    }
+  }
+  Found.Always = describeUnwatched();
+  return std::move(Found);
+}
+
+} // namespace rask

@@ -1,0 +1,68 @@
+// Solves a lowered body with an eye on what its caller can see, and reads a case off each
+// combination of values that can hold where the body is left.
+#pragma once
+
+#include "flow/Relation.h"
+#include "infer/Cases.h"
+#include "own/Expansion.h"
+
+namespace rask {
+
+class ExitStates {
+public:
+  ExitStates(const Lowered &Body, Detail Wanted)
+      : Body(Body), Wanted(Wanted), Expanded(Body, Wanted), Memory(Expanded.memory()),
+        Cells(Expanded.tracking()), IR(Expanded.code().IR) {}
+
+  /// Returns nothing if the body is past a limit.
+  std::optional<Cases> read();
+  /// After read(): whether each case can really happen.
+  bool isExact() const { return IsExact; }
+
+private:
+  /// One value set for each observed cell.
+  using Row = llvm::SmallVector<Mask, 16>;
+
+  // ExitStates.cpp: choosing what to watch.
+  void chooseSubjects();
+  bool testsUnwatchedState(const std::vector<bool> &IsWritten) const;
+  void observe(CellId Id);
+  void observeInterface();
+  void split(Outcome::Exit Way, Row Values, size_t Column, size_t &Budget);
+  llvm::SmallVector<Mask, 4> alternatives(CellId Id, Mask Values) const;
+
+  // Describe.cpp: from values to fates and writes.
+  Mask valuesOf(const Row &Values, CellId Id) const;
+  Range numbersOf(CellId Id, Mask Values) const;
+  Case describe(Outcome::Exit Way, const Row &Values) const;
+  std::optional<Fate> fateOf(NodeId Input, Mask States) const;
+  std::optional<Fate> fateOf(Place &Borrowed, const Row &Values) const;
+  /// The roots that a case has acquired, and the slots that it has described.
+  struct Reached {
+    llvm::DenseMap<NodeId, AccessPath> Roots;
+    llvm::DenseSet<NodeId> Slots;
+  };
+  void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
+                    Case &Into) const;
+  void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,
+                        Reached &Seen, Case &Into) const;
+  void escapeHeld(NodeId Slot, Mask Held, Case &Into) const;
+  /// What the caller calls the value or the object that a root is.
+  std::optional<AccessPath> valuePathOf(NodeId Root) const;
+  std::vector<Effect> describeUnwatched() const;
+  uint32_t firstSite(Place &Lent, Site::Kind What) const;
+
+  const Lowered &Body;
+  Detail Wanted;
+  Expansion Expanded;
+  const PointsTo &Memory;
+  const Tracking &Cells;
+  flow::Function &IR;
+
+  Cases Found;
+  /// The cell of each subject, and every cell that is watched.
+  std::vector<CellId> SubjectCells, Observed;
+  bool IsExact = true;
+};
+
+} // namespace rask

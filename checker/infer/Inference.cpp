@@ -1,0 +1,250 @@
+#include "infer/Inference.h"
+
+#include "infer/ExitStates.h"
+#include "support/Limits.h"
+#include "types/Marks.h"
+
+#include "clang/AST/StmtCXX.h"
+#include "llvm/ADT/SCCIterator.h"
+
+using namespace clang;
+
+namespace rask {
+namespace {
+
+/// The call graph, as far as one search follows it.
+struct Search {
+  struct Vertex {
+    Search *In;
+    Inference::Body *Function;
+    std::optional<std::vector<Vertex *>> Edges = {};
+  };
+
+  Vertex *vertexOf(Inference::Body *Function) {
+    Vertex *&Known = Vertices[Function];
+    return Known ? Known : Known = &Storage.emplace_back(Vertex{this, Function});
+  }
+  std::vector<Vertex *> &edgesOf(Vertex &From) {
+    if (!From.Edges) {
+      From.Edges.emplace();
+      for (Inference::Body *Callee : Successors(*From.Function))
+        From.Edges->push_back(vertexOf(Callee));
+    }
+    return *From.Edges;
+  }
+
+  llvm::function_ref<std::vector<Inference::Body *>(Inference::Body &)> Successors;
+  std::deque<Vertex> Storage = {};
+  llvm::DenseMap<Inference::Body *, Vertex *> Vertices{};
+};
+
+} // namespace
+} // namespace rask
+
+template <> struct llvm::GraphTraits<rask::Search::Vertex *> {
+  using NodeRef = rask::Search::Vertex *;
+  using ChildIteratorType = std::vector<NodeRef>::iterator;
+  static NodeRef getEntryNode(NodeRef Root) { return Root; }
+  static ChildIteratorType child_begin(NodeRef From) { return From->In->edgesOf(*From).begin(); }
+  static ChildIteratorType child_end(NodeRef From) { return From->In->edgesOf(*From).end(); }
+};
+
+namespace rask {
+
+/// A body this small that calls nothing is summarised for the constant that it may return.
+constexpr size_t TrivialSize = 12;
+/// Larger bodies are not asked how their outcomes depend on numbers.
+constexpr size_t MaxBlocksForDetail = 600;
+/// How often the summary of a recursive function may change before it is given up.
+constexpr unsigned MaxRevisions = 8;
+
+Inference::Body &Inference::bodyOf(const Decl *Unit) {
+  Body *&Known = Bodies[Unit];
+  return *(Known ? Known : Known = &Storage.emplace_back(Body{Unit, survey(Unit, Rules)}));
+}
+
+bool Inference::canBeSummarised(const Body &Callee) const {
+  const auto *Function = cast<FunctionDecl>(Callee.Unit);
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
+  return !Callee.Found.Invalid && Callee.Found.Depth <= MaxNesting && !Function->isInvalidDecl() &&
+         !Function->isDependentContext() && !Function->isWeak() &&
+         !isa<CoroutineBodyStmt>(Function->getBody()) && !marksOf(Function).has(Mark::Unchecked) &&
+         !Rules.Models.of(Function) &&
+         !(Method &&
+           (Rules.Models.of(Method->getParent()) ||
+            (Method->getParent()->isLambda() && (Method->getParent()->capture_size() > 0 ||
+                                                 !Method->isImplicitObjectMemberFunction())))) &&
+         !(Constructor && Constructor->isInheritingConstructor());
+}
+
+void Inference::link(Body &Caller) {
+  if (std::exchange(Caller.IsLinked, true))
+    return;
+  for (const FunctionDecl *Definition : Caller.Found.Callees)
+    if (Body &Callee = bodyOf(Definition); canBeSummarised(Callee))
+      Caller.Callees.push_back(&Callee);
+}
+
+void Inference::forEachCycle(Body &Root,
+                             llvm::function_ref<bool(const Body &, const Body &)> Follows,
+                             llvm::function_ref<void(ArrayRef<Body *>, bool)> Visit) {
+  auto Successors = [&](Body &Caller) {
+    link(Caller);
+    std::vector<Body *> Followed;
+    llvm::copy_if(Caller.Callees, std::back_inserter(Followed),
+                  [&](const Body *Callee) { return Follows(Caller, *Callee); });
+    return Followed;
+  };
+  Search Graph{Successors};
+  for (auto It = llvm::scc_begin(Graph.vertexOf(&Root)); !It.isAtEnd(); ++It)
+    Visit(llvm::to_vector(
+              llvm::map_range(*It, [](const Search::Vertex *One) { return One->Function; })),
+          It.hasCycle());
+}
+
+void Inference::classify(Body &Root) {
+  if (Root.IsClassified)
+    return;
+  forEachCycle(
+      Root, [](const Body &, const Body &Callee) { return !Callee.IsClassified; },
+      [](ArrayRef<Body *> Cycle, bool) {
+        bool Gradual = false, Handles = false, Exits = false;
+        for (const Body *One : Cycle) {
+          Gradual |= One->Found.Touches.Gradual;
+          Handles |= One->Found.TouchesHandles;
+          Exits |= One->Found.NamesNoReturn;
+          for (const Body *Callee : One->Callees) {
+            Gradual |= Callee->ReachesGradual;
+            Handles |= Callee->ReachesHandles;
+            Exits |= Callee->MayNotReturn;
+          }
+        }
+        for (Body *One : Cycle) {
+          One->ReachesGradual = Gradual;
+          One->ReachesHandles = Handles;
+          One->MayNotReturn = Exits && !One->Found.HasReturn;
+          One->IsClassified = true;
+        }
+      });
+}
+
+bool Inference::sees(const Body &Caller, const Body &Callee, Discipline Under) const {
+  assert(Caller.IsClassified && Callee.IsClassified && "prepare() was not called");
+  if (Under == Discipline::Full || Callee.MayNotReturn)
+    return Callee.MayNotReturn;
+  // Any function can be handed a handle, which is only a number. A class shows in its callees'
+  // types.
+  bool PassesHandles =
+      Rules.Models.models().definesHandles() && (Caller.ReachesHandles || !Caller.ReachesGradual);
+  return PassesHandles || Callee.ReachesGradual ||
+         (Callee.Found.Size <= TrivialSize && Callee.Found.Callees.empty());
+}
+
+std::optional<Summary> Inference::summariseOnce(const Body &Function) {
+  std::unique_ptr<Lowered> Code = lower(
+      Function.Unit, Rules, Others, {Discipline::Gradual, StrictExceptions, Function.Found.Depth});
+  if (Code->TooLarge)
+    return std::nullopt;
+  for (Detail Wanted : {Detail::Everything, Detail::Resources}) {
+    if (Wanted == Detail::Everything && Code->IR.Blocks.size() > MaxBlocksForDetail)
+      continue;
+    ExitStates Exits(*Code, Wanted);
+    std::optional<Cases> Found = Exits.read();
+    if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
+      continue;
+    if (!Exits.isExact())
+      Found->collapse();
+    Found->reduce();
+    Summary Does = Found->toSummary();
+    Does.ListsExceptions = !isDeclaredThrowing(cast<FunctionDecl>(Function.Unit), nullptr);
+    return Does;
+  }
+  return std::nullopt;
+}
+
+/// Each round sees only the summaries of the round before, so the order within it plays no part.
+void Inference::solveCycle(ArrayRef<Body *> Cycle) {
+  llvm::DenseMap<const Body *, std::vector<Body *>> Callers;
+  llvm::DenseMap<const Body *, unsigned> Revisions;
+  for (Body *One : Cycle) {
+    // At first no call in the cycle comes back, so the first round finds the base cases.
+    One->Does.emplace().Outcomes.clear();
+    One->Does->IsInferred = true;
+    for (const Body *Callee : One->Callees)
+      Callers[Callee].push_back(One);
+  }
+  llvm::SetVector<Body *> Stale(Cycle.begin(), Cycle.end());
+  while (!Stale.empty()) {
+    std::vector<std::pair<Body *, std::optional<Summary>>> Changed;
+    for (Body *One : Stale.takeVector())
+      if (std::optional<Summary> New =
+              Revisions[One] < MaxRevisions ? summariseOnce(*One) : std::nullopt;
+          One->Does && New != One->Does)
+        Changed.emplace_back(One, std::move(New));
+    for (auto &[One, New] : Changed) {
+      One->Does = std::move(New);
+      ++Revisions[One];
+      Stale.insert(Callers[One].begin(), Callers[One].end());
+    }
+  }
+}
+
+void Inference::summarise(Body &Root) {
+  if (Root.IsSummarised)
+    return;
+  forEachCycle(
+      Root,
+      [&](const Body &Caller, const Body &Callee) {
+        return !Callee.IsSummarised && sees(Caller, Callee, Discipline::Gradual);
+      },
+      [&](ArrayRef<Body *> Cycle, bool IsRecursive) {
+        if (IsRecursive)
+          solveCycle(Cycle);
+        else
+          Cycle.front()->Does = summariseOnce(*Cycle.front());
+        for (Body *One : Cycle)
+          One->IsSummarised = true;
+      });
+}
+
+void Inference::prepare(const Decl *Unit, Discipline Under) {
+  Body &Caller = bodyOf(Unit);
+  classify(Caller);
+  for (Body *Callee : Caller.Callees)
+    if (sees(Caller, *Callee, Under))
+      summarise(*Callee);
+}
+
+bool Inference::hasGradualValues(const Decl *Unit) {
+  Body &Caller = bodyOf(Unit);
+  if (Caller.Found.Touches.Gradual || !Rules.Models.models().definesHandles())
+    return Caller.Found.Touches.Gradual;
+  classify(Caller);
+  return llvm::any_of(Caller.Callees, [&](Body *Callee) {
+    if (Callee->ReachesHandles)
+      summarise(*Callee);
+    return Callee->ReachesHandles && Callee->Does &&
+           Rules.Models.models().touchesHandles(*Callee->Does);
+  });
+}
+
+const Summary *Inference::summaryOf(const Decl *Caller, const FunctionDecl *Callee,
+                                    Discipline Under) {
+  const FunctionDecl *Definition = definitionInSight(Callee);
+  const Body *From = Bodies.lookup(Caller), *To = Bodies.lookup(Definition);
+  if (!From || !From->IsClassified || !To || !To->Does || !From->Found.Callees.contains(Definition))
+    return nullptr;
+  return sees(*From, *To, Under) ? &*To->Does : nullptr;
+}
+
+const Summary *Inference::infer(const FunctionDecl *Definition) {
+  Body &Function = bodyOf(Definition);
+  if (!canBeSummarised(Function))
+    return nullptr;
+  classify(Function);
+  summarise(Function);
+  return Function.Does ? &*Function.Does : nullptr;
+}
+
+} // namespace rask

@@ -1,0 +1,65 @@
+// Infers the summaries of a unit's functions from their bodies: callees first, and the functions of
+// a recursive cycle together, until nothing changes.
+//
+// Only what a checked function can depend on is inferred. Which summaries a body gets to see
+// depends on that body alone, so the answer is the same in whichever order functions are asked for.
+#pragma once
+
+#include "calls/Survey.h"
+#include "lower/Lower.h"
+
+#include <deque>
+
+namespace rask {
+
+class Inference {
+public:
+  /// A body, and what is known of it.
+  struct Body {
+    const clang::Decl *Unit;
+    Survey Found;
+    /// Those of its callees whose bodies may be read.
+    std::vector<Body *> Callees = {};
+    /// It or something that it calls touches a gradual value, or a handle.
+    bool ReachesGradual = false, ReachesHandles = false;
+    /// It has no `return`, and calls something that may not return either.
+    bool MayNotReturn = false;
+    std::optional<Summary> Does = {};
+    bool IsLinked = false, IsClassified = false, IsSummarised = false;
+  };
+
+  Inference(Contract &Rules, OtherBodies &Others, bool StrictExceptions)
+      : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions) {}
+
+  const Survey &surveyOf(const clang::Decl *Unit) { return bodyOf(Unit).Found; }
+  /// Whether the body, or a callee on its behalf, acquires or releases a gradual value.
+  bool hasGradualValues(const clang::Decl *Unit);
+  /// Infers all that summaryOf() can be asked while `Unit` is lowered.
+  void prepare(const clang::Decl *Unit, Discipline Under);
+  const Summary *summaryOf(const clang::Decl *Caller, const clang::FunctionDecl *Callee,
+                           Discipline Under);
+  /// Infers the summary of a function that nothing may call. Null if it cannot have one.
+  const Summary *infer(const clang::FunctionDecl *Definition);
+
+private:
+  Body &bodyOf(const clang::Decl *Unit);
+  bool canBeSummarised(const Body &Callee) const;
+  void link(Body &Caller);
+  /// Whether lowering `Caller` goes by the summary of `Callee`.
+  bool sees(const Body &Caller, const Body &Callee, Discipline Under) const;
+  /// Visits the cycles among the bodies that `Edges` reach from `Root`, callees first.
+  void forEachCycle(Body &Root, llvm::function_ref<bool(const Body &, const Body &)> Follows,
+                    llvm::function_ref<void(llvm::ArrayRef<Body *>, bool IsRecursive)> Visit);
+  void classify(Body &Root);
+  void summarise(Body &Root);
+  void solveCycle(llvm::ArrayRef<Body *> Cycle);
+  std::optional<Summary> summariseOnce(const Body &Function);
+
+  Contract &Rules;
+  OtherBodies &Others;
+  bool StrictExceptions;
+  std::deque<Body> Storage;
+  llvm::DenseMap<const clang::Decl *, Body *> Bodies;
+};
+
+} // namespace rask

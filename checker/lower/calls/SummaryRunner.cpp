@@ -1,0 +1,280 @@
+#include "lower/calls/SummaryRunner.h"
+#include "calls/Callees.h"
+#include "lower/calls/Calls.h"
+#include "lower/control/Conditions.h"
+#include "lower/control/Scopes.h"
+#include "lower/control/Unwinding.h"
+#include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
+#include "lower/values/Transfers.h"
+
+#include "clang/AST/Attr.h"
+
+using namespace clang;
+
+namespace rask {
+
+Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
+  scan();
+  passOperands();
+  if (MayThrow)
+    Known.clobberMemory();
+  if (Inline) {
+    Result = Inline();
+    ResultIsFinished = true;
+  } else {
+    prepareResult();
+  }
+  run(Does.Effects);
+  // Whether the call has succeeded is a question about its result.
+  if (llvm::any_of(Does.Outcomes, [](const Outcome &One) { return One.Succeeds.has_value(); }))
+    finishResult();
+  if (Does.Outcomes.size() == 1)
+    run(Does.Outcomes.front());
+  else
+    Code.fork(Does.Outcomes.size(), [&](size_t I) { run(Does.Outcomes[I]); });
+  finishResult();
+  return Result;
+}
+
+void SummaryRunner::run(const Outcome &One) {
+  ResultIsWritten &= !Does.IsInferred;
+  loadOperands(One);
+  for (const Precondition &Need : One.Needs) {
+    Number Tested = valueAt(Need.Of);
+    Known.assume({Need.Bits ? Known.mask(Tested, Need.Bits, {}) : Tested, Need.In});
+  }
+  if (One.Succeeds)
+    Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
+  run(One.Effects);
+  if (One.Way == Outcome::Exit::Throws)
+    Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
+  if (One.Way != Outcome::Exit::Returns)
+    Code.stop();
+  else if (One.Result != Range())
+    yield({One.Result});
+  Loaded.clear();
+}
+
+void SummaryRunner::scan() {
+  Does.forEachPath([&](const Effect &, const AccessPath &Path) {
+    MentionsElement |= Path.From == Root::Element;
+    MentionsResult |= Path.From == Root::Result;
+  });
+  Does.forEachEffect([&](const Effect &E) {
+    Compares |= E.Does >= Verb::Equal && E.Does <= Verb::Truth;
+    MayThrow |= E.Does == Verb::MayThrow;
+    SetsNumber |= E.Does == Verb::Test || E.Does == Verb::Lend;
+  });
+  SetsNumber |=
+      C.Model || MentionsResult || Does.Outcomes.size() > 1 ||
+      llvm::any_of(Does.Outcomes, [](const Outcome &One) { return One.Result != Range(); });
+}
+
+void SummaryRunner::raise() {
+  if (Does.ListsExceptions)
+    Unwinding.raiseUnseenFromCall(C.Callee, C.Loc);
+  else
+    Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
+}
+
+/// Whether the result of a call tells of the world outside, and not of the program's own state.
+static bool dependsOnChance(const Call &C, Contract &Rules) {
+  return C.Callee &&
+         (C.Model || (Rules.isInSystemHeader(C.Callee) ? !C.Object && !C.Callee->hasAttr<PureAttr>()
+                                                       : !C.Object && C.Arguments.empty()));
+}
+
+void SummaryRunner::prepareResult() {
+  bool IsModelled = C.Model && !Does.IsInferred && MentionsResult;
+  const Shape *Is = Types.of(C.Result);
+  // A constructor's summary speaks of the fields of the object that it makes.
+  bool IsFilled =
+      Is && Is->IsHolder && Does.IsInferred && isa_and_nonnull<CXXConstructorDecl>(C.Callee);
+  if (!IsModelled && !IsFilled)
+    Is = nullptr;
+  if (!Is && IsModelled) {
+    SmallVector<const Shape *> Given;
+    if (MentionsElement)
+      Given.push_back(Types.of(elementType()));
+    for (const Operand &Argument : C.Arguments)
+      Given.push_back(Argument.V.Movable ? Argument.V.shape() : nullptr);
+    Is = Types.holding(C.Result, Given);
+  }
+  if (Is) {
+    Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
+    IsFilled ? Own.bear(*Made, Birth::Unowned, C.Loc) : Own.vacate(*Made);
+  }
+  bool IsScalar = Facts::isScalar(C.Result),
+       IsChance = Memory.enabled() && dependsOnChance(C, Rules);
+  if ((IsScalar && (SetsNumber || IsChance)) || (Compares && !Made) ||
+      (!Is && Does.Outcomes.size() > 1 && !C.Result->isVoidType())) {
+    Result.Num = Number::in(Made && Made->Number != None ? Made->Number : Known.cellFor(C.Result));
+    Code.set(Result.Num.Cell, Range());
+    if (IsChance || (Does.IsInferred && MentionsResult))
+      Code.output().Chance.insert(Result.Num.Cell);
+  }
+  if (Storage.isFollowed(C.Result) && !C.Result->isArrayType() &&
+      (!IsScalar || (MentionsResult && !Types.of(C.Result))))
+    ResultAt = Memory.create({Node::Origin::Local, "", C.Loc, IsScalar ? Result.Num.Cell : None});
+}
+
+/// The result exists only once the call can no longer throw.
+void SummaryRunner::finishResult() {
+  if (std::exchange(ResultIsFinished, true))
+    return;
+  if (Made) {
+    Scopes.pushCleanup({Cleanup::Kind::Drop, Made});
+    bool IsAddress = Result.IsAddress;
+    Result = Value::at(Made, true);
+    Result.IsAddress = IsAddress;
+  } else if (!ResultIsSet) {
+    Number Yielded = Result.Num;
+    Result = Calls.resultOf(C, ConsumedReference);
+    if (Place *Handle = Result.shape() ? Result.Where.only() : nullptr;
+        Handle && Handle->Number != None && Yielded.Cell != None)
+      Known.store(Handle->Number, Yielded);
+    else if (!Result.shape() || Result.Num.Cell == None)
+      Result.Num = Yielded.isNamed() || C.Model ? Yielded : Calls.resultOfPure(C);
+  }
+  bool IsScalar = Facts::isScalar(C.Result);
+  if (ResultAt)
+    Scopes.pushEnd(ResultAt, IsScalar ? QualType() : C.Result,
+                   IsScalar ? nullptr : Result.Where.only(), C.Loc);
+  if (ResultAt && !IsScalar)
+    Result.At = ResultAt;
+}
+
+void SummaryRunner::yield(Number N) {
+  if (Result.Num.Cell == None)
+    return;
+  // A result that holds a resource keeps it, and only its number is narrowed.
+  if ((ResultIsWritten || ResultIsFinished) && N.Cell == None)
+    Code.assume(Result.Num.Cell, N.Known);
+  else
+    Known.store(Result.Num.Cell, N);
+  if (N.CastFrom != None)
+    Memory.escape(N, C.Loc);
+}
+
+void SummaryRunner::run(ArrayRef<Effect> Effects) {
+  for (const Effect &E : Effects)
+    run(E);
+}
+
+void SummaryRunner::run(const Effect &E) {
+  ArrayRef<AccessPath> Named = E.Operands;
+  switch (E.Does) {
+  case Verb::Consume:
+  case Verb::Adopt:
+    return consume(E);
+  case Verb::Use:
+    return use(E);
+  case Verb::Ignore:
+    return;
+  case Verb::Trust:
+  case Verb::Lend:
+    return trust(E);
+  case Verb::Expose:
+  case Verb::Reveal:
+    return expose(E);
+  case Verb::Lose:
+    return lose(E);
+  case Verb::Settle:
+  case Verb::Refill:
+    return settle(E);
+  case Verb::Receive:
+    if (ResultAt && Result.Num.Cell != None)
+      Memory.receive(Result.Num.Cell, {Site::Kind::Receive, C.Loc}, true);
+    ResultIsWritten = true;
+    return;
+  case Verb::Set:
+    return write(E, {E.Number});
+  case Verb::Copy:
+    return write(E, valueAt(Named[1]));
+  case Verb::MayThrow:
+    return raise();
+  case Verb::RunLibrary:
+  case Verb::RunUnseen:
+    return Memory.runUnknownCode(E.Does == Verb::RunLibrary, C.Loc);
+  case Verb::Count:
+    if (const Shape *Is = locate(Named[0]).It.V.Where.shape(); Is && !Is->Folded)
+      Result.Num = Number::constant(Is->Parts.size());
+    return;
+  case Verb::Drop:
+    return Own.change(target(E), C.Loc, [&](Place &P) { Own.drop(P, Loss::Reset, C.Loc); });
+  case Verb::Acquire:
+  case Verb::TryAcquire:
+  case Verb::Clear:
+    return acquire(E);
+  case Verb::Discharge:
+    return Own.change(target(E), C.Loc, [&](Place &P) {
+      P.mostDerived().walk([&](Place &Part) {
+        if (Part.Is->NeedsDischarge && &Part.mostDerived() == &P.mostDerived() &&
+            P.root().From != Place::Origin::Borrowed)
+          Code.map(Part.State, flow::own::Live, flow::own::Unowned);
+      });
+    });
+  case Verb::Yield:
+    return yield({E.Number});
+  case Verb::Test:
+    return test(locate(Named[0]), false);
+  case Verb::Index:
+    return index(locate(Named[0]).It);
+  case Verb::Observe:
+    return observe(locate(Named[0]).It);
+  case Verb::Refer:
+    return refer(Named[0]);
+  case Verb::Release:
+    return release(locate(Named[0]));
+  case Verb::Equal:
+  case Verb::Differ:
+  case Verb::Less:
+  case Verb::AtMost:
+    return compare(E);
+  case Verb::Truth:
+    return truth(locate(Named[0]).It);
+  case Verb::Tie:
+    Result.Tied = operands(Named);
+    ResultIsSet = true;
+    return;
+  case Verb::Require:
+    return require(locate(Named[0]));
+  case Verb::Construct:
+    return fill(Named[0].From == Root::Element ? Located{root(Named[0], 0, false), std::nullopt}
+                                               : locate(Named[0]),
+                operands(Named.drop_front()));
+  case Verb::Assign:
+    return assign(locate(Named[0]), operands(Named.drop_front()));
+  case Verb::Take:
+    return take(E);
+  case Verb::Swap:
+    return swap(locate(Named[0]).It, locate(Named[1]).It);
+  case Verb::Call:
+  case Verb::Spawn:
+    return call(E, operands(Named));
+  case Verb::Repeat:
+    return repeat(E);
+  case Verb::Visit:
+    return visit(E, operands(Named), {});
+  case Verb::Guard:
+  case Verb::Dismiss:
+  case Verb::Run:
+  case Verb::OnError:
+    return guard(E);
+  case Verb::If: {
+    Located At = locate(Named[0]);
+    return Code.fork(2, [&](size_t Fails) {
+      assume(At, !Fails);
+      run(E.Branches[Fails]);
+    });
+  }
+  case Verb::Either:
+    return Code.fork(E.Branches.size(), [&](size_t I) {
+      ResultIsWritten = false;
+      run(E.Branches[I]);
+    });
+  }
+}
+
+} // namespace rask

@@ -1,0 +1,131 @@
+// Lowers a call by applying its summary. docs/models.md says what each effect means.
+#pragma once
+
+#include "lower/Lowering.h"
+
+namespace rask {
+
+class SummaryRunner : Lowering {
+public:
+  SummaryRunner(const Lowering &Parts, const Call &C, const Summary &Does)
+      : Lowering(Parts), C(C), Does(Does) {}
+
+  /// With `Inline`, that lowers the callee's body and gives the result.
+  Value run(llvm::function_ref<Value()> Inline = nullptr);
+
+private:
+  using Verb = Effect::Verb;
+  using Root = AccessPath::Root;
+
+  /// An operand, and if it is a case of a choice, which.
+  struct Located {
+    Operand It;
+    std::optional<Operand> Whole;
+    size_t Case = 0;
+    bool InResult = false;
+  };
+
+  /// A scalar or an object in plain memory.
+  struct Slot {
+    Number Num;
+    Location At;
+  };
+
+  // SummaryRunner.cpp: a call from start to end.
+  void scan();
+  void raise();
+  void prepareResult();
+  void finishResult();
+  void yield(Number N);
+  void run(const Outcome &One);
+  void run(llvm::ArrayRef<Effect> Effects);
+  void run(const Effect &E);
+
+  // Operands.cpp: what the signature does to each operand.
+  void passOperands();
+  void passObject(Role As);
+  void passArgument(unsigned Index, Role As);
+  void forgetWhatMayChange(unsigned Index);
+  /// Whether the callee's body does more to an operand's linear value than use it.
+  bool bodyChanges(const AccessPath &Operand) const;
+
+  // EffectOwnership.cpp: effects on a linear value, or else on what a slot holds.
+  Slot slotAt(const AccessPath &Path, bool Writes = false);
+  /// The value as it was when the call was made, unless this outcome has acquired into the path.
+  Number valueAt(const AccessPath &Path);
+  void loadOperands(const Outcome &One);
+  Ref placeAt(const AccessPath &Path);
+  /// The linear value that the effect acts on. Empty if it acts on a slot.
+  Ref target(const Effect &E);
+  Site siteOf(Site::Kind What, const Effect &E, const AccessPath &Path);
+  void consume(const Effect &E);
+  void use(const Effect &E);
+  void trust(const Effect &E);
+  void expose(const Effect &E);
+  void acquire(const Effect &E);
+  void acquireInSlot(const Effect &E);
+  void write(const Effect &E, Number Value);
+  void settle(const Effect &E);
+
+  // EffectOperands.cpp: finds what a path names.
+  const Shape *handle(const Effect &E);
+  /// With `Makes`, an `element` is a new value; otherwise it is storage that is not followed.
+  Operand root(const AccessPath &Path, unsigned Index, bool Makes = true);
+  clang::QualType elementType();
+  std::optional<size_t> indexOf(const AccessPath::Step &Step, clang::QualType Whole);
+  /// The object that an operand is or points to.
+  Operand object(Operand Given);
+  Located locate(const AccessPath &Path, unsigned Index);
+  std::vector<Operand> operands(llvm::ArrayRef<AccessPath> Paths);
+
+  Located locate(const AccessPath &Path) { return locate(Path, Path.Index); }
+
+  // EffectResults.cpp: tests, and results that refer to an operand.
+  void assume(const Located &At, bool Holds);
+  void test(const Located &At, bool Negated);
+  void require(const Located &At);
+  /// `wrapper == tag`, in either order. Any other comparison reads both sides.
+  void compare(const Effect &E);
+  /// The result is what the operand converts to as a `bool`.
+  void truth(const Operand &Given);
+  /// The result stays the same for as long as the operand does.
+  void observe(const Operand &Given);
+  void refer(const AccessPath &Path);
+  /// Gives up a value to a raw pointer. Only a smart pointer that adopts it at once is safe.
+  void release(const Located &At);
+  void index(const Operand &Choice);
+
+  // EffectTransfers.cpp: effects that give, move or call.
+  void lose(const Effect &E);
+  /// Fills a place that holds nothing.
+  void fill(const Located &To, llvm::ArrayRef<Operand> From);
+  void take(const Effect &E);
+  void assign(const Located &To, llvm::ArrayRef<Operand> From);
+  void swap(const Operand &A, const Operand &B);
+  void call(const Effect &E, const Operand &Callable, std::vector<Operand> Arguments);
+  void call(const Effect &E, llvm::ArrayRef<Operand> All);
+  void repeat(const Effect &E);
+  /// Calls the visitor with every combination of the cases that the remaining choices can hold.
+  void visit(const Effect &E, llvm::ArrayRef<Operand> All, std::vector<Operand> Chosen);
+  void guard(const Effect &E);
+
+  const Call &C;
+
+  const Summary &Does;
+
+  bool MentionsResult = false, MentionsElement = false, Compares = false, MayThrow = false,
+       SetsNumber = false;
+  /// An operand was consumed through a reference, which the result may give back.
+  bool ConsumedReference = false;
+  std::map<AccessPath, Number> Loaded;
+  /// Where the result is in plain memory, and whether this outcome has put something there.
+  Location ResultAt;
+  bool ResultIsWritten = false;
+
+  /// The result, if the caller owns it.
+  Place *Made = nullptr;
+  Value Result;
+  bool ResultIsSet = false, ResultIsFinished = false;
+};
+
+} // namespace rask

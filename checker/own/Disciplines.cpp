@@ -1,0 +1,120 @@
+// The rules that differ between the two disciplines. Where the checker cannot follow a value, the
+// full one reports that, and the gradual one trusts the code and counts the place.
+
+#include "own/Ownership.h"
+
+namespace rask {
+
+using namespace flow::own;
+
+static void forEachGradualState(Place &P, llvm::function_ref<void(CellId)> Visit) {
+  P.walk([&](Place &Part) {
+    if (Part.State != None && Part.Is->Gradual)
+      Visit(Part.State);
+  });
+}
+
+void Ownership::trust(const Ref &R, Loc At) { lend(R, {Site::Kind::Trust, At}); }
+
+void Ownership::lend(const Ref &R, Site Loan) {
+  if (!goesByBodies(R))
+    return;
+  bool IsLoan = Loan.Is == Site::Kind::Lend;
+  select(R, [&](const Ref::Target &T) {
+    if (!T.Where)
+      return;
+    T.Where->root().Released = true;
+    Loan.Subject = T.Where;
+    SiteId At = Code.site(Loan);
+    forEachGradualState(*T.Where, [&](CellId State) {
+      Code.check(State, Live, Escaped, At);
+      IsLoan ? Code.map(State, Unowned, Lent) : Code.map(State, Unowned | Lent, Escaped);
+    });
+  });
+}
+
+void Ownership::expose(const Ref &R, Loc At) {
+  if (!goesByBodies(R))
+    return;
+  select(R, [&](const Ref::Target &T) {
+    if (!T.Where)
+      return;
+    Place &P = *T.Where;
+    if (P.Is->Model && P.Is->Model->IsOutParameter && !T.Vague)
+      return Code.map(P.State, Live | Empty | Consumed | Unowned | Absent, Live | Empty,
+                      Code.site({Site::Kind::Born, At, &P, "may be changed"}));
+    if (!P.Is->HasState)
+      trust(&P, At);
+    forEachGradualState(
+        P, [&](CellId State) { Code.map(State, Empty | Consumed | Absent | Removed, Escaped); });
+    P.walk([&](Place &Part) {
+      if (Part.Is->Is == Shape::Kind::Choice)
+        Code.set(Part.Case, flow::bit(Part.Parts.size()) - 1);
+      if (Part.Number != None) {
+        trust(&Part, At);
+        Code.set(Part.Number, Range());
+      }
+    });
+  });
+}
+
+void Ownership::reject(const Ref &R, const Site &Fault) {
+  if (goesByBodies(R)) {
+    trust(R, Fault.Loc);
+    return expose(R, Fault.Loc);
+  }
+  Code.report(Fault);
+  excuse(R);
+}
+
+void Ownership::copy(Place *To, const Ref &From, const Site &Fault) {
+  use(From, Fault.Loc);
+  // Either of two copies may be the one that is consumed.
+  if (goesByBodies(From))
+    trust(From, Fault.Loc);
+  else if (From)
+    reject(From, Fault);
+  if (To)
+    bear(*To, To->Is->Gradual ? Birth::Unowned : Birth::Excused, Fault.Loc);
+}
+
+void Ownership::swapWithUnknown(const Ref &R, Loc At) {
+  Place *P = R.only();
+  auto HandOver = [&] { change(R.vague(), At, [](Place &) {}); };
+  // An empty local is swapped to take a value out, and a live one to put its own in.
+  if (!P || !P->Is->Gradual || !P->Is->MayBeEmpty || P->From != Place::Origin::Local)
+    return HandOver();
+  Code.either(
+      [&] {
+        Code.assume(P->State, Empty);
+        bear(*P, Birth::Unknown, At);
+      },
+      [&] {
+        Code.assume(P->State, ~Empty);
+        HandOver();
+      });
+}
+
+void Ownership::becomeAnother(Place &P, Loc At) {
+  checkRefilled(P, At);
+  bear(P, Birth::Borrowed, At);
+}
+
+void Ownership::takeOut(Place &To, const Place &From, Loc At) {
+  if (!To.Is->Gradual || From.root().From != Place::Origin::Borrowed ||
+      To.root().From == Place::Origin::Borrowed || !To.Is->HasState)
+    return;
+  Code.map(To.State, Unowned, To.Is->MayBeEmpty ? Live | Empty : Live,
+           Code.site({Site::Kind::Born, At, &To}));
+}
+
+void Ownership::afterSwap(Place &Local, Place &Other, Loc At) {
+  if (Other.Is->Gradual && Other.State != None)
+    Code.either([&] { Code.assume(Other.State, ~Empty); },
+                [&] {
+                  Code.assume(Other.State, Empty);
+                  takeOut(Local, Other, At);
+                });
+}
+
+} // namespace rask

@@ -1,0 +1,286 @@
+#include "own/Expansion.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
+namespace rask {
+
+using Kind = MemoryOp::Kind;
+using Origin = Node::Origin;
+using namespace flow::own;
+
+/// All of a function but its instructions.
+static Lowered outlineOf(const Lowered &Source) {
+  Lowered Outline;
+  Outline.Under = Source.Under;
+  Outline.IR.Cells = Source.IR.Cells;
+  Outline.IR.AfterWrite = Source.IR.AfterWrite;
+  Outline.Sites = Source.Sites;
+  Outline.Owners = Source.Owners;
+  Outline.Braces = Source.Braces;
+  return Outline;
+}
+
+Expansion::Expansion(const Lowered &Source, Detail Wanted)
+    : Source(Source), Wanted(Wanted), Out(outlineOf(Source)), Code(Out), Blocks(Source.IR),
+      Memory(Source, Blocks, Code), Cells(Source, Memory, Wanted, Code) {
+  for (NodeId Id = 0; Id < Memory.size(); ++Id) {
+    if (Memory[Id].Value != None)
+      SlotOf[Memory[Id].Value] = Id;
+    bool IsOwn = Memory[Id].From == Origin::Local || Memory[Id].From == Origin::Acquired;
+    bool Matters = false;
+    if (Memory[Id].Parent == None &&
+        (Memory[Id].isGlobal() || (IsOwn && Cells.treatmentOf(Id).Escapes)))
+      Memory.walk(Id, [&](NodeId Slot) { Matters |= matters(Memory[Slot].Value); });
+    if (Matters)
+      Shared.push_back(Id);
+  }
+  while (Out.IR.Blocks.size() < Source.IR.Blocks.size())
+    Ends.push_back(Code.block() - 1);
+  Ends.push_back(Ends.size());
+  for (BlockId Id : Blocks.blocks()) {
+    Code.resume(Id);
+    for (const flow::Instr &I : Source.IR.Blocks[Id].Instrs)
+      if (!Code.exhausted())
+        expand(I);
+    for (BlockId Next : Source.IR.Blocks[Id].Successors)
+      Code.edge(Next);
+    Ends[Id] = Code.current();
+  }
+}
+
+void Expansion::expand(const flow::Instr &I) {
+  if (I.Code == flow::Op::Pending) {
+    expand(Source.Operations[I.Numbers.Lo]);
+    return exposeFarReached();
+  }
+  Code.emit(I);
+  if (I.writes())
+    copySelector(I.Cell, I.Code == flow::Op::Copy ? I.Source : None);
+}
+
+void Expansion::expand(const MemoryOp &Op) {
+  Current = &Op;
+  WholeArray = None;
+  auto OnEachHeld = [&](NodeAction Act) {
+    if (Cells.selectorOf(Op.Cell) != None)
+      forEachHeld(Op.Cell, [&](NodeId Held) { Held == None ? void() : Act(Held); });
+  };
+  switch (Op.Does) {
+  case Kind::Load:
+    return load(Op);
+  case Kind::Store:
+    return store(Op);
+  case Kind::AddressOf:
+    return addressOf(Op);
+  case Kind::End:
+    return forEachAt(Op.At, [&](NodeId Id) { Id == None ? void() : end(Id); });
+  case Kind::Expose:
+  case Kind::Reveal:
+    return forEachAt(Op.At,
+                     [&](NodeId Id) { Id == None ? void() : expose(Id, Op.Does == Kind::Expose); });
+  case Kind::Reread:
+    return Memory.forEachNodeAt(Op.At, [&](NodeId Id) {
+      if (CellId Value = Memory[Id].Value;
+          Cells.isTested(Value) && Memory[Id].OnEntry != None && !Cells.treatmentOf(Id).Store)
+        Code.set(Value, Range());
+    });
+  case Kind::Acquire:
+  case Kind::Receive:
+    return acquire(Op);
+  case Kind::Use:
+    if (llvm::any_of(Memory.of(Op.Cell).Nodes, [&](NodeId Held) {
+          return Cells.stateOf(Memory[Held].Root) != None &&
+                 (Wanted != Detail::None || Cells.treatmentOf(Memory[Held].Root).IsReported);
+        }))
+      OnEachHeld([&](NodeId Held) { use(Held); });
+    return;
+  case Kind::Release:
+  case Kind::Adopt:
+    return OnEachHeld([&](NodeId Held) { release(Op, Held); });
+  case Kind::Escape:
+  case Kind::Lend:
+    return OnEachHeld([&](NodeId Held) { escape(Held, &Op); });
+  case Kind::RunLibrary:
+  case Kind::RunUnseen:
+    return runUnknownCode(Op.Does == Kind::RunLibrary);
+  }
+}
+
+void Expansion::forEachHeld(CellId Id, NodeAction Act) {
+  CellId Selector = Cells.selectorOf(Id);
+  if (Selector == None)
+    return Act(None);
+  llvm::ArrayRef<NodeId> All = Memory.of(Id).Nodes;
+  if (auto Slot = SlotOf.find(Id); Slot != SlotOf.end() && All.size() == 1 &&
+                                   All.front() == Memory[Slot->second].OnEntry &&
+                                   !Cells.treatmentOf(Slot->second).Store)
+    return Act(All.front());
+  llvm::SmallVector<NodeId, 4> Followed;
+  llvm::copy_if(All, std::back_inserter(Followed),
+                [&](NodeId Held) { return Cells.codeOf(Id, Held); });
+  Mask Others = flow::AnyValue;
+  Code.fork(Followed.size() + 1, [&](size_t I) {
+    bool IsOther = I == Followed.size();
+    Mask When = IsOther ? Others : Cells.codeOf(Id, Followed[I]);
+    Others &= ~When;
+    Code.assume(Selector, When);
+    Act(IsOther ? None : Followed[I]);
+  });
+}
+
+void Expansion::forEachAt(const Location &At, NodeAction Act) {
+  if (At.Root != None)
+    return Act(Memory.follow(At.Root, At.Steps));
+  // A pointer that is followed is not null, so one with a single target needs no test.
+  if (const PointsTo::Targets &All = Memory.of(At.Pointer);
+      All.Nodes.size() == 1 && !All.MayBeUnknown)
+    return Act(Memory.follow(All.Nodes.front(), At.Steps));
+  forEachHeld(At.Pointer,
+              [&](NodeId Base) { Act(Base == None ? None : Memory.follow(Base, At.Steps)); });
+}
+
+void Expansion::copySelector(CellId To, CellId From) {
+  CellId Selector = Cells.selectorOf(To), Original = From == None ? None : Cells.selectorOf(From);
+  if (Selector != None)
+    Original == None ? Code.set(Selector, Tracking::Nothing) : Code.copy(Selector, Original);
+}
+
+void Expansion::load(const MemoryOp &Op) {
+  // Facts that derive from the value are forgotten when it is written.
+  if (!matters(Op.Cell))
+    return Out.IR.AfterWrite.contains(Op.Cell) ? Code.set(Op.Cell, Range()) : void();
+  forEachAt(Op.At, [&](NodeId Slot) {
+    CellId Followed = Slot == None ? None : Memory[Slot].Value;
+    CellId From = Followed == None ? Op.Fallback : Followed;
+    From == None ? Code.set(Op.Cell, Range()) : Code.copy(Op.Cell, From);
+    copySelector(Op.Cell, Followed);
+  });
+}
+
+void Expansion::store(const MemoryOp &Op) {
+  bool Carries = Op.Cell != None && Cells.selectorOf(Op.Cell) != None;
+  // A variable is always written, since other facts derive from it.
+  bool Matters = Carries || Op.At.isRoot();
+  Memory.forEachNodeAt(Op.At, [&](NodeId Slot) { Matters |= matters(Memory[Slot].Value); });
+  if (!Matters)
+    return;
+  forEachAt(Op.At, [&](NodeId Slot) {
+    CellId To = Slot == None ? None : Memory[Slot].Value;
+    if (To == None) {
+      if (Carries)
+        forEachHeld(Op.Cell, [&](NodeId Held) { Held == None ? void() : escape(Held, nullptr); });
+      return;
+    }
+    auto Overwrite = [&] { copySelector(To, Op.Cell); };
+    checkLost(Slot, Overwrite);
+    Overwrite();
+    Op.Cell == None ? Code.set(To, Op.Numbers) : Code.copy(To, Op.Cell);
+  });
+}
+
+void Expansion::addressOf(const MemoryOp &Op) {
+  Code.set(Op.Cell, Range{1, Range::Max});
+  if (CellId Selector = Cells.selectorOf(Op.Cell); Selector != None)
+    forEachAt(Op.At, [&](NodeId Id) {
+      Code.set(Selector, std::max(Cells.codeOf(Op.Cell, Id), Tracking::Nothing));
+    });
+}
+
+void Expansion::expose(NodeId Id, bool Writes) {
+  if (Memory[Id].isVague())
+    Id = Memory[Id].Parent;
+  // Which object a pointer leads to is asked only near the start, since each level multiplies the
+  // code.
+  constexpr unsigned ExactLevels = 2;
+  if (ExposureDepth == ExactLevels) {
+    FarReached.insert({Id, Writes});
+    return;
+  }
+  llvm::SaveAndRestore Deeper(ExposureDepth, ExposureDepth + 1);
+  Memory.walk(Id, [&](NodeId Slot) {
+    if (Memory[Slot].Value != None)
+      exposeSlot(Slot, Writes);
+  });
+}
+
+void Expansion::exposeFarReached() {
+  for (size_t I = 0; I < FarReached.size(); ++I) {
+    auto [Id, Writes] = FarReached[I];
+    Memory.walk(Id, [&](NodeId Slot) {
+      CellId Value = Memory[Slot].Value;
+      for (NodeId Held : Memory.of(Value).Nodes)
+        if (Cells.codeOf(Value, Held)) {
+          trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+          FarReached.insert({Memory[Held].Root, Writes});
+        }
+      if (Value != None && Writes)
+        forget(Slot);
+    });
+  }
+  FarReached.clear();
+}
+
+void Expansion::exposeSlot(NodeId Slot, bool Writes) {
+  if (Cells.selectorOf(Memory[Slot].Value) != None)
+    forEachHeld(Memory[Slot].Value, [&](NodeId Held) {
+      if (Held == None)
+        return;
+      trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+      expose(Held, Writes);
+    });
+  if (Writes)
+    forget(Slot);
+}
+
+/// The slot may have been given another value, which its node from the entry now stands for.
+void Expansion::forget(NodeId Slot) {
+  const PointsTo::Object &Holder = Memory[Slot];
+  if (CellId Selector = Cells.selectorOf(Holder.Value); Selector != None)
+    Code.set(Selector, Out.IR.Cells[Selector].Initial);
+  if (CellId State = Holder.OnEntry != None ? Cells.stateOf(Holder.OnEntry) : None; State != None)
+    Code.map(State, Consumed | Adopted, Escaped);
+  if (Cells.isTested(Holder.Value) || Holder.Parent == None)
+    Code.set(Holder.Value, Range());
+}
+
+void Expansion::reset(NodeId Id) {
+  Memory.walk(Id, [&](NodeId Slot) {
+    const PointsTo::Object &Holder = Memory[Slot];
+    if (Cells.isTested(Holder.Value))
+      Code.set(Holder.Value, Range());
+    if (CellId Selector = Holder.Value == None ? None : Cells.selectorOf(Holder.Value);
+        Selector != None)
+      Code.set(Selector, Out.IR.Cells[Selector].Initial);
+    if (Holder.OnEntry == None)
+      return;
+    if (CellId State = Cells.stateOf(Holder.OnEntry); State != None)
+      Code.set(State, Unowned);
+    reset(Holder.OnEntry);
+  });
+}
+
+void Expansion::runUnknownCode(bool IsLibrary) {
+  for (NodeId Root : Shared) {
+    CellId State = Cells.stateOf(Root);
+    if (Memory[Root].isGlobal()) {
+      // A setting that this function only reads is taken to stay as it is.
+      if (!IsLibrary)
+        Memory.walk(Root, [&](NodeId Slot) {
+          NodeId OnEntry = Memory[Slot].OnEntry;
+          if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None
+                                            : OnEntry != None && Cells.treatmentOf(OnEntry).Release)
+            exposeSlot(Slot, true);
+        });
+    } else if (State == None) {
+      expose(Root, true);
+    } else if (!IsLibrary) {
+      Code.either([&] { Code.assume(State, ~Escaped); },
+                  [&] {
+                    Code.assume(State, Escaped);
+                    expose(Root, true);
+                  });
+    }
+  }
+}
+
+} // namespace rask

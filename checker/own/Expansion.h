@@ -1,0 +1,88 @@
+// A function whose operations on memory have been replaced by instructions that can be solved.
+//
+//   release fd      if fd holds the open:  check it, consumed;  map it, live => consumed
+//   end fd          if fd holds the open, and no other slot does:  check it, live
+#pragma once
+
+#include "own/Tracking.h"
+
+#include "llvm/ADT/SetVector.h"
+
+namespace rask {
+
+class Expansion {
+public:
+  /// `Source` must outlive it. Blocks, cells and sites keep their numbers.
+  Expansion(const Lowered &Source, Detail Wanted);
+
+  Lowered &code() { return Out; }
+  const PointsTo &memory() const { return Memory; }
+  const Tracking &tracking() const { return Cells; }
+  /// The block in which what was the block `Id` now ends.
+  BlockId endOf(BlockId Id) const { return Ends[Id]; }
+
+private:
+  using NodeAction = llvm::function_ref<void(NodeId)>;
+
+  // Expansion.cpp: loads, stores and pointers.
+  void expand(const flow::Instr &I);
+  void expand(const MemoryOp &Op);
+  /// Emits `Act` for each node that the cell can hold, and with None for whatever else it can.
+  void forEachHeld(CellId Id, NodeAction Act);
+  void forEachAt(const Location &At, NodeAction Act);
+  bool matters(CellId Id) const { return Cells.isTested(Id) || Cells.selectorOf(Id) != None; }
+  void copySelector(CellId To, CellId From);
+  void load(const MemoryOp &Op);
+  void store(const MemoryOp &Op);
+  void addressOf(const MemoryOp &Op);
+  /// Unknown code reaches the storage. With `Writes` it may change it.
+  void expose(NodeId Id, bool Writes);
+  void exposeSlot(NodeId Slot, bool Writes);
+  void exposeFarReached();
+  void forget(NodeId Slot);
+  /// What is known of the slots in an object goes, as if it had just been met.
+  void reset(NodeId Id);
+  void runUnknownCode(bool IsLibrary);
+
+  // Resources.cpp: what happens to a resource.
+  void acquire(const MemoryOp &Op);
+  void retire(NodeId Latest);
+  void use(NodeId Held);
+  void release(const MemoryOp &Op, NodeId Held);
+  void escape(NodeId Held, const MemoryOp *By);
+  /// Gives up the duty to release a root, and no more.
+  void trust(NodeId Root, NodeId Slot, Site::Kind Why);
+  /// Checks that nothing is lost when `Overwrite` takes the values of `Slots`.
+  void checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth = 0);
+  void checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, unsigned Depth);
+  void end(NodeId Id);
+  llvm::SmallVector<NodeId, 4> slotsIn(NodeId Id) const;
+  /// The present operation's site, as a step or a check about a resource.
+  Site siteAbout(Site::Kind What, NodeId Root, NodeId Slot = None);
+  Place &subject(NodeId Root, NodeId Slot);
+  SiteId wholeArraySite(const Site &Element, NodeId Slot);
+
+  const Lowered &Source;
+  Detail Wanted;
+  Lowered Out;
+  Builder Code;
+  flow::Order Blocks;
+  PointsTo Memory;
+  Tracking Cells;
+  std::vector<BlockId> Ends;
+  /// The roots that unknown code can reach without being handed them.
+  std::vector<NodeId> Shared;
+  llvm::DenseMap<CellId, NodeId> SlotOf;
+  llvm::DenseMap<std::pair<NodeId, const Shape *>, Place *> Subjects;
+  std::deque<Shape> ArrayShapes;
+  llvm::DenseMap<NodeId, Place *> Arrays;
+
+  // For the operation being expanded.
+  const MemoryOp *Current = nullptr;
+  unsigned ExposureDepth = 0;
+  /// The objects that unknown code may reach through a longer chain of pointers, and may write.
+  llvm::SetVector<std::pair<NodeId, unsigned>> FarReached;
+  SiteId WholeArray = None;
+};
+
+} // namespace rask

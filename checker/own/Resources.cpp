@@ -1,0 +1,264 @@
+// The life of a resource that plain memory holds.
+//
+//   state      use      release    escape     its last slot goes
+//   live       -        consumed   escaped    leak
+//   unowned    used     consumed   escaped    -
+//   escaped    -        consumed   -          -
+//   adopted    -        fault      -          -
+//   consumed   fault    fault      -          -
+
+#include "own/Expansion.h"
+
+#include "clang/AST/Expr.h"
+
+namespace rask {
+
+using Kind = MemoryOp::Kind;
+using Origin = Node::Origin;
+using namespace flow::own;
+
+/// How far inside a lost object to look for the resources that go with it.
+constexpr unsigned MaxLossDepth = 3;
+
+Place &Expansion::subject(NodeId Root, NodeId Slot) {
+  const MemoryOp *Release = Cells.treatmentOf(Root).Release;
+  const Shape *Family = Memory[Root].Family ? Memory[Root].Family
+                        : Release           ? Release->Family
+                                            : nullptr;
+
+  Place *&Known = Subjects[{Slot, Family}];
+  Place &Named = Known && Slot != None ? *Known : *(Known = &Out.Places.emplace_back());
+  Named.Is = Family ? Family : &Shape::anyHandle();
+  Named.Loc = Memory[Root].Loc;
+  Named.Released |= Release || Cells.treatmentOf(Root).Escapes ||
+                    llvm::any_of(Cells.holdersOf(Root), [&](NodeId Holder) {
+                      return Memory[Holder].From != Origin::Local;
+                    });
+  if (Slot != None && Named.Name.empty())
+    Named.Name = Memory.nameOf(Slot);
+  if (!Named.Name.empty()) {
+    Named.From = Place::Origin::Local;
+    Named.Loc = Memory[Memory[Slot].Root].Loc;
+  }
+  return Named;
+}
+
+Site Expansion::siteAbout(Site::Kind What, NodeId Root, NodeId Slot) {
+  Site About = Source.Sites[Current->Site];
+  About.Is = What;
+  const auto *Spelling = llvm::cast_or_null<clang::Expr>(std::exchange(About.Node, nullptr));
+  // The value is named as the operation's operand is: by its variable, or as it was written.
+  bool IsOperand = Slot == None && Current->Cell != None && What != Site::Kind::Born;
+  if (auto Variable = IsOperand ? SlotOf.find(Current->Cell) : SlotOf.end();
+      Variable != SlotOf.end() && !Memory.nameOf(Variable->second).empty())
+    Slot = Variable->second;
+  else if (IsOperand && !Spelling && Memory[Root].HeldBy != None)
+    Slot = Memory[Root].HeldBy;
+  else if (IsOperand && !Spelling)
+    for (NodeId Holder : llvm::reverse(Cells.holdersOf(Root)))
+      Slot = Memory.nameOf(Holder).empty() ? Slot : Holder;
+  Place &Subject = subject(Root, Slot);
+  if (Slot == None && IsOperand)
+    Subject.Spelling = Spelling;
+  About.Subject = &Subject;
+  return About;
+}
+
+/// The operation is about to run again, so what it acquired last time becomes the older value.
+void Expansion::retire(NodeId Latest) {
+  NodeId Older = Memory[Latest].Older;
+  for (NodeId Root : {Older, Latest}) {
+    if (Root == None)
+      continue;
+    for (NodeId Slot : slotsIn(Root))
+      forEachHeld(Memory[Slot].Value, [&](NodeId Held) {
+        if (CellId State = Held == None ? None : Cells.stateOf(Memory[Held].Root); State != None)
+          Code.map(State, Live, Escaped);
+      });
+    for (NodeId Slot : Cells.holdersOf(Root)) {
+      CellId Value = Memory[Slot].Value, Selector = Cells.selectorOf(Value);
+      if (Mask Kept = Root == Latest ? Cells.codeOf(Value, Older) : 0)
+        Code.map(Selector, Cells.codeOf(Value, Latest), Kept);
+      Code.map(Selector, Cells.codesWithin(Value, Root), Tracking::Nothing);
+    }
+    reset(Root);
+  }
+  if (Older != None)
+    Code.copy(Cells.stateOf(Older), Cells.stateOf(Latest));
+}
+
+void Expansion::acquire(const MemoryOp &Op) {
+  NodeId Root = Memory.madeBy(Op);
+  CellId State = Cells.stateOf(Root), Selector = Cells.selectorOf(Op.Cell);
+  Mask Held = Cells.codeOf(Op.Cell, Root);
+  if (!Held)
+    return copySelector(Op.Cell, None);
+  if (Memory[Root].IsMadeInLoop)
+    retire(Root);
+  auto Give = [&] {
+    Code.set(Selector, Held);
+    if (State != None && Op.Family)
+      Code.set(State, Live, Code.site(siteAbout(Site::Kind::Born, Root)));
+    else if (State != None)
+      Code.set(State, Unowned, Op.Site);
+  };
+  if (Op.Does == Kind::Acquire || !Op.Family)
+    return Give();
+  Code.fork(2, [&](size_t Fails) {
+    const TypeModel &Model = *Op.Family->Model;
+    // The program's own function may fail with any negative number.
+    Code.assume(Op.Cell, Fails ? Range{Range::Min, Model.Invalid.Hi} : Model.Valid);
+    Fails ? Code.set(Selector, Tracking::Nothing) : Give();
+  });
+}
+
+void Expansion::use(NodeId Held) {
+  NodeId Root = Memory[Held].Root;
+  CellId State = Cells.stateOf(Root);
+  if (State != None && Cells.treatmentOf(Root).IsReported)
+    Code.check(State, Consumed, Misused, Code.site(siteAbout(Site::Kind::Use, Root)));
+  if (State != None && Wanted != Detail::None && Memory[Root].From == Origin::Entry)
+    Code.map(State, Unowned, Used);
+}
+
+static bool mismatches(const Shape *Acquired, const Shape *Released) {
+  return Acquired && Released && Acquired->Owed && Released->Owed &&
+         !Acquired->Model->Family.empty() && !Released->Model->Family.empty() &&
+         Acquired->Model->Family != Released->Model->Family;
+}
+
+void Expansion::release(const MemoryOp &Op, NodeId Held) {
+  CellId State = Memory[Held].Parent == None ? Cells.stateOf(Held) : None;
+  if (State == None)
+    return escape(Held, nullptr);
+  if (Cells.treatmentOf(Held).IsReported)
+    Code.check(State, Consumed | Adopted, Misused,
+               Code.site(siteAbout(Site::Kind::Reconsume, Held)));
+  if (mismatches(Memory[Held].Family, Op.Family)) {
+    Site Wrong = siteAbout(Site::Kind::Mismatch, Held);
+    Wrong.Text = Op.Family->Name;
+    Code.check(State, Live | Escaped, Escaped, Code.site(Wrong));
+  }
+  Site Gone = siteAbout(Site::Kind::Consumed, Held);
+  Gone.Text = Op.Does == Kind::Adopt ? "handed over" : "consumed";
+  Code.map(State, Live | Unowned | Used | Lent | Escaped,
+           Op.Does == Kind::Adopt ? Adopted : Consumed, Code.site(Gone));
+  // Freeing an object ends the slots in it, but another owner takes them over.
+  Op.Does == Kind::Adopt ? expose(Held, true) : end(Held);
+}
+
+void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
+  CellId State = Cells.stateOf(Root);
+  if (State == None)
+    return;
+  if (Memory[Root].From != Origin::Acquired)
+    return Wanted == Detail::None    ? void()
+           : Why == Site::Kind::Lend ? Code.map(State, Unowned | Used, Lent)
+                                     : Code.map(State, Unowned | Used | Lent, Escaped);
+  if (!Memory[Root].Family->Owed)
+    return Code.map(State, Live, Escaped);
+  Site Where = siteAbout(Why, Root, Slot);
+  // A loan is known again by the site of its operation.
+  Where.Whole = Why == Site::Kind::Lend ? Current->Site : None;
+  Code.check(State, Live, Escaped, Code.site(Where));
+}
+
+void Expansion::escape(NodeId Held, const MemoryOp *By) {
+  NodeId Root = Memory[Held].Root;
+  if (By && By->Family && Memory[Root].Family && By->Family != Memory[Root].Family)
+    return;
+  trust(Root, None, By && By->Does == Kind::Lend ? Site::Kind::Lend : Site::Kind::Trust);
+  // What is lent is exposed by an operation of its own, which stays if it proves to be borrowed.
+  if (!By || By->Does != Kind::Lend)
+    expose(Root, true);
+}
+
+llvm::SmallVector<NodeId, 4> Expansion::slotsIn(NodeId Id) const {
+  llvm::SmallVector<NodeId, 4> Slots;
+  Memory.walk(Id, [&](NodeId Slot) {
+    if (Memory[Slot].Value != None && Cells.selectorOf(Memory[Slot].Value) != None)
+      Slots.push_back(Slot);
+  });
+  return Slots;
+}
+
+void Expansion::end(NodeId Id) {
+  llvm::SmallVector<NodeId, 4> Slots = slotsIn(Id);
+  auto Vacate = [&] {
+    for (NodeId Slot : Slots)
+      copySelector(Memory[Slot].Value, None);
+  };
+  checkLost(Slots, Vacate);
+  Vacate();
+}
+
+void Expansion::checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth) {
+  for (NodeId Slot : Slots) {
+    llvm::SmallDenseSet<NodeId, 4> Seen;
+    for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
+      if (NodeId Root = Memory[Held].Root; Memory[Root].From == Origin::Acquired &&
+                                           Cells.codeOf(Memory[Slot].Value, Held) &&
+                                           Seen.insert(Root).second)
+        checkLost(Slot, Root, Overwrite, Depth);
+  }
+}
+
+/// The elements of an array that are lost together are one finding, about the array.
+SiteId Expansion::wholeArraySite(const Site &Element, NodeId Slot) {
+  const PointsTo::Object &Array = Memory[Memory[Slot].Root];
+  if (Current->Does != Kind::End || !Array.Length ||
+      !llvm::StringRef(Element.Subject->Name).ends_with("]"))
+    return None;
+  Place *&Whole = Arrays[Array.Root];
+  if (WholeArray == None) {
+    if (!Whole) {
+      Shape &Elements = ArrayShapes.emplace_back(*Element.Subject->Is);
+      Elements.Name += "[" + std::to_string(Array.Length) + "]";
+      Whole = &Out.Places.emplace_back(*Element.Subject);
+      Whole->Is = &Elements;
+      Whole->Name = Array.Name;
+    }
+    Site All = Element;
+    All.Subject = Whole;
+    WholeArray = Code.site(All);
+  }
+  Whole->Released |= Element.Subject->Released;
+  return WholeArray;
+}
+
+/// The check is made on a side path that leads nowhere, so it adds nothing to the states that go
+/// on.
+void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, unsigned Depth) {
+  bool IsOwed = Memory[Root].Family->Owed;
+  llvm::SmallVector<NodeId, 4> Inside = IsOwed ? llvm::SmallVector<NodeId, 4>() : slotsIn(Root);
+  if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)))
+    return;
+  BlockId Onward = Code.block();
+  Code.edge(Onward);
+  Code.enter(Code.block());
+  CellId Value = Memory[Slot].Value;
+  Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
+  Overwrite();
+  for (NodeId Holder : Cells.holdersOf(Root))
+    if (CellId Other = Memory[Holder].Value; Memory[Holder].Root != Root)
+      Code.assume(Cells.selectorOf(Other), ~Cells.codesWithin(Other, Root));
+  if (IsOwed) {
+    Site Lost = siteAbout(Site::Kind::Leak, Root, Slot);
+    if (Lost.How == Loss::ScopeEnd && Current->Does == Kind::Release)
+      Lost.How = Loss::Destroy;
+    Lost.Whole = wholeArraySite(Lost, Slot);
+    Code.check(Cells.stateOf(Root), Live, Excused, Code.site(Lost));
+  } else {
+    Code.assume(Cells.stateOf(Root), Live);
+    checkLost(
+        Inside,
+        [&] {
+          for (NodeId Field : Inside)
+            copySelector(Memory[Field].Value, None);
+        },
+        Depth + 1);
+  }
+  Code.resume(Onward);
+}
+
+} // namespace rask

@@ -1,0 +1,120 @@
+#include "own/Slots.h"
+
+#include "clang/AST/Expr.h"
+#include "llvm/ADT/StringExtras.h"
+
+namespace rask {
+
+void Slots::emit(MemoryOp Op) {
+  assert(enabled() && "the full discipline does not follow plain memory");
+  Code.emit({flow::Op::Pending, None, None, None, 0, 0, Range::only(Out.Operations.size())});
+  Out.Operations.push_back(std::move(Op));
+}
+
+Location Slots::create(Node Root) {
+  if (!enabled())
+    return {};
+  Out.Nodes.push_back(std::move(Root));
+  return {NodeId(Out.Nodes.size() - 1)};
+}
+
+Location Slots::global(llvm::StringRef Name) {
+  if (!enabled())
+    return {};
+  auto [It, IsNew] = Globals.try_emplace(Name, Out.Nodes.size());
+  if (IsNew)
+    create({Node::Origin::Outside,
+            Name.substr(Name.rfind(':') + 1).split('@').first.str(),
+            {},
+            None,
+            AccessPath{AccessPath::Root::Global, 0, Name.str()}});
+  return {It->second};
+}
+
+Location Slots::deref(Number Pointer) const { return {None, enabled() ? Pointer.holder() : None}; }
+
+Location Slots::field(const Location &Whole, llvm::StringRef Step) {
+  return Whole ? Whole.field(Out.Steps.insert(Step).first->getKey()) : Whole;
+}
+
+Location Slots::element(const Location &Array, int64_t Index) {
+  return Index == 0  ? Array
+         : Index < 0 ? Array.field(Location::Anywhere)
+                     : field(Array, llvm::itostr(Index));
+}
+
+Node &Slots::nodeOf(const Location &Root) {
+  assert(Root.isRoot() && "only roots exist before PointsTo has run");
+  return Out.Nodes[Root.Root];
+}
+
+Number Slots::load(const Location &From, Number Known, Range Domain, bool FitsHandle) {
+  if (!From)
+    return Known;
+  if (From.isRoot() && nodeOf(From).Value != None)
+    return Number::in(nodeOf(From).Value);
+  Number Loaded = Number::in(Code.number(Domain));
+  Loaded.SameAs = Known.name();
+  emit({Kind::Load, Loaded.Cell, From, None, nullptr, {}, Known.name(), FitsHandle});
+  return Loaded;
+}
+
+void Slots::store(const Location &To, Number Value, const Site &Overwrite) {
+  // A cast that changes the number leaves nothing that could be followed.
+  if (!To || Value.CastFrom != None)
+    escape(Value, Overwrite.Loc);
+  if (To)
+    emit({Kind::Store, Value.Cell, To, Code.site(Overwrite), nullptr, Value.Known});
+}
+
+Number Slots::addressOf(const Location &Object) {
+  if (!Object)
+    return Number::nonNull();
+  CellId Address = Code.number({0, Range::Max});
+  emit({Kind::AddressOf, Address, Object});
+  return Number::in(Address);
+}
+
+void Slots::record(Kind Does, const Location &At, const Site &Where) {
+  assert((Does == Kind::End || Does == Kind::Expose || Does == Kind::Reveal) &&
+         "not an operation on storage");
+  if (At)
+    emit({Does, None, At, Code.site(Where)});
+}
+
+void Slots::record(Kind Does, Number Value, const Site &Where, const Shape *Family) {
+  assert(Does >= Kind::Acquire && Does <= Kind::Lend && "not an operation on a resource");
+  if (enabled() && Value.holder() != None)
+    emit({Does, Value.holder(), {}, Code.site(Where), Family});
+}
+
+void Slots::receive(CellId Result, const Site &Where, bool FitsHandle) {
+  if (enabled())
+    emit({Kind::Receive, Result, {}, Code.site(Where), nullptr, {}, None, FitsHandle});
+}
+
+void Slots::runUnknownCode(bool IsLibrary, Loc At) {
+  if (enabled())
+    emit({IsLibrary ? Kind::RunLibrary : Kind::RunUnseen,
+          None,
+          {},
+          Code.site({Site::Kind::Trust, At})});
+}
+
+void Slots::use(Number Value, Loc At, const clang::Expr *Spelling) {
+  record(Kind::Use, Value, {Site::Kind::Use, At, nullptr, "", Spelling});
+}
+
+void Slots::escape(Number Value, Loc At) { record(Kind::Escape, Value, {Site::Kind::Trust, At}); }
+
+void Slots::expose(const Location &Object, Loc At) {
+  record(Kind::Expose, Object, {Site::Kind::Trust, At});
+}
+
+void Slots::reread(size_t From, size_t To) {
+  for (size_t I = From; I < To; ++I)
+    if (Out.Operations[I].Does == Kind::Load)
+      emit({Kind::Reread, None, Out.Operations[I].At});
+}
+
+} // namespace rask

@@ -1,0 +1,58 @@
+// Records the operations of own/Memory.h. Under the full discipline it records nothing, and gives
+// only empty locations.
+#pragma once
+
+#include "own/Facts.h"
+
+#include "llvm/ADT/StringMap.h"
+
+namespace rask {
+
+class Slots {
+public:
+  using Loc = clang::SourceLocation;
+  using Kind = MemoryOp::Kind;
+
+  explicit Slots(Builder &Code) : Code(Code), Out(Code.output()) {}
+
+  bool enabled() const { return Out.Under == Discipline::Gradual; }
+
+  Location create(Node Root);
+  /// The same name always gives the same location.
+  Location global(llvm::StringRef Name);
+  Location deref(Number Pointer) const;
+  /// Like Location::field, for a step that does not last.
+  Location field(const Location &Whole, llvm::StringRef Step);
+  Location element(const Location &Array, int64_t Index);
+  Node &nodeOf(const Location &Root);
+
+  /// `Known` is what is known of the value without following memory.
+  Number load(const Location &From, Number Known, Range Domain, bool FitsHandle);
+  void store(const Location &To, Number Value, const Site &Overwrite);
+  Number addressOf(const Location &Object);
+
+  /// Records an operation on storage: End, Expose or Reveal.
+  void record(Kind Does, const Location &At, const Site &Where);
+  /// Records an operation on the resource that `Value` may hold.
+  void record(Kind Does, Number Value, const Site &Where, const Shape *Family = nullptr);
+  void receive(CellId Result, const Site &Where, bool FitsHandle);
+  void runUnknownCode(bool IsLibrary, Loc At);
+
+  /// The operations so far, for reread().
+  size_t position() const { return Out.Operations.size(); }
+  /// What was loaded between two positions is about to be loaded again.
+  void reread(size_t From, size_t To);
+
+  void use(Number Value, Loc At, const clang::Expr *Spelling = nullptr);
+  void escape(Number Value, Loc At);
+  void expose(const Location &Object, Loc At);
+
+private:
+  void emit(MemoryOp Op);
+
+  Builder &Code;
+  Lowered &Out;
+  llvm::StringMap<NodeId> Globals;
+};
+
+} // namespace rask

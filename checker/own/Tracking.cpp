@@ -1,0 +1,227 @@
+#include "own/Tracking.h"
+
+namespace rask {
+
+using Kind = MemoryOp::Kind;
+using Origin = Node::Origin;
+
+/// Past these, what a function does to its caller's memory is summarised without regard to paths.
+constexpr size_t MaxInputs = 12, MaxOutputs = 16;
+
+Tracking::Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted, Builder &Code)
+    : Memory(Memory), Code(Code), Treatments(Memory.size()), Tested(Code.output().IR.Cells.size()),
+      Relevant(Memory.size()), Reached(Memory.size()), Groups(Tested.size()) {
+  surveyOperations();
+  if (Wanted != Detail::None)
+    chooseInterface(Wanted);
+  findTested(Source, Wanted);
+  findRelevant();
+  assignCodes();
+  makeCells(Source);
+}
+
+void Tracking::markReached(NodeId Id) {
+  if (Reached[Id])
+    return;
+  Reached[Id] = true;
+  Memory.walk(Id, [&](NodeId Slot) {
+    for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes) {
+      Treatments[Memory[Held].Root].Escapes = true;
+      markReached(Memory[Held].Root);
+    }
+  });
+}
+
+void Tracking::surveyOperations() {
+  for (auto [Op, IsInLoop] : Memory.operations()) {
+    auto Escape = [&](NodeId Root) {
+      Treatments[Root].Escapes = true;
+      markReached(Root);
+    };
+    if (Op->Does == Kind::Expose || Op->Does == Kind::Reveal)
+      Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
+        Id = Memory[Id].isVague() ? Memory[Id].Parent : Id;
+        (Op->Does == Kind::Expose ? Treatments[Id].IsExposed : Treatments[Id].IsRevealed) = true;
+        markReached(Id);
+      });
+    bool StoresOutOfSight = false;
+    if (Op->Does == Kind::Store) {
+      const PointsTo::Targets &Pointer = Memory.of(Op->At.Pointer);
+      StoresOutOfSight = Op->At.Root == None && (Pointer.MayBeUnknown || Pointer.Nodes.empty());
+      Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
+        Treatments[Id].Store = Treatments[Id].Store ? Treatments[Id].Store : Op;
+        StoresOutOfSight |= Memory[Id].isVague();
+      });
+    }
+    for (NodeId Held : Memory.of(Op->Cell).Nodes) {
+      NodeId Root = Memory[Held].Root;
+      bool Releases = Op->Does == Kind::Release || Op->Does == Kind::Adopt;
+      Treatment &Does = Treatments[Root];
+      Does.IsUsed |= Op->Does == Kind::Use;
+      if (Releases && Held == Root && Memory[Root].From >= Origin::Entry) {
+        Does.Release = Does.Release ? Does.Release : Op;
+        Does.ReleasesDiffer |= Does.Release->Family != Op->Family;
+        Does.IsReported |= !Op->Family || Op->Family->Owed;
+      } else if (Releases || StoresOutOfSight || Op->Does == Kind::Escape ||
+                 Op->Does == Kind::Lend) {
+        Escape(Root);
+      }
+    }
+  }
+}
+
+void Tracking::chooseInterface(Detail Wanted) {
+  auto HoldsResource = [&](NodeId Slot) {
+    return llvm::any_of(Memory.of(Memory[Slot].Value).Nodes, [&](NodeId Held) {
+      const PointsTo::Object &Root = Memory[Memory[Held].Root];
+      return Root.From == Origin::Acquired || Treatments[Root.Root].Release;
+    });
+  };
+  for (NodeId Id = 0; Id < Memory.size(); ++Id) {
+    const PointsTo::Object &At = Memory[Id];
+    const Treatment &Does = Treatments[Id];
+    bool IsResult = Memory[At.Root].isResult();
+    if (Does.Store && At.Value != None &&
+        (At.From == Origin::Acquired || (At.From != Origin::Local && Memory.pathOf(Id))) &&
+        (Wanted == Detail::Everything || IsResult || HoldsResource(Id)))
+      Outputs.push_back(Id);
+    // That a pointer parameter is used goes without saying, and an object with fields is no handle.
+    bool IsUsedAsHandle = Does.IsUsed && At.HeldBy != None && At.Children.empty() &&
+                          (Memory[At.HeldBy].From != Origin::Local ||
+                           Code.output().IR.Cells[Memory[At.HeldBy].Value].Domain.Lo < 0);
+    if (At.HeldBy != None && Memory.pathOf(Id) &&
+        (Does.Release || (Memory[At.HeldBy].FitsHandle && (Does.Escapes || IsUsedAsHandle))))
+      Inputs.push_back(Id);
+  }
+  auto Depth = [&](NodeId Id) { return Memory.pathOf(Id).value_or(AccessPath()).Steps.size(); };
+  llvm::sort(Outputs, [&](NodeId A, NodeId B) {
+    auto Rank = [&](NodeId Id) {
+      return std::tuple(!Memory[Id].isResult(), !HoldsResource(Id),
+                        Memory[Memory[Id].Root].isGlobal(), Depth(Id), Id);
+    };
+    return Rank(A) < Rank(B);
+  });
+  llvm::sort(Inputs, [&](NodeId A, NodeId B) {
+    auto Rank = [&](NodeId Id) { return std::tuple(!Treatments[Id].Release, Depth(Id), Id); };
+    return Rank(A) < Rank(B);
+  });
+  Outputs.resize(std::min(Outputs.size(), MaxOutputs));
+  Inputs.resize(std::min(Inputs.size(), MaxInputs));
+}
+
+void Tracking::findTested(const Lowered &Source, Detail Wanted) {
+  std::vector<CellId> Work;
+  for (const flow::Block &B : Source.IR.Blocks)
+    for (const flow::Instr &I : B.Instrs)
+      if (I.Code == flow::Op::Assume)
+        Work.push_back(I.Cell);
+  for (NodeId Slot : Outputs)
+    Work.push_back(Memory[Slot].Value);
+  for (const Site &Loan : Source.Sites)
+    if (Loan.Result != None && Wanted == Detail::None)
+      Work.push_back(Loan.Result);
+  std::vector<llvm::SmallVector<CellId, 1>> Sources(Tested.size());
+  for (auto [To, From] : Memory.copies())
+    Sources[To].push_back(From);
+  while (!Work.empty()) {
+    CellId Id = Work.back();
+    Work.pop_back();
+    if (!Tested[Id])
+      llvm::append_range(Work, Sources[Id]);
+    Tested[Id] = true;
+  }
+}
+
+bool Tracking::isResource(NodeId Root) const {
+  return Memory[Root].From == Origin::Acquired || Treatments[Root].Release ||
+         llvm::is_contained(Inputs, Root);
+}
+
+/// A node matters if it is part of a resource, or if a slot in it is tested or holds what matters.
+void Tracking::findRelevant() {
+  for (NodeId Id = 0; Id < Memory.size(); ++Id)
+    Relevant[Id] = isResource(Memory[Id].Root);
+  for (NodeId Slot : Outputs)
+    for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
+      Relevant[Held] = true;
+  std::vector<bool> IsLive(Memory.size());
+  for (bool Changed = true; Changed;) {
+    Changed = false;
+    for (NodeId Id = Memory.size(); Id-- > 0;) {
+      CellId Value = Memory[Id].Value;
+      if (IsLive[Id] ||
+          (!isTested(Value) &&
+           llvm::none_of(Memory.of(Value).Nodes, [&](NodeId Held) { return Relevant[Held]; })))
+        continue;
+      Changed = IsLive[Id] = true;
+      for (NodeId Around = Id; Around != None; Around = Memory[Around].Parent)
+        Relevant[Around] = true;
+    }
+  }
+}
+
+void Tracking::assignCodes() {
+  for (auto [To, From] : Memory.copies())
+    Groups.join(To, From);
+  Groups.compress();
+  std::vector<unsigned> Used(Groups.getNumClasses(), 1);
+  // A selector has 64 values, so resources get theirs first.
+  for (bool Resources : {true, false})
+    for (CellId Id = 0; Id < Tested.size(); ++Id)
+      for (NodeId Held : Memory.of(Id).Nodes)
+        if (unsigned Group = Groups[Id]; Relevant[Held] && isResource(Held) == Resources &&
+                                         Used[Group] < 64 && !Codes.contains({Group, Held}))
+          Codes[{Group, Held}] = flow::bit(Used[Group]++);
+}
+
+void Tracking::makeCells(const Lowered &Source) {
+  std::vector<NodeId> SlotOf(Tested.size(), None);
+  for (NodeId Id = 0; Id < Memory.size(); ++Id)
+    if (Memory[Id].Value != None)
+      SlotOf[Memory[Id].Value] = Id;
+  for (CellId Id = 0; Id < SlotOf.size(); ++Id) {
+    NodeId Slot = SlotOf[Id];
+    for (NodeId Held : Memory.of(Id).Nodes) {
+      if (!codeOf(Id, Held))
+        continue;
+      if (!Selectors.contains(Id)) {
+        Mask Initial = Slot == None ? 0 : codeOf(Id, Memory[Slot].OnEntry);
+        Selectors[Id] = Code.cell(
+            {flow::Cell::Kind::Selector, Initial ? Initial : Nothing, {}, None, Slot == None});
+      }
+      NodeId Root = Memory[Held].Root;
+      if (Slot != None && !llvm::is_contained(Holders[Root], Slot))
+        Holders[Root].push_back(Slot);
+    }
+  }
+  for (NodeId Id = 0; Id < Memory.size(); ++Id)
+    if (Memory[Id].Parent == None && isResource(Id)) {
+      assert(Id >= Source.Nodes.size() && "a variable is not a resource");
+      // An entry value is never set, so what is known of it has to last from the start.
+      bool IsEntry = Memory[Id].From == Origin::Entry;
+      States[Id] = Code.cell({flow::Cell::Kind::Ownership,
+                              IsEntry ? flow::own::Unowned : flow::own::Absent,
+                              {},
+                              None,
+                              !IsEntry});
+    }
+}
+
+Mask Tracking::codeOf(CellId Id, NodeId Target) const {
+  return Id < Tested.size() && Target != None ? Codes.lookup({Groups[Id], Target}) : 0;
+}
+
+Mask Tracking::codesWithin(CellId Id, NodeId Root) const {
+  Mask All = 0;
+  for (NodeId Held : Memory.of(Id).Nodes)
+    if (Memory[Held].Root == Root)
+      All |= codeOf(Id, Held);
+  return All;
+}
+
+llvm::ArrayRef<NodeId> Tracking::holdersOf(NodeId Root) const {
+  auto It = Holders.find(Root);
+  return It == Holders.end() ? llvm::ArrayRef<NodeId>() : It->second;
+}
+
+} // namespace rask
