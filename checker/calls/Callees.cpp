@@ -3,6 +3,7 @@
 #include "calls/Defaults.h"
 #include "types/Signature.h"
 
+#include "clang/AST/Attr.h"
 #include "llvm/ADT/Sequence.h"
 
 using namespace clang;
@@ -49,7 +50,12 @@ private:
   void followBody();
   void followSignature();
   void addMarks();
+  void runInPlace();
   bool bodySees(int Index) const;
+  bool returnsOwner() const {
+    return Site.Callee && !Site.Model && Site.Result->isPointerType() &&
+           Rules.Types.of(Site.Result->getPointeeType()) && marksOf(Site.Callee).has(Mark::Owner);
+  }
 
   const CallSite &Site;
   Discipline Under;
@@ -141,8 +147,16 @@ void Describer::followSignature() {
     Guess.describeSideEffects();
   }
   Does.Effects.push_back({Verb::MayThrow});
-  if (Under == Discipline::Gradual)
+  if (Under == Discipline::Gradual && !returnsOwner())
     Guess.describeResult();
+  // The number that stands for an object is 0 while it is `ok()`.
+  if (isOkMember(Site.Callee) && Site.Object && Site.Object->As == Role::Read)
+    Does.Outcomes = {
+        {Outcome::Exit::Returns, flow::Range::only(1), {}, {{AccessPath(), flow::Range::only(0)}}},
+        {Outcome::Exit::Returns,
+         flow::Range::only(0),
+         {},
+         {{AccessPath(), !flow::Range::only(0)}}}};
 }
 
 /// Adds what the marks say happens once the call has returned.
@@ -157,19 +171,38 @@ void Describer::addMarks() {
     else if (As == Role::Test && operand(I)->Value)
       Always.push_back({Verb::Test, {pathOf(I)}});
   }
+  if (returnsOwner())
+    Always.push_back({Verb::Acquire, {AccessPath::result()}});
   std::vector<Outcome> Split;
   for (Outcome &One : Does.Outcomes) {
     if (One.Way == Outcome::Exit::Returns)
       llvm::append_range(One.Effects, Always);
     if (One.Way == Outcome::Exit::Returns && !OnSuccess.empty()) {
       Outcome &Success = Split.emplace_back(One);
-      Success.Succeeds = true;
+
       llvm::append_range(Success.Effects, OnSuccess);
-      One.Succeeds = false;
+      if (std::optional<flow::Range> Results = successOf(Site.Callee)) {
+        Success.Result = *Results;
+        One.Result = !*Results;
+      } else {
+        Success.Succeeds = true;
+        One.Succeeds = false;
+      }
     }
     Split.push_back(std::move(One));
   }
   Does.Outcomes = std::move(Split);
+}
+
+/// A lambda that is called once and does not escape has run by the time that the call returns.
+void Describer::runInPlace() {
+  for (auto [Index, Given] : llvm::enumerate(Site.Arguments))
+    if (Given.IsLambda && Site.Callee && !Site.Model && Index < Site.Callee->getNumParams() &&
+        Site.Callee->getParamDecl(Index)->hasAttr<NoEscapeAttr>() &&
+        marksOfParameter(Site.Callee, Index).has(Mark::CallsOnce)) {
+      Does.Arguments[Index].reset();
+      Does.Effects.insert(Does.Effects.begin(), {Verb::Call, {AccessPath::argument(Index)}});
+    }
 }
 
 Summary Describer::run() {
@@ -183,7 +216,8 @@ Summary Describer::run() {
   });
   if (Site.Model)
     followModel();
-  else if (Site.Inferred && Under == Discipline::Gradual && !IsMarked && !Site.IsInlined)
+  else if (Site.Inferred && Under == Discipline::Gradual && !IsMarked && !returnsOwner() &&
+           !isOkMember(Site.Callee) && !Site.IsInlined)
     followBody();
   else if (!Site.IsInlined)
     followSignature();
@@ -193,12 +227,25 @@ Summary Describer::run() {
       (!Site.Model && !Site.IsInlined && Site.Inferred && Site.Inferred->neverReturns()))
     llvm::erase_if(Does.Outcomes,
                    [](const Outcome &One) { return One.Way == Outcome::Exit::Returns; });
+  runInPlace();
   addMarks();
   return std::move(Does);
 }
 
 Summary summaryOfCall(const CallSite &Site, Discipline Under, Contract &Rules) {
   return Describer(Site, Under, Rules).run();
+}
+
+bool takesCallback(const FunctionDecl *Callee, const FunctionModel *Model, unsigned Index) {
+  if (!Callee || Index >= Callee->getNumParams())
+    return false;
+  bool Takes = marksOfParameter(Callee, Index).has(Mark::CallsOnce);
+  if (Model)
+    Model->Does.forEachEffect([&](const Effect &E) {
+      Takes |= (E.Does == Verb::Consume || E.Does == Verb::Call) && E.Handle.empty() &&
+               E.Operands.front() == AccessPath::argument(Index);
+    });
+  return Takes;
 }
 
 } // namespace rask

@@ -17,6 +17,8 @@ struct Passed {
   const Shape *Value = nullptr;
   /// Whether bodies, and not signatures alone, say what happens to that value.
   bool GoesByBody = false;
+  /// It is written as a lambda.
+  bool IsLambda = false;
 };
 
 struct CallSite {
@@ -34,6 +36,9 @@ struct CallSite {
 };
 
 Summary summaryOfCall(const CallSite &Site, Discipline Under, Contract &Rules);
+
+/// Whether the parameter is promised exactly one call.
+bool takesCallback(const clang::FunctionDecl *Callee, const FunctionModel *Model, unsigned Index);
 
 /// Whether a value of the type can be a handle of some model.
 bool fitsHandle(clang::QualType Type);

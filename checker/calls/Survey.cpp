@@ -182,6 +182,10 @@ void Surveyor::visitName(const DeclRefExpr *Name) {
   for (const TemplateArgumentLoc &Written : Name->template_arguments())
     if (Written.getArgument().getKind() == TemplateArgument::Type)
       Found.Touches |= reachedBy(Written.getArgument().getAsType(), Rules);
+  // A lambda can name a callback that only its own declaration makes linear.
+  if (const auto *Variable = dyn_cast<VarDecl>(Name->getDecl());
+      Variable && Name->refersToEnclosingVariableOrCapture())
+    Found.Touches |= disciplinesOf(Rules.Types.of(Variable));
   const auto *Function = dyn_cast<FunctionDecl>(Name->getDecl());
   if (!Function)
     return;
@@ -253,7 +257,8 @@ Survey Surveyor::run(const Decl *Unit) {
     Found.Touches |= disciplinesOf(Rules.Types.insideOf(Method->getParent()));
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit))
     for (const ParmVarDecl *Parameter : Function->parameters())
-      Found.Touches |= reachedBy(Parameter->getType(), Rules);
+      (Found.Touches |= reachedBy(Parameter->getType(), Rules)) |=
+          disciplinesOf(Rules.Types.of(Parameter));
   if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Unit))
     for (const FieldDecl *Field : Constructor->getParent()->fields())
       addDestructors(Field->getType());

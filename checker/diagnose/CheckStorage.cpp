@@ -21,9 +21,9 @@ static void report(const NamedDecl *D, const Shape &Held, const std::string &Pro
 static void checkClass(const RecordDecl *Class, Contract &Rules, std::vector<Finding> &Findings) {
   if (!Class->isThisDeclarationADefinition() || !Rules.Types.dropsItsFields(Class))
     return;
-  const FieldDecl *Field = *llvm::find_if(
-      Class->fields(), [&](const FieldDecl *F) { return Rules.Types.strict(F->getType()); });
-  const Shape &Held = *Rules.Types.strict(Field->getType());
+  const FieldDecl *Field =
+      *llvm::find_if(Class->fields(), [&](const FieldDecl *F) { return Rules.Types.strict(F); });
+  const Shape &Held = *Rules.Types.strict(Field);
   std::string Name = Class->getIdentifier() ? quoted(Class->getName()) : "its class";
   report(Field, Held,
          "field " + quoted(Field->getName()) + " of linear type " + quoted(Held.Name) +
@@ -42,7 +42,7 @@ static const FieldDecl *fieldAddedBelow(const CXXRecordDecl *Class, const CXXRec
   if (!Class || !Class->isDerivedFrom(Base))
     return nullptr;
   for (const FieldDecl *Field : Class->fields())
-    if (Rules.Types.strict(Field->getType()))
+    if (Rules.Types.strict(Field))
       return Field;
   for (const CXXBaseSpecifier &Parent : Class->bases())
     if (const FieldDecl *Field =
@@ -66,7 +66,7 @@ static void checkOverriders(const CXXRecordDecl *Class, Contract &Rules,
                                  : nullptr;
     if (!Field)
       continue;
-    const Shape &Held = *Rules.Types.strict(Field->getType());
+    const Shape &Held = *Rules.Types.strict(Field);
     return report(Field, Held,
                   "field " + quoted(Field->getName()) + " of linear type " + quoted(Held.Name) +
                       " is dropped by " + quoted(Last->getQualifiedNameAsString()) + ", which " +

@@ -1,4 +1,5 @@
 #include "diagnose/Diagnose.h"
+#include "diagnose/Abandoned.h"
 #include "own/Expansion.h"
 #include "own/Ownership.h"
 
@@ -42,6 +43,11 @@ static llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> faultsBySite(c
   for (flow::Fault Where : Flow.faults()) {
     flow::SiteId Id = Flow.at(Where).Site;
     const Site &At = Code.Sites[Id];
+    // What stands in the way of a proof is no finding where none is attempted.
+    bool IsAboutProof = At.Is == Kind::Copy || At.Is == Kind::Storage ||
+                        At.Is == Kind::Incomplete || At.Is == Kind::NotRefilled;
+    if (IsAboutProof && Code.Under == Discipline::Gradual)
+      continue;
     if (At.Subject ? Ownership::isCheckedUnder(Code.Under, *At.Subject)
                    : Code.Under == Discipline::Full)
       Groups[At.Is == Kind::Leak && At.Whole != flow::None ? At.Whole : Id].push_back(Where);
@@ -111,6 +117,7 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   }
 
   Messages Text(Code, Unit, Context);
+  AbandonedWork Work(Code, Flow);
   auto Groups = faultsBySite(Code, Flow).takeVector();
   // A value that is never consumed is one mistake, reported at the last exit that loses it.
   llvm::sort(Groups, [&](const auto &A, const auto &B) {
@@ -122,6 +129,12 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   std::set<std::pair<int, const void *>> Reported;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
+    if (Check.Is == Kind::Change)
+      if (const Site *Exit = Work.exitAfter(Faults.front());
+          Exit && Reported.insert({int(Kind::Abandon), Exit}).second)
+        noteInstantiation(Result.Findings.emplace_back(Text.abandoned(Check, *Exit)), Unit);
+    if (Check.Is == Kind::Change || Check.Is == Kind::Abandon)
+      continue;
     if (Check.Is == Kind::Trust || Check.Is == Kind::Lend) {
       Result.Findings.push_back(Text.trust(Check));
       continue;

@@ -1,6 +1,7 @@
 // What a leak says was lost, and how to mend it.
 
 #include "diagnose/Messages.h"
+#include "types/Marks.h"
 
 #include "clang/AST/DeclCXX.h"
 #include "clang/Basic/SourceManager.h"
@@ -30,34 +31,38 @@ static const Place &lostPlace(const Failure &F) {
 static bool needsDischarge(const Place &Lost) { return Lost.IsThis && Lost.Is->NeedsDischarge; }
 
 std::string Messages::leakMessage(const Failure &F, const Place &Lost) const {
-  std::string What = Words.describe(Lost);
+  std::string What = Words.describe(Lost), Done = Lost.Is->IsMustUse    ? "used"
+                                                  : Lost.Is->IsCallback ? "called"
+                                                                        : "consumed";
   if (needsDischarge(Lost))
     return "this path consumes " + What + " without calling 'discharge()'";
   switch (F.Check->How) {
   case Loss::ScopeEnd:
-    return What + " goes out of scope without being consumed";
+    return What + " goes out of scope without being " + Done;
   case Loss::Return:
-    return What + " is not consumed before this return";
+    return What + " is not " + Done + " before this return";
   case Loss::Break:
-    return What + " is not consumed before this 'break'";
+    return What + " is not " + Done + " before this 'break'";
   case Loss::Continue:
-    return What + " is not consumed before this 'continue'";
+    return What + " is not " + Done + " before this 'continue'";
   case Loss::Goto:
-    return What + " is not consumed before this 'goto'";
+    return What + " is not " + Done + " before this 'goto'";
   case Loss::Unwind:
     return What + " is lost if this throws";
   case Loss::Discard:
-    return What + " is discarded without being consumed";
+    return What + " is discarded without being " + Done;
   case Loss::Overwrite:
-    return What + " is overwritten before it is consumed";
+    return What + " is overwritten before it is " + Done;
   case Loss::Reset:
-    return What + " is reset before its value is consumed";
+    return What + " is reset before its value is " + Done;
   case Loss::Destroy:
-    return What + " is destroyed without being consumed";
+    return What + " is destroyed without being " + Done;
   case Loss::EmptyResult:
     return What + " is live, but 'rask::empty' tells callers that the result owes nothing";
   case Loss::Accepted:
-    return What + " is not consumed, but returning true tells callers that it is";
+    return What + " is not consumed, but succeeding tells callers that it is";
+  case Loss::Refused:
+    return What + " is live, but failing tells callers that it owes nothing";
   }
   llvm_unreachable("unknown loss");
 }
@@ -103,7 +108,19 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
     return Words.addNote(To, Advice, {},
                          "catch it as " + quoted(Lost.Is->Name + " &") +
                              " and consume it, or rethrow it");
-  if (Class && Class->isLambda())
+  if (Lost.Is->IsMustUse)
+    return Hint.empty()
+               ? Words.addNote(To, Advice, {},
+                               "test it, return it, or cast it to 'void' to drop it on purpose")
+               : void();
+  if (Lost.IsPointee && F.Check->How == Loss::Return && isa<FunctionDecl>(Unit) &&
+      cast<FunctionDecl>(Unit)->getReturnType()->isPointerType() &&
+      declaresSameEntity(cast<FunctionDecl>(Unit)->getReturnType()->getPointeeCXXRecordDecl(),
+                         Class) &&
+      !marksOf(Unit).has(Mark::Owner) && !Lost.Released)
+    Words.addNote(To, Advice, Unit->getLocation(),
+                  "if the caller is to own it, mark the function [[rask::owner]]");
+  if (Lost.Is->IsCallback || (Class && Class->isLambda()))
     return Words.addNote(To, Advice, {}, "call it once, or hand it on with 'std::move'");
   if (!Calls.empty())
     Words.addNote(
@@ -136,6 +153,22 @@ Finding Messages::leak(const Failure &F) const {
                       (IsDeclared ? " is declared 'noexcept(false)'" : " can throw"));
   }
   adviseOnLeak(Made, F, Lost);
+  return Made;
+}
+
+Finding Messages::abandoned(const Site &Change, const Site &Exit) const {
+  const Place &Lost = Exit.Subject->mostDerived();
+  Finding Made =
+      start(FindingId::Leak, Exit.Loc,
+            Words.describe(Lost) + " is changed, but no path from there consumes it", &Lost);
+  Words.addNote(Made, Note::Kind::Step, Change.Loc, Words.mention(Lost) + " is changed here");
+  std::vector<std::string> Calls = Words.consumers(Lost);
+  llvm::transform(Calls, Calls.begin(), [](const std::string &Call) { return quoted(Call); });
+  Words.addNote(Made, Advice, {},
+                !Lost.Is->Hint.empty()
+                    ? Lost.Is->Hint.str()
+                    : "its destructor drops the work" +
+                          (Calls.empty() ? "" : "; consume it with " + listed(Calls, "or")));
   return Made;
 }
 

@@ -48,8 +48,7 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
     std::string Name = Words.mention(Words.name(Born).empty() && !WasMoved ? About : Born);
     if (!Step.Text.empty())
       return Name + " " + Step.Text.str() + " here";
-    if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local ||
-        Born.From == Place::Origin::Pointee || Born.isTemporary())
+    if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local || Born.isTemporary())
       return Name + (Name.starts_with('\'') ? " gets its value here" : " is made here");
     return Name +
            (Born.From == Place::Origin::Borrowed ? " is borrowed here" : " is owned from here");
@@ -218,8 +217,9 @@ Finding Messages::storage(const Site &At) const {
         start(FindingId::Storage, At.Loc,
               "a value of linear type " + Type + " is left to a raw pointer by " + quoted(At.Text),
               At.Subject);
-    Words.addNote(Made, Advice, {},
-                  "keep it in a 'std::unique_ptr', which is checked, or in a 'rask::Pool'");
+    Words.addNote(
+        Made, Advice, {},
+        "keep it in a local pointer, a 'std::unique_ptr' or a field marked [[rask::owner]]");
     return Made;
   }
   const auto *Member = dyn_cast_or_null<CXXMethodDecl>(At.Declaration);
@@ -229,8 +229,11 @@ Finding Messages::storage(const Site &At) const {
                            ", which can drop it",
                        At.Subject);
   Words.addNote(Made, Advice, {},
-                "keep it in a 'rask::Pool' or a linear class, or describe " + quoted(Library) +
-                    " in a model");
+                At.Subject->Is->IsCallback
+                    ? "hand it to a parameter marked [[rask::calls_once]], or keep it in a field "
+                      "of a 'rask::calls_once' alias"
+                    : "keep it in a 'rask::Pool' or a linear class, or describe " +
+                          quoted(Library) + " in a model");
   return Made;
 }
 

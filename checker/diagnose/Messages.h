@@ -22,6 +22,7 @@ public:
 
   Finding describe(const Failure &F) const;
   Finding describe(const GuardsAtBrace &Brace) const;
+  Finding abandoned(const Site &Change, const Site &Exit) const;
   /// Says that a live value goes out of sight here.
   Finding trust(const Site &At) const;
 

@@ -43,7 +43,9 @@ static bool isValueCase(const Place &P) {
 /// Whether the name of the place is that of a pointer to it.
 static bool isNamedByPointer(const Place &P) {
   const auto *Variable = dyn_cast_or_null<VarDecl>(P.Declaration);
-  return !P.Spelling && Variable && Variable->getType()->isPointerType() && !P.Is->IsHandle;
+  return !P.Spelling && Variable &&
+         (P.IsPointee ||
+          (Variable->getType()->isPointerType() && !P.Is->IsHandle && !P.Is->IsCallback));
 }
 
 std::string Wording::memberPrefix(const Place &Part) const {
@@ -77,13 +79,14 @@ std::string Wording::name(const Place &P) const {
     return "get<" + llvm::utostr(P.Index) + ">(" + Whole + ")";
   if (isValueCase(P))
     return "*" + Whole;
-  return memberPrefix(*P.Parent) + Part + (P.Parent->Is->Is == Shape::Kind::Choice ? "()" : "");
+  return (P.isOwnedByPointer() ? "*" : "") + memberPrefix(*P.Parent) + Part +
+         (P.Parent->Is->Is == Shape::Kind::Choice ? "()" : "");
 }
 
 std::string Wording::describe(const Place &P) const {
   const Shape &Is = *P.mostDerived().Is;
   std::string Name = name(P);
-  if (const CXXRecordDecl *Class = Is.asClass(); Class && Class->isLambda())
+  if (const CXXRecordDecl *Class = Is.asClass(); Class && Class->isLambda() && !Is.IsCallback)
     return Name.empty() ? "a closure that owns a linear value" : "closure " + quoted(Name);
   if (!Name.empty())
     Name = quoted(Name);
@@ -96,7 +99,12 @@ std::string Wording::describe(const Place &P) const {
     Name = "the caught exception";
   else
     Name = P.root().isTemporary() ? "a temporary" : "a value";
-  return Name + (Is.Owes ? " of linear type " : " of affine type ") + quoted(Is.Name);
+  if (Is.IsMustUse)
+    return Name + " of type " + quoted(Is.Name);
+  return Name +
+         (Is.Owes || Is.HasFallback || P.Is->HasFallback ? " of linear type "
+                                                         : " of affine type ") +
+         quoted(Is.Name);
 }
 
 std::string Wording::mention(const Place &P) const {

@@ -43,7 +43,8 @@ public:
   /// Clears `IsExact` if some of them may not happen.
   std::optional<Relation> valuesAfter(BlockId Id, llvm::ArrayRef<CellId> Cells,
                                       bool &IsExact) const;
-  bool reaches(BlockId Id) const { return In[Id].has_value(); }
+  /// Whether some run gets to the end of the block.
+  bool passes(BlockId Id) const { return Out[Id].has_value(); }
   /// Whether some run is known to trip the check, and not only a state that was approximated.
   bool isCertain(Fault Where) const {
     return !Space.approximated() || recheck(Where) == Verdict::Happens;

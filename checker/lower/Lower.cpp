@@ -1,4 +1,5 @@
 #include "lower/Lower.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "own/Evidence.h"
 
@@ -29,9 +30,10 @@ struct AllParts {
   AllParts(const Decl *Unit, Contract &Rules, OtherBodies &Others, LoweringOptions &Options,
            Lowered &Out)
       : Uses(Unit), Code(Out), Own(Code), Known(Code, Rules.Context), Memory(Code),
-        Parts{Unit,  Rules,  Rules.Context, Rules.Types, Others, Options, Uses,      Code,  Own,
-              Known, Memory, Storage,       Bodies,      Stmts,  Scopes,  Unwinding, Conds, Vars,
-              Paths, Exprs,  Transfers,     Wrappers,    Calls,  Library, Closures,  Guards} {}
+        Parts{Unit,      Rules,    Rules.Context, Rules.Types, Others,   Options, Uses,
+              Code,      Own,      Known,         Memory,      Storage,  Owners,  Bodies,
+              Stmts,     Scopes,   Unwinding,     Conds,       Vars,     Paths,   Exprs,
+              Transfers, Wrappers, Calls,         Library,     Closures, Guards} {}
 
   VariableUses Uses;
   Builder Code;
@@ -40,6 +42,7 @@ struct AllParts {
   Slots Memory;
   Lowering Parts;
   StorageLowering Storage{Parts};
+  OwningPointers Owners{Parts};
   BodyLowering Bodies{Parts};
   StatementLowering Stmts{Parts};
   ScopeStack Scopes{Parts};

@@ -20,6 +20,7 @@ class ConditionLowering;
 class ExpressionLowering;
 class GuardTable;
 class LibraryChecks;
+class OwningPointers;
 class PathTable;
 class ScopeStack;
 class StatementLowering;
@@ -49,6 +50,7 @@ struct Lowering {
   Slots &Memory;
 
   StorageLowering &Storage;
+  OwningPointers &Owners;
   BodyLowering &Bodies;
   StatementLowering &Stmts;
   ScopeStack &Scopes;

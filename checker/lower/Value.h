@@ -25,6 +25,12 @@ struct Value {
   /// Where an lvalue or an object is in plain memory, if that is followed.
   Location At;
 
+  /// It is a field or an out-parameter that owns what it points to, or with PointsToOwner, the
+  /// address
+  /// of one.
+  Ref Owner;
+  bool PointsToOwner = false;
+
   /// The local that a write to this lvalue, or through this address, changes.
   const clang::VarDecl *Variable = nullptr;
   /// It is only a field or an element of Variable.

@@ -17,6 +17,8 @@ static void forEachGradualState(Place &P, llvm::function_ref<void(CellId)> Visit
 void Ownership::trust(const Ref &R, Loc At) { lend(R, {Site::Kind::Trust, At}); }
 
 void Ownership::lend(const Ref &R, Site Loan) {
+  if (R && R.shape()->IsMustUse)
+    return look(R);
   if (!goesByBodies(R))
     return;
   bool IsLoan = Loan.Is == Site::Kind::Lend;
@@ -59,7 +61,7 @@ void Ownership::expose(const Ref &R, Loc At) {
 }
 
 void Ownership::reject(const Ref &R, const Site &Fault) {
-  if (goesByBodies(R)) {
+  if (goesByBodies(R) || (R && R.shape()->IsMustUse)) {
     trust(R, Fault.Loc);
     return expose(R, Fault.Loc);
   }
@@ -68,6 +70,15 @@ void Ownership::reject(const Ref &R, const Site &Fault) {
 }
 
 void Ownership::copy(Place *To, const Ref &From, const Site &Fault) {
+  // A copy of a result has to be looked at only if the original has not been.
+  if (From && From.shape()->IsMustUse)
+    return select(From, [&](const Ref::Target &T) {
+      if (To)
+        T.Where &&sameStructure(*To->Is, *T.Where->Is)
+            ? copyState(*To, *T.Where, Code.site({Site::Kind::Moved, Fault.Loc, T.Where}))
+            : bear(*To, Birth::Unowned, Fault.Loc);
+      look(T.Where);
+    });
   use(From, Fault.Loc);
   // Either of two copies may be the one that is consumed.
   if (goesByBodies(From))
@@ -116,5 +127,7 @@ void Ownership::afterSwap(Place &Local, Place &Other, Loc At) {
                   takeOut(Local, Other, At);
                 });
 }
+
+void Ownership::giveToOwner(const Ref &R, Loc At) { goesByBodies(R) ? trust(R, At) : adopt(R, At); }
 
 } // namespace rask

@@ -32,8 +32,10 @@ enum class Loss {
   Destroy,
   /// A function marked `rask::empty` gives it to a caller that will not consume it.
   EmptyResult,
-  /// A `rask::try_consumes` function returns true.
+  /// A `rask::try_consumes` function succeeds.
   Accepted,
+  /// A `rask::try_acquires` function fails.
+  Refused,
 };
 
 /// The text of the step at which a guard starts to run.
@@ -55,6 +57,9 @@ struct Site {
     Use,
     NotRefilled,
     NotAcquired,
+    /// A value with a fallback is changed, or dropped. Together they may be a leak.
+    Change,
+    Abandon,
     /// A handle is released as one of another family, which Text names.
     Mismatch,
     /// Not a fault: a live value goes where it cannot be followed. Text says where.

@@ -57,7 +57,7 @@ void Ownership::createParts(Place &P) {
     P.State = Code.cell({Holds::Ownership, Absent}, &P);
   if (P.Is->Is != Kind::Record)
     P.Case = Code.cell({Holds::Selector, flow::bit(0)}, &P);
-  if (P.Is->IsHandle)
+  if (P.Is->IsHandle || P.Is->IsMustUse)
     P.Number = Code.cell({Holds::Number}, &P);
   for (const Shape::Part &Part : P.Is->Parts) {
     Place *Child = Part.Inner ? &create(*Part.Inner, P.From, P.Loc) : nullptr;
@@ -152,7 +152,8 @@ static const Place *choiceAround(const Place &P) {
 void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
   if (P.Is->IsHolder)
     return;
-
+  if (P.Is->IsMustUse)
+    return look(&P);
   SiteId Misuse = Code.site({Fault, At, &P});
   SiteId Aliased = Guard ? Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, &P}) : None;
   P.walk([&](Place &Part) {
@@ -183,6 +184,8 @@ void Ownership::useWithoutFields(const Ref &R, Loc At) {
 
 void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
   bool IsChoice = P.Is->Is == Kind::Choice;
+  if (P.Is->IsMustUse)
+    Code.set(P.Number, Range());
   if (P.Is->Gradual)
     return;
   if (P.Case != None)
@@ -240,6 +243,8 @@ void Ownership::consume(const Ref &R, Loc At) {
   change(R, At, [&](Place &P) {
     if (P.Is->IsHolder)
       return expose(&P, At);
+    if (P.Is->IsMustUse)
+      return look(&P);
     separateCases(P);
     checkUsable(P, Site::Kind::Reconsume, At, true);
     markConsumed(P, At, "consumed");
@@ -268,7 +273,13 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
     if (!T.Where || T.Vague || !sameStructure(*To.Is, *T.Where->Is)) {
       Ref Source(T.Where);
       consume(T.Vague ? Source.vague() : Source, At);
-      bear(To, T.Vague ? Birth::Excused : Birth::Unknown, At);
+      bear(To,
+           To.Is->IsMustUse || (T.Vague && To.Is->Gradual) ? Birth::Unowned
+           : T.Vague                                       ? Birth::Excused
+                                                           : Birth::Unknown,
+           At);
+    } else if (To.Is->IsMustUse && !T.Where->isTemporary()) {
+      copy(&To, T.Where, {Site::Kind::Copy, At});
     } else if (To.Is->IsHolder && !T.Where->isTemporary()) {
       expose(T.Where, At);
       bear(To, Birth::Unowned, At);
@@ -309,7 +320,7 @@ void Ownership::replaceState(Place &To, Place &New, bool InChoice) {
 }
 
 void Ownership::replace(Place &To, Place &New, Loss How, Loc At) {
-  if (To.Is->Gradual || !sameStructure(*To.Is, *New.Is)) {
+  if (To.Is->Gradual || To.Is->IsMustUse || !sameStructure(*To.Is, *New.Is)) {
     // What a plain class does with its old fields when it is assigned to is not followed.
     if (To.Is->IsHolder)
       expose(&To, At);
@@ -340,9 +351,45 @@ void Ownership::drop(Place &P, Loss How, Loc At) {
   vacate(P);
 }
 
+void Ownership::look(const Ref &R) {
+  if (R && R.shape()->IsMustUse)
+    select(R, [&](const Ref::Target &T) {
+      if (T.Where) {
+        T.Where->root().Released = true;
+        Code.map(T.Where->State, Live, Unowned);
+      }
+    });
+}
+
+/// The place with the fallback: `P` itself, or a base of it.
+static Place *fallbackIn(Place &P) {
+  if (P.Is->HasFallback)
+    return &P;
+  for (Place *Part : P.Parts)
+    if (Place *Found = Part && Part->isBase() ? fallbackIn(*Part) : nullptr)
+      return Found;
+  return nullptr;
+}
+
+void Ownership::noteChange(const Ref &R, Loc At) {
+  if (R && fallbackIn(R.any()->mostDerived()))
+    select(R, [&](const Ref::Target &T) {
+      if (Place *Changed = T.Where && !T.Vague ? fallbackIn(T.Where->mostDerived()) : nullptr)
+        Code.check(Changed->State, Live, Live, Code.site({Site::Kind::Change, At, Changed}));
+    });
+}
+
 void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
-  if (P.Is->Owes) {
-    SiteId Lost = Code.site({Site::Kind::Leak, At, &P, "", nullptr, nullptr, How});
+  if (How != Loss::Unwind)
+    P.walk([&](Place &Part) {
+      if (Part.Is->HasFallback)
+        Code.check(Part.State, Live, Live,
+                   Code.site({Site::Kind::Abandon, At, &Part, "", nullptr, nullptr, How}));
+    });
+  if (P.Is->Owes && !(P.Is->IsMustUse && How == Loss::Unwind)) {
+    bool IsStored = How == Loss::Discard && !P.LeftBy.empty() && !P.Is->Gradual;
+    SiteId Lost = Code.site({IsStored ? Site::Kind::Storage : Site::Kind::Leak, At, &P, P.LeftBy,
+                             nullptr, nullptr, How});
     P.walk([&](Place &Part) {
       if (Part.Is->Owed)
         Code.check(Part.State, Live, Excused, Lost);

@@ -51,6 +51,10 @@ public:
   void useWithoutFields(const Ref &R, Loc At);
   /// A borrow that may fill or empty what can be. A member keeps the object's own state.
   void modify(const Ref &R, Loc At, bool ByMember);
+  /// A value that must be used is looked at. Any other is left alone.
+  void look(const Ref &R);
+  /// Work is done on a value, which is in vain if it has a fallback and is never consumed.
+  void noteChange(const Ref &R, Loc At);
   void consume(const Ref &R, Loc At);
   /// A consumption after which the value may still be used.
   void adopt(const Ref &R, Loc At);
@@ -93,6 +97,8 @@ public:
 
   /// An empty local that was swapped with a borrowed value has taken that value out.
   void afterSwap(Place &Local, Place &Other, Loc At);
+  /// The object goes to an owning pointer that is not followed. It may still be used.
+  void giveToOwner(const Ref &R, Loc At);
   /// Exchanges a value with one that is not followed.
   void swapWithUnknown(const Ref &R, Loc At);
   /// The value is in storage that the function does not own, and has just been met.

@@ -19,8 +19,7 @@ struct Place {
     /// A parameter or capture that the function owns, or `*this` where the function ends it.
     Parameter,
     Temporary,
-    /// An object that a local pointer owns.
-    Pointee,
+
     /// Belongs to someone else, who expects it back.
     Borrowed,
   };
@@ -49,6 +48,9 @@ struct Place {
   bool HasAlias = false;
   /// What a slot of plain memory is called, which has no declaration of its own.
   std::string Name;
+  /// It is an object that a pointer owns. `LeftBy` names what has left it to a raw pointer.
+  bool IsPointee = false;
+  llvm::StringRef LeftBy;
   /// It is the source of an RAII owner's move, so a part that a move leaves empty needs no refill.
   bool IsMoveSource = false;
 
@@ -58,6 +60,8 @@ struct Place {
   /// The object that it is a base of, or itself.
   Place &mostDerived() { return isBase() ? Parent->mostDerived() : *this; }
   const Place &mostDerived() const { return isBase() ? Parent->mostDerived() : *this; }
+  /// Whether the pointer that reaches it owns it, so that it is not there if that is null.
+  bool isOwnedByPointer() const { return Parent ? Parent->Is->Parts[Index].IsPointer : IsPointee; }
   bool isTemporary() const { return !Parent && From == Origin::Temporary; }
 
   /// The part for a field or a base, or null.

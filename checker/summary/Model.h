@@ -16,7 +16,20 @@ namespace rask {
 class JsonFile;
 
 struct TypeModel {
-  enum class Kind { Linear, Affine, Handle, Choice, Tuple, Array, Container, Guard, Tracked };
+  enum class Kind {
+    Linear,
+    Affine,
+    Handle,
+    Choice,
+    Tuple,
+    Array,
+    Container,
+    Guard,
+    Tracked,
+    MustUse,
+    Callback,
+    ErrorCode
+  };
   enum class Runs { Always, OnUnwind, OnSuccess };
   /// A case of a choice or an element of a tuple.
   struct Part {
@@ -32,6 +45,9 @@ struct TypeModel {
   Kind Is = Kind::Linear;
   std::string Hint;
   bool HasEmptyState = false;
+  /// Its destructor is a safe way out.
+  bool HasFallback = false;
+
   /// A function that takes an empty one by reference may fill it for the caller to consume.
   bool IsOutParameter = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.

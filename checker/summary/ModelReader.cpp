@@ -139,16 +139,17 @@ private:
                   {"name",       "kind",         "description", "hint",    "empty", "out_parameter",
                    "failure",    "least",        "parts",       "default", "value", "moved",
                    "selectors",  "owns_pointer", "deleter",     "takers",  "runs",  "reports_throw",
-                   "names_body", "owed",         "memory",      "family"}) ||
+                   "names_body", "fallback",     "owed",        "memory",  "family"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
     Type.Is = Kind(choice(At / "kind", "kind",
                           {"linear", "affine", "handle", "choice", "tuple", "array", "container",
-                           "guard", "tracked"})
+                           "guard", "tracked", "must_use", "calls_once", "error_code"})
                        .value_or(0));
     Type.Hint = text(At / "hint");
     Type.HasEmptyState = flag(At / "empty");
+    Type.HasFallback = flag(At / "fallback");
     Type.IsOutParameter = flag(At / "out_parameter");
     if (Type.Is == Kind::Handle && require(At, "failure")) {
       const Range Failures[] = {Range::only(0), Range::only(-1), {Range::Min, -1}};
@@ -172,7 +173,9 @@ private:
     Models.DefinesHandles |= Type.Is == Kind::Handle && Type.IsOwed;
     Models.DefinesMemory |= Type.IsMemory && Type.IsOwed;
     Models.DefinesLinearTypes |=
-        Type.IsOwed && llvm::is_contained({Kind::Linear, Kind::Affine, Kind::Handle}, Type.Is);
+        Type.IsOwed &&
+        llvm::is_contained(
+            {Kind::Linear, Kind::Affine, Kind::Handle, Kind::MustUse, Kind::Callback}, Type.Is);
     for (const std::string &Name :
          entryNames(At, false, Type.Is != Kind::Handle && !Type.NamesBody)) {
       Type.Name = Name;
@@ -217,7 +220,7 @@ private:
 
   Outcome readOutcome(const Pointer &At) {
     Outcome One;
-    if (!isObject(At, {"description", "when", "exit", "returns", "effects"}))
+    if (!isObject(At, {"description", "when", "exit", "returns", "succeeds", "effects"}))
       return One;
     if (const Json *Needs = expect(At / "when", &Json::is_object, "an object"))
       for (const auto &Need : Needs->items())
@@ -228,6 +231,8 @@ private:
         Outcome::Exit(choice(At / "exit", "exit", {"returns", "throws", "never"}).value_or(0));
     if (find(At / "returns"))
       One.Result = readAction(At / "returns", "yield " + text(At / "returns")).Number;
+    if (find(At / "succeeds"))
+      One.Succeeds = flag(At / "succeeds");
     One.Effects = readEffects(At / "effects");
     return One;
   }

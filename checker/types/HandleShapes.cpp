@@ -12,8 +12,7 @@ using namespace clang;
 
 namespace rask {
 
-/// The outermost marked alias among the names that a type goes by, and the type behind it.
-static std::pair<const TypedefNameDecl *, QualType> markedAlias(QualType Type) {
+std::pair<const TypedefNameDecl *, QualType> Shapes::markedAlias(QualType Type) {
   for (const clang::Type *At = Type.getTypePtr(); !At->isCanonicalUnqualified();) {
     const TypedefNameDecl *Name = nullptr;
     if (const auto *Alias = dyn_cast<TypedefType>(At))
@@ -23,13 +22,24 @@ static std::pair<const TypedefNameDecl *, QualType> markedAlias(QualType Type) {
       Name = dyn_cast_or_null<TypedefNameDecl>(
           Instance->getTemplateName().getAsTemplateDecl()->getTemplatedDecl());
     QualType Behind = At->getLocallyUnqualifiedSingleStepDesugaredType();
-    if (Name && Name->hasAttrs() && isTypeMark(marksOf(Name)))
+    if (Name && (Models.of(Name) || (Name->hasAttrs() && (isTypeMark(marksOf(Name)) ||
+                                                          marksOf(Name).has(Mark::CallsOnce)))))
       return {Name, Behind};
     if (Behind.getTypePtr() == At)
       break;
     At = Behind.getTypePtr();
   }
   return {};
+}
+
+const Shape *Shapes::callback(QualType Type, StringRef Name) {
+  if (const Shape *Cached = Callbacks.lookup(Type.getTypePtr()))
+    return Cached;
+  Shape Callable = named(Type);
+  Callable.Name = Name;
+  Callable.HasState = Callable.Owed = Callable.IsAlias = Callable.IsCallback = Callable.MayBeEmpty =
+      true;
+  return Callbacks[Type.getTypePtr()] = finish(std::move(Callable));
 }
 
 const Shape *Shapes::ofAlias(QualType Type) {
@@ -39,11 +49,17 @@ const Shape *Shapes::ofAlias(QualType Type) {
   // An alias of a linear class adds nothing to it.
   if (const Shape *Underlying = of(Behind); Underlying && !Underlying->IsHandle)
     return Underlying;
+  if (const TypeModel *Model = Models.of(Name))
+    return ofModelled(Type, *Model);
+  if (marksOf(Name).has(Mark::CallsOnce))
+    return callback(Type, Name->getName());
   Shape Handle = named(Type);
   Handle.Name = Name->getNameAsString();
   Handle.HasState = true;
-  Handle.IsHandle = Type->isScalarType();
-  Handle.Owed = marksOf(Name).has(Mark::Linear);
+  Handle.IsMustUse = marksOf(Name).has(Mark::MustUse);
+  Handle.IsHandle = Type->isScalarType() && !Handle.IsMustUse;
+  Handle.IsAlias = Type->isRecordType();
+  Handle.Owed = marksOf(Name).has(Mark::Linear) || Handle.IsMustUse;
   Handle.Hint = hintOf(Name);
   return finish(std::move(Handle));
 }
@@ -51,6 +67,14 @@ const Shape *Shapes::ofAlias(QualType Type) {
 const Shape *Shapes::of(const VarDecl *Variable) {
   if (const Shape *S = of(Variable->getType()))
     return S;
+  if (const auto *Parameter = dyn_cast<ParmVarDecl>(Variable)) {
+    const auto *Function = dyn_cast<FunctionDecl>(Parameter->getDeclContext());
+    QualType Type = Parameter->getType().getNonReferenceType();
+    if (!Function || Type->isDependentType() ||
+        !marksOfParameter(Function, Parameter->getFunctionScopeIndex()).has(Mark::CallsOnce))
+      return nullptr;
+    return of(Type) ? of(Type) : callback(Type, "");
+  }
   if (!Variable->getType()->getContainedAutoType() || !Variable->getInit())
     return nullptr;
   const auto *Move = dyn_cast<CallExpr>(Variable->getInit()->IgnoreParenImpCasts());
@@ -90,7 +114,7 @@ const Shape *Shapes::ofInstanceWithHandles(QualType Type) {
   const auto *Sugar = Type->getAs<TemplateSpecializationType>();
   if (!Class || !Sugar || !Class->hasDefinition() || Class->isUnion() ||
       llvm::is_contained(InProgress, Class) ||
-      llvm::none_of(Sugar->template_arguments(), [](const TemplateArgument &Argument) {
+      llvm::none_of(Sugar->template_arguments(), [&](const TemplateArgument &Argument) {
         return Argument.getKind() == TemplateArgument::Type &&
                markedAlias(Argument.getAsType()).first;
       }))

@@ -7,12 +7,6 @@ using namespace clang;
 
 namespace rask {
 
-constexpr llvm::StringLiteral Spellings[] = {
-    "rask::linear",   "rask::affine", "rask::consumes",   "rask::try_consumes",
-    "rask::acquires", "rask::empty",  "rask::tests_live", "rask::unchecked"};
-
-StringRef spelling(Mark M) { return Spellings[unsigned(M)]; }
-
 SmallVector<WrittenMark, 2> writtenMarks(const Decl *D) {
   SmallVector<WrittenMark, 2> Found;
   for (const Attr *A : D->attrs()) {
@@ -22,9 +16,12 @@ SmallVector<WrittenMark, 2> writtenMarks(const Decl *D) {
     else if (const auto *Carrier = dyn_cast<SuppressAttr>(A);
              Carrier && Carrier->diagnosticIdentifiers_size() == 1)
       Text = *Carrier->diagnosticIdentifiers_begin();
-    auto [Name, Hint] = Text.split('=');
-    if (const auto *It = llvm::find(Spellings, Name); It != std::end(Spellings))
-      Found.push_back({Mark(It - std::begin(Spellings)), A->getLocation(), Hint, A->isInherited()});
+    else if (const auto *InC = dyn_cast<SwiftAttrAttr>(A))
+      Text = InC->getAttribute();
+    auto [Name, Rest] = Text.split('=');
+    for (auto [Index, Info] : llvm::enumerate(AllMarks))
+      if (Name == Info.Name)
+        Found.push_back({Mark(Index), A->getLocation(), Rest, A->isInherited()});
   }
   return Found;
 }
@@ -56,13 +53,13 @@ static void addMarks(Marks &All, const Decl *D) {
       All.add(Written.Is);
 }
 
-Marks marksOf(const Decl *D) {
+Marks ownMarksOf(const Decl *D) {
   Marks All;
   forEachDeclaration(D, [&](const Decl *One) { addMarks(All, One); });
   return All;
 }
 
-Marks marksOfParameter(const FunctionDecl *Function, unsigned Index) {
+Marks ownMarksOfParameter(const FunctionDecl *Function, unsigned Index) {
   Marks All;
   forEachDeclaration(Function, [&](const Decl *One) {
     // A pack shifts the parameters of an instantiation, which has its own copy of their marks.
@@ -79,10 +76,43 @@ StringRef hintOf(const Decl *D) {
   StringRef Hint;
   forEachDeclaration(D, [&](const Decl *One) {
     for (const WrittenMark &Written : writtenMarks(One))
-      if (!Written.Hint.empty())
-        Hint = Written.Hint;
+      if (!Written.Text.empty())
+        Hint = Written.Text;
   });
   return Hint;
+}
+
+static Marks withInherited(const Decl *D, llvm::function_ref<Marks(const FunctionDecl *)> Read) {
+  const auto *Method = cast<CXXMethodDecl>(D);
+  Marks All = Read(Method);
+  for (const CXXMethodDecl *Base : Method->getCanonicalDecl()->overridden_methods())
+    if (All.without(Mark::Unchecked).empty())
+      All.add(withInherited(Base, Read).without(Mark::Unchecked));
+  return All;
+}
+
+static bool isVirtual(const Decl *D) {
+  return isa<CXXMethodDecl>(D) && cast<CXXMethodDecl>(D)->isVirtual();
+}
+
+Marks marksOf(const Decl *D) { return isVirtual(D) ? withInherited(D, ownMarksOf) : ownMarksOf(D); }
+
+Marks marksOfParameter(const FunctionDecl *Function, unsigned Index) {
+  auto Read = [&](const FunctionDecl *One) { return ownMarksOfParameter(One, Index); };
+  return isVirtual(Function) ? withInherited(Function, Read) : Read(Function);
+}
+
+StringRef successTextOf(const FunctionDecl *Function) {
+  StringRef Text = hintOf(Function);
+  forEachDeclaration(Function, [&](const Decl *One) {
+    for (const ParmVarDecl *Parameter : cast<FunctionDecl>(One)->parameters())
+      Text = Text.empty() ? hintOf(Parameter) : Text;
+  });
+  if (isVirtual(Function))
+    for (const CXXMethodDecl *Base :
+         cast<CXXMethodDecl>(Function)->getCanonicalDecl()->overridden_methods())
+      Text = Text.empty() ? successTextOf(Base) : Text;
+  return Text;
 }
 
 } // namespace rask

@@ -73,6 +73,12 @@ const TypeModel *ModelIndex::of(const TagDecl *Type) {
   return It->second;
 }
 
+const TypeModel *ModelIndex::of(const TypedefNameDecl *Alias) const {
+  const TypeModel *Model =
+      Models.mentions(Alias->getName()) ? Models.type(modelName(Alias)) : nullptr;
+  return Model && Model->Is == TypeModel::Kind::Callback ? Model : nullptr;
+}
+
 const FunctionModel *ModelIndex::lookUp(const FunctionDecl *Function, const CXXRecordDecl *Object) {
   std::string Name = lastName(Function);
   if (!Models.mentions(Name))
@@ -112,9 +118,9 @@ static void collectNames(const DeclContext *Scope, const ModelSet &Models,
       D = Friend->getFriendDecl();
     if (const auto *Template = dyn_cast<TemplateDecl>(D); Template && Template->getTemplatedDecl())
       D = Template->getTemplatedDecl();
-    if (isa<FunctionDecl, TagDecl, UsingDecl, UnresolvedUsingValueDecl>(D))
+    if (isa<FunctionDecl, TagDecl, TypedefNameDecl, UsingDecl, UnresolvedUsingValueDecl>(D))
       if (const auto *Named = cast<NamedDecl>(D); Models.mentions(lastName(Named)))
-        Names.emplace(modelName(Named), !isa<TagDecl>(D));
+        Names.emplace(modelName(Named), !isa<TypeDecl>(D));
     if (isa<NamespaceDecl, LinkageSpecDecl, ExportDecl, RecordDecl>(D))
       collectNames(cast<DeclContext>(D), Models, Names);
   }

@@ -29,6 +29,7 @@ public:
   const FunctionModel *of(const clang::FunctionDecl *Function,
                           const clang::CXXRecordDecl *Object = nullptr);
 
+  const TypeModel *of(const clang::TypedefNameDecl *Alias) const;
   /// The model of the plain form of a global `operator new` or `operator delete`. It may be null.
   const FunctionModel *ofAllocator(const clang::FunctionDecl *Operator) const;
 

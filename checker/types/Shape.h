@@ -31,6 +31,8 @@ struct Shape {
     /// The field, or the class of a base.
     const clang::Decl *Declaration = nullptr;
     bool IsBase = false;
+    /// The field is a pointer that owns the value, or is null.
+    bool IsPointer = false;
   };
 
   Kind Is = Kind::Record;
@@ -56,6 +58,14 @@ struct Shape {
   bool IsHolder = false;
   /// An integer or pointer that stands for a resource.
   bool IsHandle = false;
+  /// It has to be looked at, which any use does. It is never consumed.
+  bool IsMustUse = false;
+  /// Dropping it is safe, but work on it that can never be consumed is a mistake.
+  bool HasFallback = false;
+  /// A class that is linear only by the name that it goes by, or by its parameter's mark.
+  bool IsAlias = false;
+  /// Calling it consumes it.
+  bool IsCallback = false;
   /// Its consuming members must call `discharge()`.
   bool NeedsDischarge = false;
   /// Too large, or recursive: one state stands for all that it holds.

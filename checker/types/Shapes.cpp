@@ -73,6 +73,18 @@ bool isOrDerivesFrom(QualType Type, QualType Base) {
   return Derived && Wanted && Derived->isDerivedFrom(Wanted);
 }
 
+Marks marksOfClass(const RecordDecl *Record) {
+  Marks Own = marksOf(Record);
+  const auto *Specialization = dyn_cast<ClassTemplateSpecializationDecl>(Record);
+  if (isTypeMark(Own) || !Specialization)
+    return Own;
+  Marks Primary = marksOf(Specialization->getSpecializedTemplate()->getTemplatedDecl());
+  return isTypeMark(Primary) &&
+                 (Primary.has(Mark::MustUse) || hasMember(Specialization, Role::Consume))
+             ? Primary
+             : Own;
+}
+
 bool hasOwnDestructor(const RecordDecl *Record) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
   const CXXDestructorDecl *Destructor =
@@ -133,7 +145,7 @@ const Shape *Shapes::of(QualType Type) {
 
 const Shape *Shapes::held(QualType Type) {
   const Shape *S = of(Type);
-  return S && !S->IsHolder && S->Is != Shape::Kind::Guard ? S : nullptr;
+  return S && !S->IsHolder && !S->IsMustUse && S->Is != Shape::Kind::Guard ? S : nullptr;
 }
 
 const Shape *Shapes::compute(QualType Type) {
@@ -161,7 +173,8 @@ const Shape *Shapes::compute(QualType Type) {
     return nullptr;
   Shape Enum = named(Type.getCanonicalType());
   Enum.HasState = true;
-  Enum.Owed = On.has(Mark::Linear);
+  Enum.IsMustUse = On.has(Mark::MustUse);
+  Enum.Owed = On.has(Mark::Linear) || Enum.IsMustUse;
   Enum.Hint = hintOf(Tag);
   return finish(std::move(Enum));
 }
@@ -180,9 +193,12 @@ static void describeModelled(Shape &S, const TypeModel &Model) {
   S.Model = &Model;
   S.Hint = Model.Hint;
   S.HasState = S.Gradual = true;
-  S.Owed = Model.Is != TypeModel::Kind::Affine && Model.IsOwed;
+  S.Owed = Model.Is != TypeModel::Kind::Affine && Model.IsOwed && !Model.HasFallback;
+  S.HasFallback = Model.HasFallback;
+  S.IsMustUse = Model.Is == TypeModel::Kind::MustUse;
+  S.IsAlias = S.IsCallback = Model.Is == TypeModel::Kind::Callback;
   S.IsHandle = Model.Is == TypeModel::Kind::Handle;
-  S.MayBeEmpty = Model.HasEmptyState;
+  S.MayBeEmpty = Model.HasEmptyState || S.IsCallback;
 }
 
 const Shape *Shapes::of(const TypeModel &Model) {
@@ -202,6 +218,8 @@ const Shape *Shapes::ofModelled(QualType Type, const TypeModel &Model) {
   switch (Model.Is) {
   case Kind::Linear:
   case Kind::Affine:
+  case Kind::MustUse:
+  case Kind::Callback:
     describeModelled(S, Model);
     return finish(std::move(S));
   case Kind::Choice:
@@ -223,6 +241,7 @@ const Shape *Shapes::ofModelled(QualType Type, const TypeModel &Model) {
   case Kind::Handle:
   case Kind::Container:
   case Kind::Tracked:
+  case Kind::ErrorCode:
     return nullptr;
   }
   llvm_unreachable("unknown kind of model");
@@ -270,13 +289,32 @@ bool Shapes::isTracked(const CXXRecordDecl *Class) {
          });
 }
 
+const Shape *Shapes::of(const FieldDecl *Field) {
+  QualType Type = Field->getType();
+  if (const Shape *S = of(Type); S || !Type->isPointerType() || !Field->hasAttrs())
+    return S;
+  return marksOf(Field).has(Mark::Owner) ? held(Type->getPointeeType()) : nullptr;
+}
+
+const Shape *Shapes::withFallback(const Shape &Part) {
+  Shape Safe = Part;
+  Safe.Owed = false;
+  Safe.Size = 1;
+  for (Shape::Part &Inner : Safe.Parts)
+    if (Inner.Inner)
+      Inner.Inner = withFallback(*Inner.Inner);
+  return finish(std::move(Safe));
+}
+
 void Shapes::addFields(Shape &S, const RecordDecl *Record) {
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
   if (!Class || !Class->isLambda()) {
     if (!Record->isUnion())
       for (const FieldDecl *Field : Record->fields())
-        if (const Shape *Inner = of(Field->getType()); Inner && Inner->Is != Shape::Kind::Guard)
-          S.Parts.push_back({Inner, Field->getType(), Field->getNameAsString(), Field, false});
+        if (const Shape *Inner = of(Field);
+            Inner && Inner->Is != Shape::Kind::Guard && !Inner->IsMustUse)
+          S.Parts.push_back({Inner, Field->getType(), Field->getNameAsString(), Field, false,
+                             !of(Field->getType())});
     return;
   }
   for (auto [Capture, Field] : llvm::zip(Class->captures(), Class->fields())) {
@@ -288,7 +326,7 @@ void Shapes::addFields(Shape &S, const RecordDecl *Record) {
       continue;
     const Shape *Inner = of(Variable);
     if (Inner && (!Inner->Gradual || (OfMarks == Discipline::Gradual && !Inner->Model)) &&
-        !Inner->IsHolder && Inner->Is != Shape::Kind::Guard &&
+        !Inner->IsHolder && !Inner->IsMustUse && Inner->Is != Shape::Kind::Guard &&
         !(Inner->IsHandle && Variable->getInit()->IgnoreParenImpCasts()->isLValue()))
       S.Parts.push_back({Inner, Field->getType(), Variable->getNameAsString(), Variable, false});
   }
@@ -314,13 +352,18 @@ static bool repeatsVirtualBase(const Shape &S, const CXXBaseSpecifier &Base, con
 Shape Shapes::layOut(const RecordDecl *Record) {
   Shape S = named(Context.getTypeDeclType(cast<TypeDecl>(Record)));
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
-  Marks On = marksOf(Record);
+  Marks On = marksOfClass(Record);
   S.HasState = true;
   S.Hint = hintOf(Record);
   S.NeedsDischarge = Class && isTracked(Class);
   bool IsLinear = On.has(Mark::Linear) || S.NeedsDischarge;
-  S.Owed = IsLinear;
-  if (!Record->getDefinition())
+  S.IsMustUse =
+      On.has(Mark::MustUse) || (Class && Class->hasDefinition() &&
+                                llvm::any_of(Class->bases(), [&](const CXXBaseSpecifier &Base) {
+                                  return of(Base.getType()) && of(Base.getType())->IsMustUse;
+                                }));
+  S.Owed = IsLinear || S.IsMustUse;
+  if (!Record->getDefinition() || S.IsMustUse)
     return S;
 
   InProgress.push_back(Record);
@@ -354,6 +397,13 @@ Shape Shapes::layOut(const RecordDecl *Record) {
     S.Owed &= Class && !Class->isAggregate() && hasMember(Class, Role::Consume);
   if (!S.Parts.empty() || isTypeMark(On) || IsLinear)
     S.MayBeEmpty = hasMember(Class, Role::Test);
+  if (const CXXDestructorDecl *Destructor = Class ? Class->getDestructor() : nullptr;
+      Destructor && marksOf(Destructor).has(Mark::Fallback)) {
+    S.Owed = false;
+    S.HasFallback = true;
+    for (Shape::Part &Part : S.Parts)
+      Part.Inner = withFallback(*Part.Inner);
+  }
   S.Gradual = !isTypeMark(On) && !S.Parts.empty() &&
               llvm::all_of(S.Parts, [](const Shape::Part &Part) { return Part.Inner->Gradual; });
   return S;
@@ -361,7 +411,7 @@ Shape Shapes::layOut(const RecordDecl *Record) {
 
 /// Whether a class with these parts is linear or affine itself.
 static bool isFollowed(const Shape &S, const RecordDecl *Record) {
-  if (isTypeMark(marksOf(Record)) || S.NeedsDischarge)
+  if (isTypeMark(marksOfClass(Record)) || S.NeedsDischarge || S.IsMustUse)
     return true;
   if (S.IsHolder)
     return !Record->getASTContext().getSourceManager().isInSystemHeader(Record->getLocation());
@@ -382,7 +432,7 @@ const Shape *Shapes::ofClass(const RecordDecl *Class) {
   if (auto It = Known.find(Class); It != Known.end())
     return It->second;
   if (llvm::is_contained(InProgress, Class)) {
-    Marks On = marksOf(Class);
+    Marks On = marksOfClass(Class);
     if (!isTypeMark(On))
       return nullptr;
     Shape Cut = named(Context.getTypeDeclType(cast<TypeDecl>(Class)));
@@ -411,7 +461,7 @@ const Shape *Shapes::insideOf(const CXXRecordDecl *Class) {
 
 bool Shapes::dropsItsFields(const RecordDecl *Class) {
   if (Class->isDependentType() || Models.of(Class) || hasOwnDestructor(Class) ||
-      llvm::none_of(Class->fields(), [&](const FieldDecl *F) { return strict(F->getType()); }))
+      llvm::none_of(Class->fields(), [&](const FieldDecl *F) { return strict(F); }))
     return false;
   return Class->isUnion() || !ofClass(Class);
 }

@@ -1,6 +1,7 @@
 // Decides what is linear, from marks and models.
 #pragma once
 
+#include "types/Marks.h"
 #include "types/ModelIndex.h"
 #include "types/Shape.h"
 
@@ -19,6 +20,8 @@ const clang::FunctionProtoType *erasedSignature(clang::QualType Type);
 const clang::CXXRecordDecl *definitionOf(clang::QualType Type);
 /// Whether `Type` is `Base` or a class derived from it. Either may be null.
 bool isOrDerivesFrom(clang::QualType Type, clang::QualType Base);
+/// The marks of a class. A specialisation with a consuming member takes those of its template.
+Marks marksOfClass(const clang::RecordDecl *Record);
 /// Whether the class has a destructor with a body of its own.
 bool hasOwnDestructor(const clang::RecordDecl *Record);
 
@@ -44,13 +47,16 @@ public:
                             llvm::ArrayRef<clang::TemplateArgument> Written);
 
   /// The shape of a type that must not be dropped or copied, if this is one.
-  const Shape *strict(clang::QualType Type) {
-    const Shape *S = of(Type);
-    return S && S->Owes && !S->Gradual ? S : nullptr;
+  const Shape *strict(clang::QualType Type) { return strict(of(Type)); }
+  static const Shape *strict(const Shape *S) {
+    return S && S->Owes && !S->Gradual && !S->IsMustUse ? S : nullptr;
   }
   static Discipline disciplineOf(const Shape &S) {
     return S.Gradual ? Discipline::Gradual : Discipline::Full;
   }
+  /// The shape of a field, or for an `owner` pointer, of what it points to.
+  const Shape *of(const clang::FieldDecl *Field);
+  const Shape *strict(const clang::FieldDecl *Field) { return strict(of(Field)); }
   /// The linear type that `Type` keeps in a container that can drop it, if any.
   const Shape *inContainer(clang::QualType Type);
   /// Whether the class has linear fields, but neither is linear nor has a destructor to end them.
@@ -74,6 +80,11 @@ private:
   const Shape *held(clang::QualType Type);
   Shape named(clang::QualType Type) const;
   const Shape *finish(Shape S);
+  const Shape *callback(clang::QualType Type, llvm::StringRef Name);
+  /// The shape as part of a class whose destructor takes care of it.
+  const Shape *withFallback(const Shape &Part);
+  /// The outermost marked alias among the names that a type goes by, and the type behind it.
+  std::pair<const clang::TypedefNameDecl *, clang::QualType> markedAlias(clang::QualType Type);
   bool isTracked(const clang::CXXRecordDecl *Class);
 
   const clang::ASTContext &Context;
@@ -81,7 +92,7 @@ private:
   Discipline OfMarks;
   std::deque<Shape> Storage;
   /// Keyed by type, class or model.
-  llvm::DenseMap<const void *, const Shape *> Known, Insides;
+  llvm::DenseMap<const void *, const Shape *> Known, Insides, Callbacks;
   llvm::SmallVector<const clang::RecordDecl *> InProgress;
   bool MetLinearType = false;
 };

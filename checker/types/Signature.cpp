@@ -8,26 +8,18 @@ using namespace clang;
 namespace rask {
 
 static std::optional<Role> markedRole(Marks On) {
-  if (On.has(Mark::Consumes))
+  if (On.has(Mark::Consumes) || On.has(Mark::CallsOnce))
     return Role::Consume;
+  if (On.has(Mark::TryAcquires))
+    return Role::TryAcquire;
+  if (On.has(Mark::AnyState))
+    return Role::Ignore;
   if (On.has(Mark::TryConsumes))
     return Role::TryConsume;
   if (On.has(Mark::Acquires))
     return Role::Acquire;
   if (On.has(Mark::TestsLive))
     return Role::Test;
-  return std::nullopt;
-}
-
-/// An override that lacks its base's mark is reported once, and then held to that mark.
-static std::optional<Role> markedRole(const FunctionDecl *Function,
-                                      llvm::function_ref<Marks(const FunctionDecl *)> Read) {
-  if (std::optional<Role> Own = markedRole(Read(Function)))
-    return Own;
-  if (const auto *Method = dyn_cast<CXXMethodDecl>(Function->getCanonicalDecl()))
-    for (const CXXMethodDecl *Base : Method->overridden_methods())
-      if (std::optional<Role> Inherited = markedRole(Base, Read))
-        return Inherited;
   return std::nullopt;
 }
 
@@ -45,8 +37,7 @@ static Role roleOfType(QualType Type, bool IsHandle) {
 Role roleOfParameter(const FunctionDecl *Function, unsigned Index, QualType Type, bool IsHandle) {
   std::optional<Role> Marked;
   if (Function)
-    Marked =
-        markedRole(Function, [&](const FunctionDecl *F) { return marksOfParameter(F, Index); });
+    Marked = markedRole(marksOfParameter(Function, Index));
   if (!Marked && Function && Index == 0 && Function->hasCXXExplicitFunctionObjectParameter())
     Marked = markedRole(marksOf(Function));
   // What is passed by value is gone, whatever a misplaced mark says.
@@ -58,8 +49,7 @@ Role roleOfParameter(const FunctionDecl *Function, unsigned Index, QualType Type
 Role roleOfObject(const CXXMethodDecl *Method) {
   if (Method->isExplicitObjectMemberFunction())
     return roleOfParameter(Method, 0, Method->getParamDecl(0)->getType(), false);
-  if (std::optional<Role> Marked =
-          markedRole(Method, [](const FunctionDecl *F) { return marksOf(F); }))
+  if (std::optional<Role> Marked = markedRole(marksOf(Method)))
     return *Marked;
   if (Method->getRefQualifier() == RQ_RValue)
     return Role::Consume;
@@ -122,7 +112,7 @@ bool forwardsToDerived(const CXXMethodDecl *Method) {
 }
 
 bool marksChangeRoles(const FunctionDecl *Function) {
-  auto Changes = [](Marks On) { return markedRole(On).value_or(Role::Test) != Role::Test; };
+  auto Changes = [](Marks On) { return markedRole(On).value_or(Role::Test) < Role::Test; };
   if (isa<CXXMethodDecl>(Function) && Changes(marksOf(Function)))
     return true;
   for (unsigned I = 0; I < Function->getNumParams(); ++I)
@@ -176,6 +166,29 @@ SmallVector<const FunctionDecl *> callOperators(const CXXRecordDecl *Class) {
   for (const CXXBaseSpecifier &Base : Class->bases())
     All.append(callOperators(Base.getType()->getAsCXXRecordDecl()));
   return All;
+}
+
+const CXXMethodDecl *okMemberOf(const CXXRecordDecl *Class) {
+  if (!Class || !Class->hasDefinition())
+    return nullptr;
+  for (const CXXMethodDecl *Method : Class->getDefinition()->methods())
+    if (isOkMember(Method))
+      return Method;
+  for (const CXXBaseSpecifier &Base : Class->bases())
+    if (const CXXMethodDecl *Inherited = okMemberOf(Base.getType()->getAsCXXRecordDecl()))
+      return Inherited;
+  return nullptr;
+}
+
+bool isOkMember(const FunctionDecl *Function) {
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Function);
+  return Method && Method->getIdentifier() && Method->getName() == "ok" && Method->isConst() &&
+         Method->param_empty() && Method->getReturnType()->isBooleanType();
+}
+
+std::optional<flow::Range> successOf(const FunctionDecl *Function) {
+  StringRef Text = successTextOf(Function);
+  return Text.empty() ? std::nullopt : parseRange(Text);
 }
 
 } // namespace rask

@@ -25,6 +25,12 @@ bool hasMember(const clang::CXXRecordDecl *Class, Role Wanted);
 /// The members of `Class` itself that consume it, member templates included.
 llvm::SmallVector<const clang::CXXMethodDecl *> consumingMembers(const clang::CXXRecordDecl *Class);
 
+/// The results that a mark such as `rask::try_acquires("0..")` names as success.
+std::optional<flow::Range> successOf(const clang::FunctionDecl *Function);
+/// Whether it is `bool ok() const`, by which a result says that its call has succeeded.
+bool isOkMember(const clang::FunctionDecl *Function);
+const clang::CXXMethodDecl *okMemberOf(const clang::CXXRecordDecl *Class);
+
 /// Whether it is `->`, `*` or `[]`, which reach the same object each time. It may be null.
 bool isAccessOperator(const clang::FunctionDecl *Callee);
 /// The call operators of a class and its bases, with the instantiations of templates.

@@ -1,34 +1,13 @@
-// Marks for linear types. Part of rask-linear.
+// The marks, `forget` and `Tracked`. Part of rask-linear.
 // SPDX-License-Identifier: Apache-2.0 WITH LLVM-exception
 #ifndef RASK_LINEAR_HPP
 #define RASK_LINEAR_HPP
 
 #include "detail/panic.hpp"
+#include "marks.h"
 
 #include <type_traits>
 #include <utility>
-
-// Each macro means the same as the [[rask::...]] attribute of its name, and needs no plugin: it
-// stores the mark in an attribute that stock Clang keeps in the AST. `annotate` is free on a type,
-// but on a function or parameter it changes the generated code, so those use `gsl::suppress`,
-// which only carries a string.
-#if defined(__clang__)
-#define RASK_DETAIL_TYPE_MARK(text) [[clang::annotate(text)]]
-#define RASK_DETAIL_CALL_MARK(text) [[gsl::suppress(text)]]
-#else
-#define RASK_DETAIL_TYPE_MARK(text)
-#define RASK_DETAIL_CALL_MARK(text)
-#endif
-
-#define RASK_LINEAR RASK_DETAIL_TYPE_MARK("rask::linear")
-#define RASK_LINEAR_HINT(hint) RASK_DETAIL_TYPE_MARK("rask::linear=" hint)
-#define RASK_AFFINE RASK_DETAIL_TYPE_MARK("rask::affine")
-#define RASK_CONSUMES RASK_DETAIL_CALL_MARK("rask::consumes")
-#define RASK_TRY_CONSUMES RASK_DETAIL_CALL_MARK("rask::try_consumes")
-#define RASK_ACQUIRES RASK_DETAIL_CALL_MARK("rask::acquires")
-#define RASK_EMPTY RASK_DETAIL_CALL_MARK("rask::empty")
-#define RASK_TESTS_LIVE RASK_DETAIL_CALL_MARK("rask::tests_live")
-#define RASK_UNCHECKED RASK_DETAIL_CALL_MARK("rask::unchecked")
 
 namespace rask {
 

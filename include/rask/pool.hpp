@@ -113,6 +113,20 @@ public:
     return true;
   }
 
+  /// Lends the element to `f`, and returns a copy of what that returns. Empty for a bad handle. If
+  /// `f`
+  /// returns nothing, this is `modify`.
+  template <class F> RASK_UNCHECKED auto with(Handle<T> handle, F &&f) {
+    using Result = std::decay_t<std::invoke_result_t<F, T &>>;
+    if constexpr (std::is_void_v<Result>)
+      return modify(handle, std::forward<F>(f));
+    else if (!contains(handle))
+      return std::optional<Result>();
+    else
+      return std::optional<Result>(std::in_place,
+                                   std::invoke(std::forward<F>(f), *table_.element(handle)));
+  }
+
   /// Gives the element to the caller. Empty for a bad handle.
   RASK_UNCHECKED std::optional<T> remove(Handle<T> handle) {
     if (!contains(handle))

@@ -41,7 +41,7 @@ private:
     StringRef Text = Sources.getBufferData(File);
     return Text.substr(Offset).starts_with("rask::") ||
            Text.take_front(Offset).ends_with("rask::") ||
-           Sources.getFilename(Sources.getComposedLoc(File, Offset)).ends_with("rask/linear.hpp");
+           Sources.getFilename(Sources.getComposedLoc(File, Offset)).ends_with("rask/marks.h");
   }
 
   bool Showing = false;

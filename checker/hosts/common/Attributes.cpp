@@ -1,10 +1,10 @@
 // Teaches Clang the [[rask::...]] attributes. Each leaves in the AST exactly what its macro in
-// <rask/linear.hpp> does, on whatever declaration it stands; the engine judges the placement.
+// <rask/marks.h> does, on whatever declaration it stands; the engine judges the placement.
 //
 // Clang uses the first registered handler of a spelling, so a second copy of this file in one
 // process does nothing.
 
-#include "hosts/common/MarkNames.h"
+#include "types/MarkNames.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
 #include "clang/AST/Expr.h"
@@ -17,80 +17,66 @@ using namespace clang;
 namespace rask {
 namespace {
 
-class Mark : public ParsedAttrInfo {
+class MarkSpellings : public ParsedAttrInfo {
 protected:
-  /// Claims each of `Names`, less its first `Skip` characters, in C++ and in C23.
-  void spell(llvm::ArrayRef<const char *> Names, size_t Skip = 0) {
-    for (const char *Name : Names)
+  /// Claims the marks that `Wanted` accepts, less their first `Skip` characters, in C++ and in C23.
+  void spell(llvm::function_ref<bool(const MarkInfo &)> Wanted, size_t Skip = 0) {
+    for (const MarkInfo &Info : AllMarks)
       for (auto Syntax : {AttributeCommonInfo::AS_CXX11, AttributeCommonInfo::AS_C23})
-        Storage.push_back({Syntax, Name + Skip});
+        if (Wanted(Info))
+          Storage.push_back({Syntax, Info.Name + Skip});
     Spellings = Storage;
-  }
-
-  static AttrHandling annotate(Decl *D, const ParsedAttr &Parsed, llvm::StringRef Text) {
-    D->addAttr(AnnotateAttr::Create(D->getASTContext(), Text, nullptr, 0, Parsed.getRange(),
-                                    AnnotateAttr::CXX11_clang_annotate));
-    return AttributeApplied;
   }
 
 private:
   std::vector<Spelling> Storage;
 };
 
-struct LinearMark final : Mark {
-  LinearMark() {
-    spell(marks::Linear);
-    OptArgs = 1;
+template <bool TakesText> struct Marks final : MarkSpellings {
+  Marks() {
+    spell([](const MarkInfo &Info) { return Info.TakesText == TakesText; });
+    OptArgs = TakesText;
   }
 
   AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    std::string Text = marks::Linear.front();
-    if (Parsed.getNumArgs() == 0)
-      return annotate(D, Parsed, Text);
-    const Expr *Argument = Parsed.isArgExpr(0) ? Parsed.getArgAsExpr(0) : nullptr;
-    const auto *Hint = Argument ? dyn_cast<StringLiteral>(Argument->IgnoreParenCasts()) : nullptr;
-    if (Hint && Hint->getCharByteWidth() == 1)
-      return annotate(D, Parsed, Text + "=" + Hint->getString().str());
-    D->getASTContext().getDiagnostics().Report(Parsed.getLoc(), diag::err_attribute_argument_type)
-        << Parsed << AANT_ArgumentString;
-    return AttributeNotApplied;
-  }
-};
-
-struct AffineMark final : Mark {
-  AffineMark() { spell(marks::Affine); }
-
-  AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    return annotate(D, Parsed, marks::Affine.front());
-  }
-};
-
-struct CallMark final : Mark {
-  CallMark() { spell(marks::OnCalls); }
-
-  AttrHandling handleDeclAttribute(Sema &, Decl *D, const ParsedAttr &Parsed) const override {
-    llvm::StringRef Name = *llvm::find(marks::OnCalls, Parsed.getNormalizedFullName());
-    D->addAttr(SuppressAttr::Create(D->getASTContext(), &Name, 1, Parsed.getRange(),
-                                    SuppressAttr::CXX11_gsl_suppress));
+    ASTContext &Context = D->getASTContext();
+    std::string Text = Parsed.getNormalizedFullName();
+    bool IsForTypes = llvm::any_of(
+        AllMarks, [&](const MarkInfo &Info) { return Info.IsForTypes && Text == Info.Name; });
+    if (Parsed.getNumArgs() > 0) {
+      const Expr *Argument = Parsed.isArgExpr(0) ? Parsed.getArgAsExpr(0) : nullptr;
+      const auto *Given =
+          Argument ? dyn_cast<StringLiteral>(Argument->IgnoreParenCasts()) : nullptr;
+      if (!Given || Given->getCharByteWidth() != 1) {
+        Context.getDiagnostics().Report(Parsed.getLoc(), diag::err_attribute_argument_type)
+            << Parsed << AANT_ArgumentString;
+        return AttributeNotApplied;
+      }
+      Text += "=" + Given->getString().str();
+    }
+    llvm::StringRef Carried = Text;
+    if (IsForTypes)
+      D->addAttr(AnnotateAttr::Create(Context, Carried, nullptr, 0, Parsed.getRange(),
+                                      AnnotateAttr::CXX11_clang_annotate));
+    else
+      D->addAttr(SuppressAttr::Create(Context, &Carried, 1, Parsed.getRange(),
+                                      SuppressAttr::CXX11_gsl_suppress));
     return AttributeApplied;
   }
 };
 
 /// Clang skips the arguments of a plugin's attribute unless some plugin knows the name without its
 /// scope. This supplies those names, and leaves a bare `[[linear]]` as unknown as it was.
-struct UnscopedNames final : Mark {
+struct UnscopedNames final : MarkSpellings {
   UnscopedNames() {
     AttrKind = AttributeCommonInfo::UnknownAttribute;
-    spell(marks::Linear, marks::Scope.size());
-    spell(marks::Affine, marks::Scope.size());
-    spell(marks::OnCalls, marks::Scope.size());
+    spell([](const MarkInfo &) { return true; }, MarkScope.size());
   }
 };
 
 // NOLINTBEGIN(bugprone-throwing-static-initialization)
-ParsedAttrInfoRegistry::Add<LinearMark> AddLinear("rask-linear", "[[rask::linear]]");
-ParsedAttrInfoRegistry::Add<AffineMark> AddAffine("rask-affine", "[[rask::affine]]");
-ParsedAttrInfoRegistry::Add<CallMark> AddCall("rask-call", "marks on functions and parameters");
+ParsedAttrInfoRegistry::Add<Marks<true>> AddWithText("rask-text", "marks that may have a string");
+ParsedAttrInfoRegistry::Add<Marks<false>> AddPlain("rask-plain", "marks that have no argument");
 ParsedAttrInfoRegistry::Add<UnscopedNames> AddUnscoped("rask-unscoped", "arguments of marks");
 // NOLINTEND(bugprone-throwing-static-initialization)
 

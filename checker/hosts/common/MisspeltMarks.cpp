@@ -1,7 +1,7 @@
 #include "hosts/common/MisspeltMarks.h"
 
-#include "hosts/common/MarkNames.h"
 #include "support/Spelling.h"
+#include "types/MarkNames.h"
 #include "clang/Lex/Preprocessor.h"
 
 using namespace clang;
@@ -47,10 +47,8 @@ private:
 
   void check(StringRef Name, SourceLocation Loc) const {
     std::vector<StringRef> Known;
-    for (ArrayRef<const char *> Names :
-         {ArrayRef(marks::Linear), ArrayRef(marks::Affine), ArrayRef(marks::OnCalls)})
-      for (StringRef Each : Names)
-        Known.push_back(Each.drop_front(marks::Scope.size()));
+    for (const MarkInfo &Each : AllMarks)
+      Known.push_back(StringRef(Each.Name).drop_front(MarkScope.size()));
     if (!llvm::is_contained(Known, Name) && !Sources.isInSystemHeader(Loc))
       Handle(Loc, unknownName("rask attribute", Name, Known));
   }

@@ -18,6 +18,7 @@ namespace {
 constexpr llvm::StringLiteral OptionPrefix = "rask.";
 constexpr llvm::StringLiteral ExceptionsOption = "rask.Exceptions";
 constexpr llvm::StringLiteral ModelsOption = "rask.Models";
+constexpr llvm::StringLiteral DisciplineOption = "rask.Discipline";
 
 /// The entries of a list, without the space around them and without empty ones.
 std::vector<StringRef> splitList(StringRef List, StringRef Separators) {
@@ -38,11 +39,14 @@ llvm::Expected<ConfigOverrides> readOverrides(const ClangTidyOptions::OptionMap 
     if (Key == ModelsOption) {
       for (StringRef Model : splitList(Option.Value, ";"))
         Overrides.Models.push_back(Model.str());
-    } else if (Key != ExceptionsOption) {
-      return failure("CheckOptions: " +
-                     unknownName("option", Key, {ExceptionsOption, ModelsOption}));
+    } else if (Key != ExceptionsOption && Key != DisciplineOption) {
+      return failure(
+          "CheckOptions: " +
+          unknownName("option", Key, {DisciplineOption, ExceptionsOption, ModelsOption}));
     } else if (!Option.Value.empty()) {
-      if (llvm::Error Bad = parseExceptionMode(Option.Value).moveInto(Overrides.Exceptions))
+      if (llvm::Error Bad = Key == DisciplineOption
+                                ? parseDiscipline(Option.Value).moveInto(Overrides.OfMarks)
+                                : parseExceptionMode(Option.Value).moveInto(Overrides.Exceptions))
         return failure("CheckOptions: " + Key + ": " + toString(std::move(Bad)));
     }
   }
@@ -55,12 +59,12 @@ public:
   FindingCheck(StringRef Name, ClangTidyContext *Tidy, FindingId Id, TidyHost Host)
       : ClangTidyCheck(Name, Tidy), Tidy(*Tidy), Id(Id), Host(Host) {
     if (llvm::StringSet<> *Known = Tidy->getOptionsCollector())
-      for (StringRef Key : {ExceptionsOption, ModelsOption})
+      for (StringRef Key : {DisciplineOption, ExceptionsOption, ModelsOption})
         Known->insert(Key);
   }
 
   void storeOptions(ClangTidyOptions::OptionMap &Stored) override {
-    for (StringRef Key : {ExceptionsOption, ModelsOption})
+    for (StringRef Key : {DisciplineOption, ExceptionsOption, ModelsOption})
       Stored[Key] = Tidy.getOptions().CheckOptions.lookup(Key);
   }
 

@@ -17,14 +17,30 @@
 #include "clang/AST/Attr.h"
 #include "clang/AST/DeclTemplate.h"
 #include "clang/Basic/Builtins.h"
-#include "llvm/Support/SaveAndRestore.h"
 #include "llvm/Support/xxhash.h"
 
 using namespace clang;
 
 namespace rask {
 
-Operand CallLowering::argument(const Expr *E) {
+/// The callable that a conversion to `std::function` or its like starts from.
+static const Expr *beforeErasure(const Expr *E) {
+  const Expr *Inner = E->IgnoreImplicit();
+  if (const auto *Cast = dyn_cast<CXXFunctionalCastExpr>(Inner))
+    Inner = Cast->getSubExpr()->IgnoreImplicit();
+  const auto *Converts = dyn_cast<CXXConstructExpr>(Inner);
+  if (!Converts || Converts->getNumArgs() == 0 ||
+      callOperators(Converts->getConstructor()->getParent()).empty() ||
+      Converts->getConstructor()->getParent()->isLambda())
+    return E;
+  if (Converts->getConstructor()->isCopyOrMoveConstructor())
+    return Converts->isElidable() ? beforeErasure(Converts->getArg(0)) : E;
+  return Converts->getArg(0);
+}
+
+Operand CallLowering::argument(const Expr *E, const Call &To, unsigned Index) {
+  if (takesCallback(To.Callee, To.Model, Index))
+    E = beforeErasure(E);
   Exprs.LentAddress = E->IgnoreParenCasts();
   return Exprs.operand(E);
 }
@@ -78,8 +94,11 @@ Value CallLowering::evalCall(const CallExpr *E) {
     Object = Member->getBase();
   else if (Method && Operator && !Method->isExplicitObjectMemberFunction())
     Object = Arguments.front();
-  else if (const FunctionDecl *Pointed = Exprs.eval(E->getCallee()).Function; !C.Callee)
-    C.Callee = Pointed;
+  else if (Operand Pointer = Exprs.operand(E->getCallee());
+           Pointer.V.shape() && Pointer.V.shape()->IsCallback)
+    Transfers.consume(Pointer);
+  else if (!C.Callee)
+    C.Callee = Pointer.V.Function;
   C.IsVirtual = Method && Method->isVirtual() && !(Member && Member->hasQualifier());
 
   // The object of `a.f(x)` and `a(x)` comes first. That of another operator is just an operand.
@@ -90,12 +109,13 @@ Value CallLowering::evalCall(const CallExpr *E) {
   }
   if (C.Callee)
     C.Model = Rules.Models.of(C.Callee, Object ? Object->getBestDynamicClassType() : nullptr);
-  const TypeModel *Owner = Method && C.Model ? Rules.Models.of(Method->getParent()) : nullptr;
-  llvm::SaveAndRestore Adopts(Exprs.Adopted);
-  if (Owner && Owner->OwnsPointer && !Arguments.empty())
-    Exprs.Adopted = Arguments.back()->IgnoreParenImpCasts();
 
-  auto Eval = [&](const Expr *One) { return One == Object ? object(One) : argument(One); };
+  auto Eval = [&](const Expr *One) {
+    return One == Object
+               ? object(One)
+               : argument(One, C,
+                          llvm::find(Arguments, One) - Arguments.begin() - (Object && !C.Object));
+  };
   if (Operator && Operator->isAssignmentOp()) {
     Operand Source = Eval(Arguments[1]);
     C.Arguments = {Eval(Arguments[0]), Source};
@@ -111,7 +131,7 @@ Value CallLowering::evalCall(const CallExpr *E) {
   const Expr *Called = Object ? Object : Operator ? E->getArg(0) : nullptr;
   C.InPlace =
       Called && isa<LambdaExpr>(Called->IgnoreImplicit()->IgnoreParenImpCasts()->IgnoreImplicit());
-  Exprs.Adopted = Adopts.get();
+
   C.Result = resultAsWritten(C);
   return perform(C);
 }
@@ -147,7 +167,9 @@ Value CallLowering::evalMemberPointerCall(const CallExpr *E, const BinaryOperato
   Operand Object = object(Bound->getLHS());
   C.Callee = Exprs.eval(Bound->getRHS()).Function;
   SmallVector<const Expr *> Arguments(E->arguments());
-  C.Arguments = Exprs.evalInAnyOrder(Arguments, [&](const Expr *One) { return argument(One); });
+  C.Arguments = Exprs.evalInAnyOrder(Arguments, [&](const Expr *One) {
+    return argument(One, C, llvm::find(Arguments, One) - Arguments.begin());
+  });
   if (const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee)) {
     C.Object = Object;
     C.IsVirtual = Method->isVirtual();
@@ -181,6 +203,9 @@ Role CallLowering::roleOf(const Call &C, unsigned Index) {
 Role CallLowering::roleOfObject(const Call &C) {
   const auto *Method = cast<CXXMethodDecl>(C.Callee);
   // One call consumes a closure that owns something.
+  if (const Shape *Is = C.Object->V.Where.shape();
+      Is && Is->IsCallback && Method->getOverloadedOperator() == OO_Call)
+    return Role::Consume;
   if (Method->getParent()->isLambda() && Method->getOverloadedOperator() == OO_Call)
     return C.Object->V.Where ? Role::Consume : Role::Read;
   return Method->isStatic() ? Role::Read : rask::roleOfObject(Method);
@@ -202,8 +227,11 @@ Value CallLowering::perform(Call &C) {
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
   bool Assigns = !C.Model && Method && C.Object &&
                  (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator());
-  if (Assigns && C.Object->V.Where && Types.of(C.Object->Type) && C.Arguments.front().V.shape() &&
-      !C.Object->V.Where.shape()->IsHolder)
+  const Shape *Target = C.Object ? C.Object->V.Where.shape() : nullptr;
+  if (Target && (Target->IsAlias || Target->IsMustUse
+                     ? Method && Method->getOverloadedOperator() == OO_Equal
+                     : Assigns && Types.of(C.Object->Type) && C.Arguments.front().V.shape() &&
+                           !Target->IsHolder))
     return assignByOperator(C);
   if (Assigns && !C.Object->V.Where)
     Transfers.checkOwnerCopy(Method, C.Arguments.front());
@@ -221,7 +249,13 @@ CallSite CallLowering::describe(const Call &C) {
   CallSite Site{C.Callee, C.Type, C.Model, nullptr, C.Result, {}, {}};
   auto Describe = [&](const Operand &Given, Role As, QualType Parameter) {
     const Shape *Is = Given.V.Where.shape();
-    return Passed{As, Parameter, Given.Type, Is, Own.goesByBodies(Is)};
+    return Passed{As,
+                  Parameter,
+                  Given.Type,
+                  Is,
+                  Own.goesByBodies(Is),
+                  Given.Source &&
+                      isa<LambdaExpr>(Given.Source->IgnoreImplicit()->IgnoreParenImpCasts())};
   };
   if (C.Object)
     Site.Object = Describe(
@@ -258,8 +292,10 @@ bool CallLowering::mayKeepThis(const CXXConstructorDecl *Constructor) {
 Value CallLowering::assignByOperator(const Call &C) {
   Operand Target = *C.Object;
   Target.V.Where = objectOf(C);
-  Transfers.assign(Target, C.Loc, Loss::Overwrite,
-                   [&](Place &New) { Transfers.transfer(New, C.Arguments.front()); });
+  Transfers.assign(Target, C.Loc, Loss::Overwrite, [&](Place &New) {
+    New.Is->IsAlias ? Transfers.transferAliased(New, C.Arguments.front())
+                    : Transfers.transfer(New, C.Arguments.front());
+  });
   Memory.expose(Target.V.At, C.Loc);
   Memory.expose(C.Arguments.front().V.At, C.Loc);
   Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());

@@ -11,7 +11,7 @@ public:
   explicit CallLowering(const Lowering &Parts) : Lowering(Parts) {}
 
   Value evalCall(const clang::CallExpr *E);
-  Operand argument(const clang::Expr *E);
+  Operand argument(const clang::Expr *E, const Call &To, unsigned Index);
   Value perform(Call &C);
   Value resultOf(const Call &C, bool ConsumedOperand);
   Number resultOfPure(const Call &C);

@@ -82,13 +82,13 @@ void ClosureTable::bindOwnedCaptures(const CXXRecordDecl *Lambda) {
         Capture.capturesVariable() ? dyn_cast<VarDecl>(Capture.getCapturedVar()) : nullptr;
     if (!Variable || Capture.getCaptureKind() != LCK_ByCopy)
       continue;
-    const Shape *Is = Variable->getType()->isReferenceType()
+    const Shape *Is = Variable->getType()->isReferenceType() && !Types.of(Variable)
                           ? Types.of(Variable->getType().getNonReferenceType())
                           : Types.of(Variable);
     bool IsOwned = Whole && llvm::any_of(Whole->Parts, [&](const Shape::Part &Part) {
                      return Part.Declaration == Variable;
                    });
-    if (!Is || ((Is->IsHandle || Own.goesByBodies(Is)) && !IsOwned))
+    if (!Is || ((Is->IsHandle || Is->IsMustUse || Own.goesByBodies(Is)) && !IsOwned))
       continue;
     Place &P = Own.create(*Is, Place::Origin::Parameter, Capture.getLocation());
     P.Declaration = Variable;

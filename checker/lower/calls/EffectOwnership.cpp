@@ -2,7 +2,9 @@
 // whatever resource the slot of plain memory at that path holds.
 
 #include "lower/calls/Calls.h"
+#include "lower/calls/Closures.h"
 #include "lower/calls/SummaryRunner.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
@@ -127,6 +129,10 @@ void SummaryRunner::consume(const Effect &E) {
   const AccessPath &Path = E.Operands.front();
   Site At = siteOf(Site::Kind::Consumed, E, Path);
   Operand Given{Value::at(target(E), true), {}, At.Loc};
+  // What a callback borrows is used when it runs.
+  if (const CXXRecordDecl *Lambda =
+          Path.Steps.empty() ? root(Path, Path.Index, /*Makes=*/false).V.Closure : nullptr)
+    Closures.borrowClosure(Lambda, At.Loc);
   llvm::SaveAndRestore<const Site *> Through(Own.Callee, &At);
   if (!Given.V.Where)
     Memory.record(E.Does == Verb::Adopt ? MemoryOp::Kind::Adopt : MemoryOp::Kind::Release,
@@ -260,7 +266,11 @@ void SummaryRunner::acquireInSlot(const Effect &E) {
 void SummaryRunner::acquire(const Effect &E) {
   const AccessPath &Path = E.Operands.front();
   const Shape *Handle = handle(E);
-  Ref Where = target(E);
+  Ref Where = Handle || Path.From != Root::Argument || !Path.Steps.empty() ||
+                      Path.Index >= C.Arguments.size()
+                  ? Ref()
+                  : Owners.outParameter(C.Arguments[Path.Index], /*Points=*/true);
+  Where = Where ? Where : target(E);
   if (!Where)
     return acquireInSlot(E);
   Loc At = C.Model || Path.From != Root::Argument ? C.Loc : C.Arguments[Path.Index].Loc;
@@ -268,7 +278,9 @@ void SummaryRunner::acquire(const Effect &E) {
     if (Path.From != Root::Result)
       Own.drop(P, Loss::Overwrite, At);
     auto Give = [&](bool Live) {
-      Own.bear(P, Live ? Birth::Live : Birth::Empty, At);
+      Own.bear(P, !Live ? Birth::Empty : P.IsPointee ? Birth::Unknown : Birth::Live, At);
+      if (P.IsPointee && Path.From == Root::Result && E.Does == Verb::TryAcquire)
+        yield(Live ? Number::nonNull() : Number::constant(0));
       if (Handle && P.Number != None)
         Code.set(P.Number, Live ? Handle->Model->Valid : Handle->Model->Invalid);
     };

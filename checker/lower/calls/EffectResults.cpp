@@ -21,11 +21,16 @@ void SummaryRunner::assume(const Located &At, bool Holds) {
     return;
   }
   // A local that holds nothing linear still keeps its case until it is changed.
-  if (const Value &Plain = At.Whole->V; !Plain.Where && Plain.Variable) {
+  if (const Value &Plain = At.Whole->V;
+      !Plain.Where && (Plain.Variable || Plain.Num.Cell != None)) {
     constexpr uintptr_t CaseOf = 0x100;
     int64_t Last = std::max<int64_t>(Wrappers.partCount(At.Whole->Type), 1) - 1;
     Test Held{Known.derive(CaseOf, Plain.Num, Number::constant(0), {0, Last}),
               Range::only(At.Case)};
+    // The number that stands for a wrapper of two cases is 0 while it holds its value.
+    if (const TypeModel *Model = Wrappers.modelOf(At.Whole->Type);
+        Model && Model->ValueCase && Last == 1)
+      Held = {Plain.Num, At.Case == Model->ValueCase ? Range::only(0) : !Range::only(0)};
     return Known.assume(Holds ? Held : !Held);
   }
   Own.select(At.Whole->V.Where, [&](const Ref::Target &T) {
@@ -77,6 +82,8 @@ void SummaryRunner::compare(const Effect &E) {
 }
 
 void SummaryRunner::truth(const Operand &Given) {
+  if (const Shape *Is = Given.V.shape(); Is && Is->IsCallback)
+    return test({Given, std::nullopt}, false);
   Value Tested = Given.V;
   const CXXRecordDecl *Class = definitionOf(Given.Type);
   // The object of a class such as `AssertionResult` carries the number that it was made from.
@@ -143,16 +150,14 @@ void SummaryRunner::release(const Located &At) {
   const Shape *Is = Transfers.shapeOf(At.It);
   if (!Is)
     return;
-  Place &Loose = Own.create(*Is, Place::Origin::Temporary, C.Loc);
-  Own.move(Loose, At.It.V.Where, C.Loc);
-  Result.IsAddress = ResultIsSet = true;
-  if (C.Source == Exprs.Adopted) {
-    Made = &Loose;
-    return;
-  }
-  if (Is->Owes)
-    Own.reject(&Loose, {Site::Kind::Storage, C.Loc, &Loose, "release"});
-  Result.Where = &Loose;
+  Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
+  Made->IsPointee = Result.IsAddress = true;
+  Made->LeftBy = "release";
+  Code.fork(2, [&](size_t IsNull) {
+    assume(At, !IsNull);
+    yield(IsNull ? Number::constant(0) : Number::nonNull());
+    Own.move(*Made, At.It.V.Where, C.Loc);
+  });
 }
 
 void SummaryRunner::index(const Operand &Choice) {

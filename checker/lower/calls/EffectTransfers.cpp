@@ -49,6 +49,11 @@ void SummaryRunner::take(const Effect &E) {
     Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
     return Transfers.transfer(*Made, From);
   }
+  if (Place *Owned = IsWhole ? From.V.Owner.only() : nullptr) {
+    Made = &Own.create(*Owned->Is, Place::Origin::Temporary, C.Loc);
+    Made->IsPointee = Result.IsAddress = true;
+    return Own.move(*Made, Owned, C.Loc);
+  }
   if (IsWhole && From.V.IsAddress) {
     yield(From.V.Num);
     Result.Where = Vars.snapshot(From.V.Where);
@@ -139,10 +144,16 @@ void SummaryRunner::call(const Effect &E, const Operand &Callable, std::vector<O
       Given.V.Movable |= !Given.V.Where;
     }
   }
+  // A callee that promises to call a lambda makes up its arguments.
+  if (const CXXRecordDecl *Lambda = Callable.V.Closure; Lambda && Arguments.empty() &&
+                                                        E.Operands.size() == 1 &&
+                                                        E.Operands.front().From == Root::Argument)
+    Arguments.resize(Lambda->getLambdaCallOperator()->getNumParams(), {{}, {}, C.Loc});
   Value Returned;
   auto Invoke = [&] { Returned = Closures.invoke(Callable, std::move(Arguments), C.Loc, InPlace); };
   E.Does == Verb::Spawn ? Unwinding.terminatingOnThrow(Invoke) : Invoke();
-  if (!E.Into || C.Result->isReferenceType() || C.Result->isVoidType())
+  if (!E.Into || C.Result->isReferenceType() || C.Result->isVoidType() ||
+      (!E.Into->Steps.empty() && Facts::isScalar(C.Result)))
     return;
   const Shape *Is = Returned.shape();
   if (Is && Is->IsHandle && !Made && E.Into->Steps.empty() && Facts::isScalar(C.Result))

@@ -59,8 +59,7 @@ bool LibraryChecks::isUnmodelledLibrary(const Call &C) {
 void LibraryChecks::checkGivenAway(const Call &C, unsigned Index) {
   const Operand &Given = C.Arguments[Index];
   const Shape *Is = Transfers.shapeOf(Given);
-  if (!Is || !Is->Owes || Own.goesByBodies(Is) || !C.Callee || C.Model ||
-      !isGenericParameter(C.Callee, Index))
+  if (!Types.strict(Is) || !C.Callee || C.Model || !isGenericParameter(C.Callee, Index))
     return;
   if (Is->IsHandle && !Rules.isInSystemHeader(C.Callee))
     return Code.report({Site::Kind::Incomplete, Given.Loc, Given.V.Where.any(),

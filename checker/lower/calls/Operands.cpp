@@ -1,9 +1,11 @@
 // What a call does to its object and its arguments, by the role that the signature gives each.
 
+#include "calls/Callees.h"
 #include "lower/calls/Calls.h"
 #include "lower/calls/Closures.h"
 #include "lower/calls/Library.h"
 #include "lower/calls/SummaryRunner.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
@@ -48,6 +50,7 @@ void SummaryRunner::passObject(Role As) {
   }
   if (Object.V.Closure)
     Closures.borrowClosure(Object.V.Closure, C.Loc);
+  Own.look(Where);
   if (!Where || Method->isStatic() || C.IsImplicit || As == Role::Ignore)
     return;
   if (isa<CXXDestructorDecl>(Method))
@@ -74,6 +77,8 @@ void SummaryRunner::passObject(Role As) {
   default:
     break;
   }
+  if (As == Role::Modify)
+    Own.noteChange(Where, C.Loc);
   if (Own.goesByBodies(Where) && As <= Role::Modify)
     return Does.IsInferred && As == Role::Modify && bodyChanges({})
                ? void()
@@ -114,14 +119,26 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
   Value Unowned = Given.V;
   Unowned.Where = {};
   Unowned.Variable = nullptr;
+  Unowned.PointsToOwner &= As <= Role::Modify;
   Transfers.letGo(Unowned, Given.Loc);
+
+  if ((As == Role::Acquire || As == Role::TryAcquire) &&
+      Owners.outParameter(Given, /*Points=*/false))
+    return;
+  Own.look(Given.V.Where);
+  if (As == Role::Modify && !Type.isNull())
+    Own.noteChange(Given.V.Where, Given.Loc);
 
   bool IsPointer = !Type.isNull() && Type->isPointerType() && !Given.V.shape();
   if (IsPointer && As != Role::Read && As != Role::Modify)
     Given.V.Where = Paths.pointee(Given);
+  // The whole of an owned object is handed on, whichever base the parameter names.
+  if (As == Role::Consume && Owners.pointsToOwned(Given.V))
+    Given.V.Where = Given.V.Where.map([](Place &P) { return &P.mostDerived(); });
   const Ref &Where = Given.V.Where;
   // `File *&` lends the pointer, not the file.
-  if (Given.V.IsAddress && Given.V.Variable && !Type.isNull() && Type->isReferenceType())
+  if (Given.V.IsAddress && (Given.V.Variable || Given.V.Owner) && !Type.isNull() &&
+      Type->isReferenceType())
     return Own.trust(Where, Given.Loc);
   // An unmarked function may refill what it is lent, and a handle may only be logged.
   if (!Where ||
@@ -144,6 +161,12 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
       Own.use(Where, Given.Loc);
       return Own.modify(Where, Given.Loc, false);
     }
+    // A callback is only in safe hands with a parameter that is promised one call too.
+    if (Where.shape()->IsCallback && !takesCallback(C.Callee, C.Model, Index) &&
+        !Types.of(Type.getNonReferenceType()) && !Library.StorageReported)
+      return Own.reject(Where, {C.Callee ? Site::Kind::Storage : Site::Kind::Incomplete, Given.Loc,
+                                Where.any(), C.Callee ? "" : "which function it is passed to",
+                                nullptr, C.Callee});
     Library.checkGivenAway(C, Index);
     return Transfers.consume(Given);
   case Role::Acquire:

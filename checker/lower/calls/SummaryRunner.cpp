@@ -4,6 +4,7 @@
 #include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
@@ -57,9 +58,11 @@ void SummaryRunner::run(const Outcome &One) {
 }
 
 void SummaryRunner::scan() {
-  Does.forEachPath([&](const Effect &, const AccessPath &Path) {
+  Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
     MentionsElement |= Path.From == Root::Element;
     MentionsResult |= Path.From == Root::Result;
+    AcquiresResult |= (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) && E.Handle.empty() &&
+                      Path == AccessPath::result();
   });
   Does.forEachEffect([&](const Effect &E) {
     Compares |= E.Does >= Verb::Equal && E.Does <= Verb::Truth;
@@ -101,8 +104,13 @@ void SummaryRunner::prepareResult() {
       Given.push_back(Argument.V.Movable ? Argument.V.shape() : nullptr);
     Is = Types.holding(C.Result, Given);
   }
+  if (!Is && AcquiresResult && C.Result->isPointerType() && !Types.of(C.Result)) {
+    Is = Types.of(C.Result->getPointeeType());
+    Result.IsAddress = Is != nullptr;
+  }
   if (Is) {
     Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
+    Made->IsPointee = Result.IsAddress;
     IsFilled ? Own.bear(*Made, Birth::Unowned, C.Loc) : Own.vacate(*Made);
   }
   bool IsScalar = Facts::isScalar(C.Result),
@@ -125,9 +133,7 @@ void SummaryRunner::finishResult() {
     return;
   if (Made) {
     Scopes.pushCleanup({Cleanup::Kind::Drop, Made});
-    bool IsAddress = Result.IsAddress;
-    Result = Value::at(Made, true);
-    Result.IsAddress = IsAddress;
+    Result = Result.IsAddress ? Owners.pointerTo(*Made, Result.Num) : Value::at(Made, true);
   } else if (!ResultIsSet) {
     Number Yielded = Result.Num;
     Result = Calls.resultOf(C, ConsumedReference);

@@ -113,8 +113,8 @@ private:
 
   const Summary &Does;
 
-  bool MentionsResult = false, MentionsElement = false, Compares = false, MayThrow = false,
-       SetsNumber = false;
+  bool MentionsResult = false, AcquiresResult = false, MentionsElement = false, Compares = false,
+       MayThrow = false, SetsNumber = false;
   /// An operand was consumed through a reference, which the result may give back.
   bool ConsumedReference = false;
   std::map<AccessPath, Number> Loaded;

@@ -5,10 +5,12 @@
 #include "lower/calls/Closures.h"
 #include "lower/calls/Guards.h"
 #include "lower/calls/Library.h"
+#include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Statements.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Variables.h"
@@ -188,16 +190,21 @@ void BodyLowering::lowerContents(ArrayRef<Operand> Arguments) {
   Code.stop();
 }
 
-void BodyLowering::leaveBody(Loss How, Loc At, Number Result) {
+void BodyLowering::leaveBody(Loss How, Loc At, Number Result, CellId Succeeded) {
   Frame &Body = frame();
   Scopes.runCleanups(Body.Depth, How, At);
   for (Place *P : Body.Promised)
     Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
-  if (!Body.Offered.empty())
-    Code.fork(2, [&](size_t Accepted) {
-      Known.assume(Accepted ? Test{Result} : !Test{Result});
-      for (Place *P : Body.Offered)
-        Accepted ? Own.drop(*P, Loss::Accepted, At) : Own.checkRefilled(*P, At);
+  if (!Body.Conditional.empty() && Succeeded != None)
+    Code.fork(2, [&](size_t Fails) {
+      Code.assume(Succeeded, Range::only(!Fails));
+      for (auto [P, As] : Body.Conditional)
+        if (As == Role::TryConsume)
+          Fails ? Own.checkRefilled(*P, At) : Own.drop(*P, Loss::Accepted, At);
+        else if (Fails)
+          Own.checkOwesNothing(*P, Loss::Refused, At);
+        else if (mustBeGivenValue(*P))
+          Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
     });
   if (This && Frames.size() == 1 && isa<CXXConstructorDecl>(Body.Function) &&
       marksOf(Body.Function).has(Mark::Empty))
@@ -235,23 +242,26 @@ void BodyLowering::giveResult(const Operand &Result, Loc At) {
   QualType Type = Function->getReturnType();
   const Shape *Is = Result.V.shape();
   Place *Given = Result.V.Where.any();
-  bool GivesUp = Types.of(Type) || (Type->isRValueReferenceType() && Given &&
-                                    Given->root().From != Place::Origin::Borrowed);
+  bool GivesUp =
+      Types.of(Type) || (Is && Is->IsCallback && Own.goesByBodies(Is)) ||
+      (Type->isRValueReferenceType() && Given && Given->root().From != Place::Origin::Borrowed);
   Operand Taken = Result;
   Taken.V.Movable |= Is && (Is->IsHandle || !Is->asClass() || ReturnedName);
 
+  bool GivesObject = giveOwnedObject(Result);
   if (Place *Into = frame().Result.Where.only()) {
     Transfers.transfer(*Into, Taken);
-  } else if (Is && GivesUp && marksOf(Function).has(Mark::Empty)) {
+  } else if (Is && GivesUp && !Is->IsMustUse && marksOf(Function).has(Mark::Empty)) {
     Place &Dropped = Own.create(*Is, Place::Origin::Temporary, At);
     Transfers.transfer(Dropped, Taken);
     Own.drop(Dropped, Loss::EmptyResult, At);
   } else if (Is && GivesUp) {
     Transfers.consume(Taken);
-  } else if (Given) {
+  } else if (Given && !GivesObject) {
     Own.use(Result.V.Where, Result.Loc);
   }
-  Transfers.letGo(Result.V, At);
+  if (!GivesObject)
+    Transfers.letGo(Result.V, At);
   if (Type->isPointerType())
     Memory.use(Result.V.Num, Result.Loc, Result.Source);
   Operand Stored = Result;
@@ -259,14 +269,58 @@ void BodyLowering::giveResult(const Operand &Result, Loc At) {
   Storage.initialize(frame().ResultAt, Type, Stored);
 }
 
+/// A cell that says whether the function succeeds by returning this, if a mark depends on that.
+CellId BodyLowering::successFlag(const Operand &Result) {
+  if (frame().Conditional.empty() || !Conds.showsSuccess(Result))
+    return None;
+  CellId Flag = Code.number({0, 1});
+  std::optional<Range> Named = successOf(frame().Function);
+  Code.fork(2, [&](size_t Fails) {
+    Named ? Known.assume({Result.V.Num, Fails ? !*Named : *Named})
+          : Conds.assumeSuccess(Result, !Fails);
+    Code.set(Flag, Range::only(!Fails));
+  });
+  return Flag;
+}
+
+/// Returns false, and does nothing, unless the result hands an object to the caller.
+bool BodyLowering::giveOwnedObject(const Operand &Result) {
+  bool IsMarked = marksOf(frame().Function).has(Mark::Owner);
+  if (!Result.V.IsAddress || !frame().Function->getReturnType()->isPointerType() ||
+      (!IsMarked &&
+       !(Own.goesByBodies(Result.V.Where) && Owners.pointsToOwned(Result.V) && Frames.size() == 1)))
+    return false;
+  Ref Whole = Result.V.Where.map([](Place &P) { return &P.mostDerived(); });
+  if (IsMarked) {
+    Own.consume(Whole, Result.Loc);
+    return true;
+  }
+  CellId &Flag = Code.output().ReturnsOwner;
+  Flag = Flag == None ? Code.selector() : Flag;
+  Own.select(Whole, [&](const Ref::Target &T) {
+    if (!T.Where || T.Vague || !T.Where->IsPointee || T.Where->State == None)
+      return Own.trust(T.Where, Result.Loc);
+    Code.either([&] { Code.assume(T.Where->State, ~Live); },
+                [&] {
+                  Code.assume(T.Where->State, Live);
+                  Code.set(Flag, flow::bit(1));
+                });
+    T.Where->Released = true;
+    Own.mapStates(*T.Where, Live, Escaped);
+  });
+  return true;
+}
+
 void BodyLowering::lowerReturn(const ReturnStmt *S) {
   Number Result;
+  CellId Succeeded = None;
   if (const Expr *E = S->getRetValue())
     Scopes.inFullExpression([&] {
       llvm::SaveAndRestore Name(ReturnedName, returnedName(E));
       Operand Given = Exprs.initializer(E);
+      Succeeded = successFlag(Given);
       giveResult(Given, S->getReturnLoc());
-      if (frame().Done != None || !frame().Offered.empty())
+      if (frame().Done != None)
         Result = Known.snapshot(Given.V.Num);
 
       // With copy elision the local is the result, so a guard must leave it alone.
@@ -275,7 +329,7 @@ void BodyLowering::lowerReturn(const ReturnStmt *S) {
             Local && Local->Is->asClass() && Local->From == Place::Origin::Local)
           Own.mapStates(*Local, Consumed | Empty, Returned);
     });
-  leaveBody(Loss::Return, S->getReturnLoc(), Result);
+  leaveBody(Loss::Return, S->getReturnLoc(), Result, Succeeded);
 }
 
 Value BodyLowering::inlineHelper(Call C) {

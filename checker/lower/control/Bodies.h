@@ -14,8 +14,8 @@ struct Frame {
   BlockId Done = None;
   Value Result;
   Location ResultAt;
-  /// The parameters that are consumed only if it returns true.
-  llvm::SmallVector<Place *, 1> Offered;
+  /// The parameters that are consumed, or acquired, only if it succeeds.
+  llvm::SmallVector<std::pair<Place *, Role>, 1> Conditional;
   /// The parameters that must be live when it returns.
   llvm::SmallVector<Place *, 1> Promised;
 };
@@ -29,7 +29,7 @@ public:
   void enterObject(Place &P, Role As, bool EndsObject);
   void lowerInitializers(const clang::CXXConstructorDecl *Constructor, Place *Object, bool IsThis);
   void lowerReturn(const clang::ReturnStmt *S);
-  void leaveBody(Loss How, Loc At, Number Result);
+  void leaveBody(Loss How, Loc At, Number Result, CellId Succeeded = None);
   Value inlineHelper(Call C);
   Value inlineBody(const clang::FunctionDecl *Definition, const Call &C);
   void run();
@@ -58,6 +58,13 @@ private:
   void bindPlainParameter(const clang::ParmVarDecl *Parameter, const Operand *Argument);
   /// Lets the summary say what becomes of a borrowed value.
   void offerToCaller(Place &P, const AccessPath &Path);
+  CellId successFlag(const Operand &Result);
+  bool giveOwnedObject(const Operand &Result);
+  /// A type with no empty state would leave the caller consuming what is not there.
+  static bool mustBeGivenValue(const Place &P) {
+    return !P.IsThis && P.Is->Owed && !P.Is->MayBeEmpty && !P.Is->IsHandle && !P.IsPointee;
+  }
+  bool bindOutPointer(const clang::FunctionDecl *Function, unsigned Index);
   void checkExits();
 
   /// The blocks in which the function is left.

@@ -4,6 +4,7 @@
 #include "calls/Callees.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Wrappers.h"
 
 #include "clang/Basic/Builtins.h"
 
@@ -93,7 +94,7 @@ void ConditionLowering::forkOnComparison(BinaryOperatorKind Operator, const Oper
                                          const Operand &Right,
                                          llvm::function_ref<void(bool)> Then) {
   for (const Operand *Side : {&Left, &Right})
-    if (const Shape *Is = Side->V.shape(); Is && !Is->IsHandle)
+    if (const Shape *Is = Side->V.shape(); Is && !Is->IsHandle && !Is->IsCallback)
       Own.use(Side->V.Where, Side->Loc);
   Test Holds;
   if (Facts::isScalar(Left.Type) && Facts::isScalar(Right.Type))
@@ -115,19 +116,24 @@ void ConditionLowering::forkOnComparison(BinaryOperatorKind Operator, const Oper
 /// Besides the number, learns that a null pointer or a failed handle holds nothing.
 void ConditionLowering::assumeValue(const Value &V, const Test &Condition) {
   Known.assume(Condition);
-  Place *P = V.Where.only();
+  Own.look(V.IsAddress ? Ref() : V.Where);
   const Range &In = Condition.In;
-  if (!P)
-    return;
   bool IsNull = !In.Outside && In.Lo <= 0 && In.Hi == 0;
   bool IsNegative = In.Outside ? In.Lo <= 0 && In.Hi == Range::Max : In.Hi < 0;
-  bool HoldsNothing = false;
-  if (V.IsAddress)
-    HoldsNothing = IsNull && !P->Parent && P->From == Place::Origin::Parameter;
-  else if (P->Is->IsHandle)
-    HoldsNothing = P->Is->Type->isPointerType() ? IsNull : IsNegative;
-  if (HoldsNothing)
-    Own.mapStates(*P, flow::own::Live, flow::own::Empty);
+  auto HoldsNothing = [&](const Place &P) {
+    if (V.IsAddress)
+      return IsNull && (P.isOwnedByPointer() || (!P.Parent && P.From == Place::Origin::Parameter));
+    return (P.Is->IsHandle || (P.Is->IsCallback && !P.Is->asClass())) &&
+           (P.Is->Type->isPointerType() ? IsNull : IsNegative);
+  };
+  if (llvm::any_of(V.Where.Targets, [&](const Ref::Target &T) {
+        return T.Where && HoldsNothing(T.Where->mostDerived());
+      }))
+    Own.select(V.Where, [&](const Ref::Target &T) {
+      if (T.Where && !T.Vague && HoldsNothing(T.Where->mostDerived()))
+        Own.mapStates(T.Where->mostDerived(),
+                      flow::own::Live | (V.IsAddress ? flow::own::Unowned : 0), flow::own::Empty);
+    });
 }
 
 void ConditionLowering::assumeSameAddress(const Operand &LeftSide, const Operand &RightSide,
@@ -168,9 +174,46 @@ Value ConditionLowering::evalAsFlag(const Expr *E) {
   return Value::of(Number::in(Flag));
 }
 
+/// Whether an object that is made right here stands for success, as `std::error_code()` does.
+std::optional<bool> ConditionLowering::successAsWritten(const Operand &Result) {
+  const auto *Made =
+      Result.Source ? dyn_cast<CXXConstructExpr>(
+                          Result.Source->IgnoreImplicit()->IgnoreParenCasts()->IgnoreImplicit())
+                    : nullptr;
+  const TypeModel *Model = Wrappers.modelOf(Result.Type);
+  if (!Made || !Model || Made->getConstructor()->isCopyOrMoveConstructor())
+    return std::nullopt;
+  if (Model->Is == TypeModel::Kind::ErrorCode)
+    return Made->getNumArgs() == 0;
+  if (Made->getNumArgs() == 0)
+    return Model->DefaultCase == Model->ValueCase;
+  QualType First = Made->getArg(0)->getType();
+  for (auto [Case, Part] : llvm::enumerate(Model->Parts))
+    if (llvm::is_contained(Part.Tags, modelName(First)))
+      return Case == Model->ValueCase;
+  return Wrappers.modelOf(First) == Model || Model->OwnsPointer ? std::nullopt
+                                                                : std::optional(true);
+}
+
+bool ConditionLowering::showsSuccess(const Operand &Result) {
+  const Shape *Is = Result.V.shape();
+  return Facts::isScalar(Result.Type) || Result.V.Variable ||
+         (Is && Is->Is == Shape::Kind::Choice) || successAsWritten(Result) ||
+         (Result.V.Num.Cell != None && !Is);
+}
+
 void ConditionLowering::assumeSuccess(const Operand &Result, bool Succeeds) {
-  Test NonZero{Result.V.Num};
-  Known.assume(Succeeds ? NonZero : !NonZero);
+  const Shape *Is = Result.V.shape();
+  if (Is && Is->Is == Shape::Kind::Choice && Is->Model->ValueCase)
+    return Own.select(Result.V.Where, [&](const Ref::Target &T) {
+      if (Mask Value = flow::bit(*Is->Model->ValueCase); T.Where && !T.Vague)
+        Own.assumeCase(*T.Where, Succeeds ? Value : ~Value);
+    });
+  if (std::optional<bool> Evident = successAsWritten(Result))
+    return *Evident == Succeeds ? void() : Code.stop();
+  // The number that stands for an object is 0 on success.
+  Test Success = Facts::isScalar(Result.Type) ? Test{Result.V.Num} : !Test{Result.V.Num};
+  Known.assume(Succeeds ? Success : !Success);
 }
 
 } // namespace rask

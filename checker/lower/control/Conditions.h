@@ -17,9 +17,12 @@ public:
   void assumeValue(const Value &V, const Test &Condition);
   /// Ends the runs in which the result of a call does not stand for success, or for failure.
   void assumeSuccess(const Operand &Result, bool Succeeds);
+  /// Whether there is any telling if this result stands for success.
+  bool showsSuccess(const Operand &Result);
   Value evalAsFlag(const clang::Expr *E);
 
 private:
+  std::optional<bool> successAsWritten(const Operand &Result);
   Value evalBitTest(const clang::BinaryOperator *E, BlockId &True, BlockId &False);
   void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
   void assumeSameAddress(const Operand &LeftSide, const Operand &RightSide, bool Same);

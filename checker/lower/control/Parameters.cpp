@@ -40,26 +40,26 @@ static void endObject(Place &P, Builder &Code, bool OwesDischarge) {
 
 /// Gives a parameter or `*this` its state on entry, and the duty that goes with its role.
 void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
-  bool Owned = As == Role::Consume || As == Role::TryConsume;
+  bool Owned = As == Role::Consume || As == Role::TryConsume,
+       Acquires = As == Role::Acquire || As == Role::TryAcquire;
   P.From = Owned ? Place::Origin::Parameter : Place::Origin::Borrowed;
   if (!Owned && Frames.size() > 1)
     Own.checkRefilled(P, P.Loc);
 
-  Own.bear(P, Owned ? Birth::Unknown : As == Role::Acquire ? Birth::Empty : Birth::Borrowed, P.Loc);
+  Own.bear(P, Owned ? Birth::Unknown : Acquires ? Birth::Empty : Birth::Borrowed, P.Loc);
   if (EndsObject && Owned)
     endObject(P, Code, !isMoveOperation(frame().Function));
 
   if (As == Role::Consume)
     Scopes.pushCleanup({Cleanup::Kind::Drop, &P});
-  else if (As == Role::TryConsume)
-    frame().Offered.push_back(&P);
-  else
+  else if (As != Role::TryConsume)
     Borrowed.push_back(&P);
+  if (As == Role::TryConsume || As == Role::TryAcquire)
+    frame().Conditional.emplace_back(&P, As);
   // A caller that gets an exception takes it that nothing was acquired.
-  if (As == Role::Acquire)
+  if (Acquires)
     Scopes.pushCleanup({Cleanup::Kind::DropOnUnwind, &P});
-  // A type with no empty state would leave the caller consuming what is not there.
-  if (As == Role::Acquire && !P.IsThis && P.Is->Owed && !P.Is->MayBeEmpty && !P.Is->IsHandle)
+  if (As == Role::Acquire && mustBeGivenValue(P))
     frame().Promised.push_back(&P);
 }
 
@@ -89,9 +89,31 @@ void BodyLowering::bindPlainParameter(const ParmVarDecl *Parameter, const Operan
     Storage.allocate(Parameter, nullptr, AccessPath::argument(Parameter->getFunctionScopeIndex()));
   else
     Storage.allocate(Parameter, Argument ? &Given : nullptr);
+  Vars.endWithScope(Parameter);
   Storage.endWithScope(Parameter, nullptr);
   if (Given.V.Num.isConstant() && !Uses.isModified(Parameter))
     Vars.binding(Parameter).V.Num = Given.V.Num;
+}
+
+/// Binds a `T **` or `T *&` through which the function hands its caller an object.
+bool BodyLowering::bindOutPointer(const FunctionDecl *Function, unsigned Index) {
+  const ParmVarDecl *Parameter = Function->getParamDecl(Index);
+  QualType Type = Parameter->getType(), Pointer = Type->getPointeeType();
+  const Shape *Is =
+      !Pointer.isNull() && Pointer->isPointerType() ? Types.of(Pointer->getPointeeType()) : nullptr;
+  Role As = Is ? roleOfParameter(Function, Index, Type, false) : Role::Read;
+  if (As != Role::Acquire && As != Role::TryAcquire)
+    return false;
+  Place &P = Own.create(*Is, Place::Origin::Borrowed, Parameter->getLocation());
+  P.Declaration = Parameter;
+  P.IsPointee = true;
+  enterObject(P, As, false);
+  Value &V = (Vars.binding(Parameter) = {}).V;
+  V.Owner = &P;
+  V.PointsToOwner = Type->isPointerType();
+  V.IsAddress = !V.PointsToOwner;
+  V.Where = V.IsAddress ? &P : nullptr;
+  return true;
 }
 
 void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
@@ -101,13 +123,16 @@ void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
   const auto *Method = dyn_cast<CXXMethodDecl>(Function);
   bool IsSelf = Index == 0 && Parameter->isExplicitObjectParameter();
   bool IsMoved = Index == 0 && isMoveOperation(Function);
-  const Shape *Is =
-      IsMoved ? Types.insideOf(Method->getParent()) : Types.of(Type.getNonReferenceType());
+  const Shape *Is = IsMoved               ? Types.insideOf(Method->getParent())
+                    : Types.of(Parameter) ? Types.of(Parameter)
+                                          : Types.of(Type.getNonReferenceType());
   bool IsPointer = !Is && Type->isPointerType();
   if (IsPointer)
     Is = Types.of(Type->getPointeeType());
-  if (IsSelf && Method->getParent()->isLambda())
+  if ((IsSelf && Method->getParent()->isLambda()) || (Is && Is->IsMustUse))
     Is = nullptr;
+  if (!Is && bindOutPointer(Function, Index))
+    return;
   Role As = Is ? roleOfParameter(Function, Index, Type, Is->IsHandle && !IsPointer) : Role::Read;
   if (Is && Is->IsHolder)
     As = Role::Modify;
@@ -125,6 +150,7 @@ void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
     As = Role::Modify;
   Vars.bindPlace(Parameter, P, IsPointer);
   enterObject(P, As, IsSelf || IsMoved);
+  Vars.endWithScope(Parameter);
   if (Frames.size() == 1) {
     offerToCaller(P, AccessPath::argument(Index));
     Storage.allocate(Parameter, nullptr, AccessPath::argument(Index));
@@ -149,6 +175,8 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
   ThisObject =
       Memory.create({Node::Origin::Outside, "*this", Method->getLocation(), None, AccessPath()});
   const Shape *Is = Types.insideOf(Enclosing->getParent());
+  if (Is && Is->IsMustUse)
+    return;
   // A plain mixin's consuming member may end the derived object that `this` really is.
   if (!Is && !InLambda && rask::roleOfObject(Method) == Role::Consume)
     Paths.silence(Paths.path(Method, None));

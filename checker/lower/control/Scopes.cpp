@@ -5,6 +5,7 @@
 #include "lower/calls/Guards.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Variables.h"
 
@@ -18,6 +19,8 @@ namespace rask {
 void ScopeStack::pushCleanup(Cleanup C) {
   C.Scope = Scope;
   C.Serial = nextSerial();
+  if (C.Does == Cleanup::Kind::DropPointee)
+    Pointers.push_back(depth());
   Cleanups.push_back(std::move(C));
 }
 
@@ -56,6 +59,8 @@ void ScopeStack::runCleanup(size_t Index, Loss How, Loc At) {
         MemoryOp::Kind::End, C.Storage,
         {Site::Kind::Leak, How == Loss::Unwind ? At : Ends, nullptr, "", nullptr, nullptr, How});
   }
+  case Cleanup::Kind::DropPointee:
+    return Owners.drop(*C.Object, How, At, Index);
   case Cleanup::Kind::OwesNothing:
     return Own.checkOwesNothing(*C.Object, How, At);
   case Cleanup::Kind::Drop:
@@ -158,6 +163,7 @@ BlockId ScopeStack::landingPad(size_t Depth, size_t Floor, BlockId End) {
 void ScopeStack::truncate(size_t Depth) {
   assert(Depth <= depth() && "a scope was left twice");
   Cleanups.erase(Cleanups.begin() + Depth, Cleanups.end());
+  Pointers.erase(llvm::lower_bound(Pointers, Depth), Pointers.end());
 }
 
 void ScopeStack::withoutCleanupsAbove(size_t Depth, Action Body) {
@@ -183,6 +189,14 @@ std::optional<QualType> ScopeStack::takeOver(const Location &Temporary) {
       return C.Type;
     }
   return std::nullopt;
+}
+
+SmallVector<const VarDecl *, 4> ScopeStack::pointersBelow(size_t Depth) const {
+  SmallVector<const VarDecl *, 4> Found;
+  for (size_t Index : llvm::reverse(Pointers))
+    if (Index < Depth)
+      Found.push_back(Cleanups[Index].Variable);
+  return Found;
 }
 
 } // namespace rask

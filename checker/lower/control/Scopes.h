@@ -12,6 +12,7 @@ namespace rask {
 struct Cleanup {
   enum class Kind {
     Drop,
+    DropPointee,
     DropOnUnwind,
     OwesNothing,
     Destructor,
@@ -55,6 +56,8 @@ public:
   void pushEnd(const Location &Object, clang::QualType Type, Place *Holder, Loc At);
   /// Takes the end of a temporary's storage off the stack, and gives the type of its object.
   std::optional<clang::QualType> takeOver(const Location &Temporary);
+  /// The local pointers that can own an object, and whose clean-ups lie below `Depth`.
+  llvm::SmallVector<const clang::VarDecl *, 4> pointersBelow(size_t Depth) const;
   size_t depth() const { return Cleanups.size(); }
   llvm::ArrayRef<Cleanup> above(size_t Depth) const {
     return llvm::ArrayRef(Cleanups).drop_front(Depth);
@@ -71,6 +74,8 @@ private:
   void popCleanups(size_t Depth, Loss How, Loc At);
 
   std::vector<Cleanup> Cleanups;
+  /// The positions of the DropPointee clean-ups.
+  std::vector<size_t> Pointers;
   const clang::Stmt *Scope = nullptr;
   size_t LastSerial = 0;
   /// The depth at which the present full expression began.

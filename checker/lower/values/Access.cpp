@@ -154,6 +154,7 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
       V.Where = toBase(V.Where, Derived);
     return V;
   case CK_ToVoid:
+    Own.look(V.IsAddress ? Ref() : V.Where);
     return {};
   default:
     Own.use(V.Where, E->getExprLoc());
@@ -169,6 +170,7 @@ Value ExpressionLowering::addressOf(Value Object, Loc At, bool Escapes) {
   // The address of a pointer leads to no place.
   if (Object.IsAddress)
     Object.Where = {};
+  Object.PointsToOwner = bool(Object.Owner);
   if (!Object.Variable) {
     Known.expose(Object.Where ? None : Object.Num.name());
     Paths.mayChangeThrough(Object);
@@ -192,6 +194,10 @@ Value ExpressionLowering::addressOf(Value Object, Loc At, bool Escapes) {
 
 Value ExpressionLowering::dereference(const Operand &Pointer) {
   Value Object = Value::at(Paths.pointee(Pointer), false);
+  if (Pointer.V.PointsToOwner) {
+    Object.Owner = Object.Where = Pointer.V.Owner;
+    Object.IsAddress = true;
+  }
   Object.Path = Paths.path(Pointer.V.Path, '*');
   Object.Function = Pointer.V.Function;
   Object.Closure = Pointer.V.Closure;
@@ -230,6 +236,13 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   });
   if (Is && !Inside && Object.Where && Object.Where.shape()->Folded)
     Inside = Object.Where.vague();
+  if (Inside && !Inside.isVague() && Inside.any()->isOwnedByPointer()) {
+    Value Pointer;
+    Pointer.Owner = Pointer.Where = Inside;
+    Pointer.IsAddress = true;
+    Storage.place(Pointer, FieldAt, Field->getType());
+    return Pointer;
+  }
   if (Inside && (Is || !Inside.isVague())) {
     Value Part = Value::at(Inside, false);
     Part.Path = Paths.path(Object.Path, reinterpret_cast<uintptr_t>(Field));
@@ -241,7 +254,7 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
     Own.useWithoutFields(Object.Where, E->getExprLoc());
   Value Plain;
   Plain.Path = Paths.path(Object.Path, reinterpret_cast<uintptr_t>(Field));
-  if (Is && Types.dropsItsFields(Field->getParent())) {
+  if (Types.of(Field) && Types.dropsItsFields(Field->getParent())) {
     Plain.Path = Paths.path(Field, None);
     Paths.silence(Plain.Path);
   }

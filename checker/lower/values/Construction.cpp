@@ -4,6 +4,7 @@
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
@@ -45,22 +46,38 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
   C.Source = E;
   C.Result = E->getType();
   SmallVector<const Expr *> Arguments(E->arguments());
-  {
-    const TypeModel *Owner = C.Model ? Wrappers.modelOf(E->getType()) : nullptr;
-    llvm::SaveAndRestore Adopts(Adopted, Owner && Owner->OwnsPointer && !Arguments.empty()
-                                             ? Arguments.front()->IgnoreParenImpCasts()
-                                             : nullptr);
-    auto Eval = [&](const Expr *One) { return Calls.argument(One); };
-    if (E->isListInitialization())
-      llvm::transform(Arguments, std::back_inserter(C.Arguments), Eval);
-    else
-      C.Arguments = evalInAnyOrder(Arguments, Eval);
-  }
+  auto Eval = [&](const Expr *One) {
+    return Calls.argument(One, C, llvm::find(Arguments, One) - Arguments.begin());
+  };
+  if (E->isListInitialization())
+    llvm::transform(Arguments, std::back_inserter(C.Arguments), Eval);
+  else
+    C.Arguments = evalInAnyOrder(Arguments, Eval);
+  if (std::optional<Value> Aliased = makeAliased(C))
+    return *Aliased;
   if (E->getType()->isArrayType())
     C.Model = nullptr;
-  if (Constructor->isCopyOrMoveConstructor() && !Bodies.ReturnedName)
+  if (Constructor->isCopyOrMoveConstructor() &&
+      (!Bodies.ReturnedName || isa<ParmVarDecl>(Bodies.ReturnedName->getDecl())))
     Transfers.checkOwnerCopy(Constructor, C.Arguments.front());
   return Calls.perform(C);
+}
+
+/// A class that is linear by an alias or by a parameter's mark has constructors that know nothing
+/// of it.
+std::optional<Value> ExpressionLowering::makeAliased(const Call &C) {
+  const Shape *Is = Types.of(C.Result),
+              *Source = C.Arguments.empty() ? nullptr : C.Arguments.front().V.shape();
+  bool IsSame =
+      Source && Source->IsAlias && cast<CXXConstructorDecl>(C.Callee)->isCopyOrMoveConstructor();
+  if (!IsSame && !(Is && Is->IsCallback && C.Arguments.size() < 2))
+    return std::nullopt;
+  Place &Made = Scopes.temporary(IsSame ? *Source : *Is, C.Loc);
+  if (C.Arguments.empty())
+    Own.bear(Made, Birth::Empty, C.Loc);
+  else
+    Transfers.transferAliased(Made, C.Arguments.front());
+  return Value::at(&Made, true);
 }
 
 /// A copy of a plain object that runs no code, or that the compiler may leave out.
@@ -200,7 +217,7 @@ Value ExpressionLowering::buildAggregate(const Expr *E, ArrayRef<Operand> Given)
 }
 
 Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
-  bool IsAdopted = E == Adopted && !E->isArray();
+
   for (const Expr *Placement : E->placement_arguments())
     Transfers.escape(eval(Placement), Placement->getExprLoc());
   eval(E->getArraySize().value_or(nullptr));
@@ -209,10 +226,15 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
 
   Value Result = Value::of(Storage.allocateByNew(E, Made));
   Result.IsAddress = true;
-  if (IsAdopted && Made.V.shape() && !Made.V.shape()->IsHolder) {
-    Result.Where = Made.V.Where;
-    Result.Movable = true;
-    return Result;
+  const Shape *Object = Made.V.shape() ? Made.V.shape() : Types.of(E->getAllocatedType());
+  bool IsInPlace = E->getOperatorNew() && E->getOperatorNew()->isReservedGlobalPlacementOperator();
+  if (Object && !Object->IsHolder && !Object->IsMustUse && Object->Is != Shape::Kind::Guard &&
+      !E->isArray() && !IsInPlace) {
+    Place &P = Owners.temporary(*Object, "new", E->getExprLoc());
+    E->hasInitializer() ? Transfers.transfer(P, Made) : Own.bear(P, Birth::Live, P.Loc);
+    if (Library.StorageReported)
+      Own.excuse(&P);
+    return Owners.pointerTo(P, Result.Num);
   }
   Transfers.storeValue(Made);
   if (const Shape *Is = Types.strict(E->getAllocatedType())) {
@@ -227,9 +249,12 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
 
 Value ExpressionLowering::evalDelete(const CXXDeleteExpr *E) {
   Operand Given = operand(E->getArgument());
-  Own.destroy(Paths.pointee(Given), E->getExprLoc());
+  // What a plain class does with its fields as it is deleted is not followed.
+  Ref Object = Paths.pointee(Given);
+  if (Object && Object.shape()->IsHolder)
+    Own.expose(Object, E->getExprLoc());
+  Own.destroy(Object, E->getExprLoc());
   Storage.freeByDelete(E, Given);
-  Transfers.letGo(Given.V, Given.Loc);
   Known.clobberMemory();
   return {};
 }

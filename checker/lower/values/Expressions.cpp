@@ -329,6 +329,8 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
                                    ? std::vector<Operand>{Eval(E->getLHS()), Eval(E->getRHS())}
                                    : evalInAnyOrder({E->getLHS(), E->getRHS()}, Eval);
   const Value &Left = Sides[0].V, &Right = Sides[1].V;
+  Own.look(Left.Where);
+  Own.look(Right.Where);
   if (E->isPtrMemOp() || E->getType()->isPointerType()) {
     Vars.exposeVariable(Left, E->getExprLoc());
     const Ref &Object = Left.Where ? Left.Where : Right.Where;

@@ -26,8 +26,7 @@ public:
   void bearConstructed(Place &P, const clang::CXXConstructorDecl *Constructor, Loc At);
 
   // What an expression's parent says about it.
-  /// A `new` or `release()` whose result a smart pointer takes at once.
-  const clang::Expr *Adopted = nullptr;
+
   /// An address that goes straight to a call.
   const clang::Expr *LentAddress = nullptr;
 
@@ -45,6 +44,7 @@ private:
   Value evalGlobal(const clang::VarDecl *Variable, Loc At);
   Value evalDelete(const clang::CXXDeleteExpr *E);
   Value evalCopy(const clang::CXXConstructExpr *E);
+  std::optional<Value> makeAliased(const Call &C);
   void layOutAggregate(const clang::Expr *E, llvm::ArrayRef<Operand> Given, Value &Made);
   Value evalCast(const clang::CastExpr *E);
   Value evalMember(const clang::MemberExpr *E);

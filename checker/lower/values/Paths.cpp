@@ -33,7 +33,7 @@ PathId PathTable::path(const NamedDecl *Root, CellId DependsOn) {
 }
 
 Ref PathTable::borrow(const Shape *Is, PathId Path, const Expr *E, Loc At) {
-  if (!Is || Is->Is == Shape::Kind::Guard)
+  if (!Is || Is->IsMustUse || Is->Is == Shape::Kind::Guard)
     return {};
   if (Place *Met = Infos[Path].Object; Met && sameStructure(*Met->Is, *Is))
     return Met;

@@ -1,7 +1,9 @@
 // Local pointers to places, and the borrowed places that stand for what other pointers reach.
 
 #include "lower/control/Bodies.h"
+#include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Variables.h"
 
@@ -29,7 +31,7 @@ void VariableTable::bindPointer(const VarDecl *Variable, const Shape &Pointee,
   Loc At = Variable->getLocation();
   bool IsUnknown = Init.Source && !Init.V.Where && !Init.V.Num.isConstant();
   Operand Address{Value::of(Init.V.Num), {}, At};
-  if (!Uses.isModified(Variable)) {
+  if (!Uses.isModified(Variable) && !Owners.pointsToOwned(Init.V)) {
     Ref Where = snapshot(IsUnknown ? Paths.pointee(Init) : Init.V.Where);
     bindPlain(Variable, &Address);
     Bindings[Variable].V.Where = Where;
@@ -44,6 +46,12 @@ void VariableTable::bindPointer(const VarDecl *Variable, const Shape &Pointee,
   Binding Pointer;
   Pointer.Selector = Code.selector();
   Pointer.Targets.push_back({&Elsewhere, flow::bit(1)});
+  if (!Pointee.IsHolder && !Pointee.IsMustUse) {
+    Pointer.Owned = &Own.create(Pointee, Place::Origin::Local, At);
+    Pointer.Owned->Declaration = Variable;
+    Pointer.Owned->IsPointee = true;
+    Pointer.Targets.push_back({Pointer.Owned, flow::bit(2)});
+  }
   // In a loop, a read can come before the assignment that gives it its target.
   BlockId Resume = Code.current();
   Code.stop();
@@ -64,13 +72,18 @@ void VariableTable::bindPointer(const VarDecl *Variable, const Shape &Pointee,
         Name && Bindings.contains(Name->getDecl()))
       retarget(Pointer, Exprs.eval(Later).Where, At);
   }
+  // So can the assignment that makes it point to what another local owns.
+  for (const Expr *Later : Uses.assignedTo(Variable))
+    if (const auto *Name = dyn_cast<DeclRefExpr>(Later->IgnoreParenImpCasts());
+        Name && Bindings.contains(Name->getDecl()) && Bindings[Name->getDecl()].Owned)
+      retarget(Pointer, Bindings[Name->getDecl()].Owned, At);
   Code.resume(Resume);
-  retarget(Pointer, IsUnknown ? &Elsewhere : Init.V.Where, At);
 
   bindPlain(Variable, &Address);
   Pointer.V = Bindings[Variable].V;
   Pointer.V.IsAddress = true;
   Bindings[Variable] = Pointer;
+  Owners.point(Variable, IsUnknown ? &Elsewhere : Init.V.Where, At);
 }
 
 void VariableTable::retarget(Binding &Pointer, const Ref &To, Loc At) {
@@ -105,10 +118,17 @@ Value VariableTable::read(Value Object, const Expr *From) {
   }
   Object.ReadFrom = dyn_cast<DeclRefExpr>(From->IgnoreParenImpCasts());
   Object.Variable = nullptr;
+  if (!Object.PointsToOwner)
+    Object.Owner = {};
   Object.IsPart = false;
   if (Facts::isScalar(From->getType()))
     Object.At = {};
   return Object;
+}
+
+void VariableTable::endWithScope(const VarDecl *Variable) {
+  if (Place *Owned = Bindings[Variable].Owned)
+    Scopes.pushCleanup({Cleanup::Kind::DropPointee, Owned, Variable});
 }
 
 } // namespace rask

@@ -3,6 +3,7 @@
 #include "lower/values/Transfers.h"
 #include "lower/calls/Closures.h"
 #include "lower/calls/Guards.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Variables.h"
 
@@ -22,10 +23,15 @@ void TransferLowering::copy(Place *To, const Operand &From) {
 
 void TransferLowering::transfer(Place &To, const Operand &From) {
   const Ref &Source = From.V.Where;
+  if (To.Parent && To.isOwnedByPointer() && !From.V.shape() && !From.Type.isNull() &&
+      Facts::isScalar(From.Type))
+    return Owners.fill(To, From);
   if (To.Is->IsHandle)
     return transferHandle(To, From);
   if (!From.V.shape()) {
-    Own.bear(To, Birth::Unknown, From.Loc);
+    Own.bear(To, To.Is->IsMustUse ? Birth::Unowned : Birth::Unknown, From.Loc);
+    if (To.Number != None)
+      Known.store(To.Number, From.V.Num);
   } else if (!From.V.Movable) {
     copy(&To, From);
   } else {
@@ -78,6 +84,8 @@ void TransferLowering::storeValue(const Operand &Given) {
 
 /// A handle that goes into a plain `int` field is only read, so its owner still owes it.
 void TransferLowering::storeInField(const Operand &Given, const FieldDecl *Field) {
+  if (Field && Given.V.IsAddress && Field->hasAttrs() && marksOf(Field).has(Mark::Owner))
+    return Own.giveToOwner(Given.V.Where, Given.Loc);
   Operand Stored = Given;
   if (Field && Facts::isScalar(Field->getType()) && !Types.of(Field->getType()) &&
       !Field->getType()->getAs<SubstTemplateTypeParmType>())
@@ -109,6 +117,7 @@ void TransferLowering::escape(const Value &V, Loc At) {
 void TransferLowering::letGo(const Value &V, Loc At) {
   Vars.exposeVariable(V, At);
   Own.trust(V.Where, At);
+  Own.trust(V.PointsToOwner ? V.Owner : Ref(), At);
   // Through its address, a variable can be given another value.
   if (V.IsAddress)
     Own.expose(V.Where, At);
@@ -141,6 +150,19 @@ void TransferLowering::transferHandle(Place &To, const Operand &From) {
       copy(&To, Copied);
     }
   });
+}
+
+void TransferLowering::transferAliased(Place &To, const Operand &From) {
+  if (From.V.shape()) {
+    transfer(To, From);
+  } else {
+    bool IsNull = !From.Type.isNull() && From.Type->isNullPtrType();
+    Own.bear(To, IsNull ? Birth::Empty : Birth::Live, From.Loc);
+  }
+  Value Rest = From.V;
+  Rest.Where = {};
+  Rest.Variable = nullptr;
+  escape(Rest, From.Loc);
 }
 
 } // namespace rask

@@ -16,6 +16,9 @@ public:
   /// The shape of the value, even where it is only known to be part of some place.
   const Shape *shapeOf(const Operand &Given);
   void consume(const Operand &Given);
+  /// The same for a class that is linear by an alias, which can also be made from a callable or
+  /// null.
+  void transferAliased(Place &To, const Operand &From);
   /// `To` is null if the copy is not followed.
   void copy(Place *To, const Operand &From);
   /// The value goes where it cannot be followed, and whatever is there takes care of it.

@@ -7,6 +7,7 @@
 #include "lower/control/Bodies.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
@@ -40,6 +41,7 @@ void VariableTable::declare(const VarDecl *Variable) {
   });
   if (Owned)
     Scopes.pushCleanup({Cleanup::Kind::Drop, Owned});
+  endWithScope(Variable);
   Storage.endWithScope(Variable, Owned);
   if (const CXXMethodDecl *Body =
           Owned ? Rules.Models.macroGuardBody(Owned->Is->asClass()) : nullptr)
@@ -97,9 +99,12 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
   if (Type->isReferenceType())
     return bindReference(Variable, Init ? *Init : Operand());
   const Shape *Is = Types.of(Variable);
+  // A parameter owes no look at a result.
+  if (Is && Is->IsMustUse && isa<ParmVarDecl>(Variable))
+    Is = nullptr;
   const Shape *Given = Init ? Init->V.shape() : nullptr;
   // `auto p = std::make_pair(open(), 1)` has a type that no longer says what it holds.
-  if (!Is && Given && Type->getContainedDeducedType() && Init->V.Movable)
+  if (!Is && Given && (Type->getContainedDeducedType() || Given->IsCallback) && Init->V.Movable)
     Is = Given;
   if (!Is && Given && Given->IsHandle && Facts::isScalar(Type)) {
     // A copy that never changes, of a variable that never changes, is the same handle.
@@ -125,7 +130,8 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
     if (Init)
       Transfers.transfer(*P, *Init);
     else
-      Own.bear(*P, Is->IsHandle || !Is->asClass() ? Birth::Empty : Birth::Live, P->Loc);
+      Own.bear(*P, Is->IsHandle || Is->IsCallback || !Is->asClass() ? Birth::Empty : Birth::Live,
+               P->Loc);
   }
   P->From = Place::Origin::Local;
   P->Loc = Variable->getLocation();
@@ -199,8 +205,9 @@ Value VariableTable::lookUpOutside(const VarDecl *Variable, Loc At) {
   if (!Variable->hasLocalStorage() && Types.strict(Type) &&
       Variable->hasDefinition() != VarDecl::DeclarationOnly)
     Paths.silence(V.Path);
-  const Shape *Is =
-      Type->isReferenceType() ? Types.of(Type.getNonReferenceType()) : Types.of(Variable);
+  const Shape *Is = Type->isReferenceType() && !Types.of(Variable)
+                        ? Types.of(Type.getNonReferenceType())
+                        : Types.of(Variable);
   if (Ref Where = Paths.borrow(Is, V.Path, nullptr, At)) {
     V.Where = Where;
     V.Num = Value::at(Where, false).Num;
@@ -274,8 +281,8 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
     Ref Where = Source.V.Where ? Source.V.Where
                 : IsNull       ? Ref()
                                : Bindings[To.Variable].Targets.front().Where;
-    retarget(Bindings[To.Variable], Where, Target.Loc);
-  } else {
+    Owners.point(To.Variable, Where, Target.Loc);
+  } else if (!Owners.assign(Target, Source)) {
     if (Source.V.shape())
       Own.use(Source.V.Where, Source.Loc);
     Transfers.letGo(Source.V, Source.Loc);

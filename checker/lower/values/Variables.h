@@ -10,6 +10,8 @@ struct Binding {
   /// A pointer that is assigned to more than once has a selector over the places it has held.
   CellId Selector = None;
   llvm::SmallVector<Ref::Target, 0> Targets = {};
+  /// The place for an object that such a pointer comes to own.
+  Place *Owned = nullptr;
   bool IsLoopCounter = false;
 };
 
@@ -33,6 +35,9 @@ public:
                                     const Operand &Source);
   Value read(Value Object, const clang::Expr *From);
   Ref snapshot(Ref Where);
+  void retarget(Binding &Pointer, const Ref &To, Loc At);
+  /// Makes the object that a pointer may come to own end with its scope.
+  void endWithScope(const clang::VarDecl *Variable);
   bool isBound(const clang::ValueDecl *Name) const { return Bindings.contains(Name); }
   Binding &binding(const clang::ValueDecl *Name) { return Bindings[Name]; }
 
@@ -45,7 +50,6 @@ private:
   /// Runs `Write`, which gives `Variable` the value `(old & Kept) | Set`.
   void writeBits(const clang::VarDecl *Variable, int64_t Kept, int64_t Set, Action Write);
   void bindPointer(const clang::VarDecl *Variable, const Shape &Pointee, const Operand &Init);
-  void retarget(Binding &Pointer, const Ref &To, Loc At);
 
   llvm::DenseMap<const clang::ValueDecl *, Binding> Bindings;
 };

@@ -5,7 +5,9 @@
 #include "lower/calls/Calls.h"
 #include "lower/calls/Library.h"
 #include "lower/calls/Overloads.h"
+#include "lower/control/Conditions.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Owners.h"
 #include "lower/values/Transfers.h"
 
 #include "clang/AST/DeclTemplate.h"
@@ -168,9 +170,14 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
   if (Model.OwnsPointer && !First.Type.isNull() &&
       (First.Type->isPointerType() || First.V.Num.isConstant())) {
     Memory.escape(First.V.Num, First.Loc);
-    Operand Object{Value::at(First.V.Where, true), First.Type->getPointeeType(), First.Loc};
-    if (First.V.Where && First.V.Movable)
-      return constructCase(To, *Model.ValueCase, Object, By);
+    if (Owners.pointsToOwned(First.V) && To.Parts[*Model.ValueCase])
+      return Code.fork(2, [&](size_t IsNull) {
+        Conds.assumeValue(First.V, IsNull ? !Test{First.V.Num} : Test{First.V.Num});
+        if (IsNull)
+          return constructChoice(To, {}, By);
+        Owners.fill(*To.Parts[*Model.ValueCase], First);
+        Code.set(To.Case, flow::bit(*Model.ValueCase));
+      });
     Own.trust(First.V.Where, First.Loc);
     return First.V.Num.isConstant()
                ? constructChoice(To, {}, By)
@@ -291,8 +298,7 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
     // An aggregate of the user's is checked where it is declared. Nothing else is known to keep it.
     bool IsKept = To || !Class || Types.of(Type) ||
                   (Class->isAggregate() && !Rules.isInSystemHeader(Class) && Types.insideOf(Class));
-    if (!IsKept && Is && Is->Owes && !Own.goesByBodies(Is) && Given.V.Movable &&
-        !Library.StorageReported && By.Callee)
+    if (!IsKept && Types.strict(Is) && Given.V.Movable && !Library.StorageReported && By.Callee)
       Code.report({Site::Kind::Storage, Given.Loc, Given.V.Where.any(), "", nullptr, By.Callee});
     // What is copied into a wrapper cannot be changed through it.
     Operand Copied = Given;

@@ -25,9 +25,9 @@ struct [[rask::linear]] Base {
   virtual void give([[rask::consumes]] File &);
 };
 struct Derived : Base {
-  void close() override; // expect: annotation
+  void close() override;
   [[rask::consumes]] void flush() override; // expect: annotation
-  void give(File &) override; // expect: annotation
+  void give(File &) override;
 };
 struct Faithful : Base { [[rask::consumes]] void close() override; };
 template <class T> void generic([[rask::consumes]] T &value) { rask::forget(move(value)); }

@@ -1,0 +1,27 @@
+// Finds work on a value with a fallback that can never be consumed.
+//
+//   Work w;                         The destructor rolls back, so an early exit is no mistake.
+//   if (a) { w.exec(x); return; }   But no path from this change commits.
+//   w.exec(y); w.commit();
+#pragma once
+
+#include "flow/Solver.h"
+#include "own/Lowered.h"
+
+namespace rask {
+
+class AbandonedWork {
+public:
+  AbandonedWork(const Lowered &Code, const flow::Solver &Flow) : Code(Code), Flow(Flow) {}
+
+  /// The exit that drops the value after this change; null if some path consumes it or hands it on.
+  const Site *exitAfter(flow::Fault Change);
+
+private:
+  const Lowered &Code;
+  const flow::Solver &Flow;
+  /// The blocks from whose start a search has already reached a consumption of the value in a cell.
+  llvm::DenseSet<std::pair<flow::CellId, flow::BlockId>> LeadToConsumption;
+};
+
+} // namespace rask
