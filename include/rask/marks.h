@@ -6,21 +6,21 @@
 
 /* Each macro means the same as the [[rask::...]] attribute of its name, and needs no plugin: it
  * stores the mark in an attribute that stock Clang keeps in the AST. `annotate` is free on a type,
- * but on a function, a parameter or a field it changes the generated code. So those use an
- * attribute that only carries a string: `gsl::suppress`, or in C, which lacks that, `swift_attr`.
- */
+ * but on a function, a parameter or a field it changes the generated code. So those use `suppress`,
+ * which only carries a string, and suppresses nothing when it has one. */
 #if defined(__clang__) && defined(__cplusplus) && __cplusplus >= 201103L
 #define RASK_DETAIL_TYPE_MARK(text) [[clang::annotate(text)]]
 #define RASK_DETAIL_CALL_MARK(text) [[gsl::suppress(text)]]
-#elif defined(__clang__)
-#if __has_attribute(swift_attr)
+#elif defined(__clang__) && __clang_major__ >= 19
 #define RASK_DETAIL_TYPE_MARK(text) __attribute__((annotate(text)))
-#define RASK_DETAIL_CALL_MARK(text) __attribute__((swift_attr(text)))
-#endif
-#endif
-#ifndef RASK_DETAIL_TYPE_MARK
+#define RASK_DETAIL_CALL_MARK(text) __attribute__((suppress(text)))
+#else
 #define RASK_DETAIL_TYPE_MARK(text)
 #define RASK_DETAIL_CALL_MARK(text)
+#endif
+
+/* The checker skips a unit in which the word `rask` never occurs outside a string. This is it. */
+#ifdef rask
 #endif
 
 #define RASK_LINEAR RASK_DETAIL_TYPE_MARK("rask::linear")
@@ -36,7 +36,8 @@
 #define RASK_TRY_ACQUIRES_IF(results) RASK_DETAIL_CALL_MARK("rask::try_acquires=" results)
 #define RASK_TESTS_LIVE RASK_DETAIL_CALL_MARK("rask::tests_live")
 #define RASK_ANY_STATE RASK_DETAIL_CALL_MARK("rask::any_state")
-#define RASK_CALLS_ONCE RASK_DETAIL_CALL_MARK("rask::calls_once")
+/* It may stand on a type alias, where Clang refuses `suppress`. */
+#define RASK_CALLS_ONCE RASK_DETAIL_TYPE_MARK("rask::calls_once")
 #define RASK_FALLBACK RASK_DETAIL_CALL_MARK("rask::fallback")
 #define RASK_OWNER RASK_DETAIL_CALL_MARK("rask::owner")
 #define RASK_EMPTY RASK_DETAIL_CALL_MARK("rask::empty")

@@ -113,9 +113,8 @@ public:
     return true;
   }
 
-  /// Lends the element to `f`, and returns a copy of what that returns. Empty for a bad handle. If
-  /// `f`
-  /// returns nothing, this is `modify`.
+  /// Lends the element to `f`, and returns a copy of what that returns. Empty for a bad handle.
+  /// If `f` returns nothing, this is `modify`.
   template <class F> RASK_UNCHECKED auto with(Handle<T> handle, F &&f) {
     using Result = std::decay_t<std::invoke_result_t<F, T &>>;
     if constexpr (std::is_void_v<Result>)
