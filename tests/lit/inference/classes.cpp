@@ -1,0 +1,89 @@
+// Summaries of members, templates, lambdas and functions that throw.
+// RUN: %expect %s
+#include <stdio.h>
+#include <unistd.h>
+
+static void assign(int &fd) { fd = dup(0); }
+template <class T> static void dispose(T fd) { close(fd); }
+
+void through_a_reference() {
+  int fd;
+  assign(fd);
+  dispose(fd);
+}
+
+void lost_through_a_reference() {
+  int fd;
+  assign(fd);
+} // expect: leak
+
+void closed_by_a_lambda_and_a_template() {
+  auto shut = [](int fd) { close(fd); };
+  int fd = dup(0);
+  shut(fd);
+  dispose(fd); // expect: double-consume
+}
+
+struct Channel {
+  int fd = -1;
+  void start() { fd = dup(0); }
+  void stop() { close(fd); }
+};
+
+void started_and_stopped() {
+  Channel channel;
+  channel.start();
+  channel.stop();
+}
+
+void never_stopped() {
+  Channel channel;
+  channel.start();
+} // expect: leak
+
+void stopped_on_the_heap() {
+  auto *channel = new Channel;
+  channel->start();
+  channel->stop();
+  delete channel;
+}
+
+void deleted_while_started() {
+  auto *channel = new Channel;
+  channel->start();
+  delete channel; // expect: leak
+}
+
+class Closing {
+  int fd;
+
+public:
+  explicit Closing(int given) : fd(given) {}
+  ~Closing() { close(fd); }
+};
+
+void given_to_an_owner() { Closing owner(dup(0)); }
+
+static void sync_or_throw(int fd) {
+  if (fsync(fd))
+    throw 1;
+}
+
+static void sync_or_close_and_throw(int fd) {
+  if (fsync(fd)) {
+    close(fd);
+    throw 1;
+  }
+}
+
+void lost_while_unwinding() {
+  int fd = dup(0);
+  sync_or_throw(fd); // expect: leak-on-throw
+  close(fd);
+}
+
+void closed_before_the_throw() {
+  int fd = dup(0);
+  sync_or_close_and_throw(fd);
+  close(fd);
+}
