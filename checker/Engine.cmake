@@ -5,7 +5,7 @@ rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Order.
 
 # Each built-in model becomes a string in the binary.
 set(always_on std wrappers guards gtest rask heap)
-set(opt_in llvm posix sqlite3 thread)
+set(opt_in llvm memory posix sqlite3 thread)
 set(table "")
 foreach(name IN LISTS always_on opt_in)
   set(file ${PROJECT_SOURCE_DIR}/annotations/${name}.json)
