@@ -260,11 +260,12 @@ std::vector<Finding> UnitChecker::takeFindings() {
   return std::move(Findings);
 }
 
-/// Every mark, in either spelling, puts the word `rask` in the unit. A precompiled header does not
-/// record every word, so it may always hold a mark.
+/// An attribute puts the word `rask` in the unit, and the header of macros puts `RASK_LINEAR`
+/// there. A precompiled header does not record every word, so it may always hold a mark.
 static bool mayHaveMarks(ASTContext &Context) {
   return Context.getSourceManager().loaded_sloc_entry_size() != 0 ||
-         Context.Idents.find("rask") != Context.Idents.end();
+         Context.Idents.find("rask") != Context.Idents.end() ||
+         Context.Idents.find("RASK_LINEAR") != Context.Idents.end();
 }
 
 EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {

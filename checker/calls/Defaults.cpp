@@ -78,7 +78,8 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
 
 void Defaults::describeObject() {
   const AccessPath This;
-  if (!Method || Method->isStatic())
+  // A mark says all that happens to a linear object.
+  if (!Method || Method->isStatic() || (Site.Object->Value && Site.Object->As > Role::Modify))
     return;
   if (!IsLibrary && !Method->isConst() && Rules.Models.models().definesMemory() &&
       !Site.Object->Value)

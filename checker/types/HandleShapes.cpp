@@ -6,7 +6,7 @@
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclTemplate.h"
-#include "clang/AST/Expr.h"
+#include "clang/AST/ExprCXX.h"
 
 using namespace clang;
 
@@ -77,7 +77,11 @@ const Shape *Shapes::of(const VarDecl *Variable) {
   }
   if (!Variable->getType()->getContainedAutoType() || !Variable->getInit())
     return nullptr;
-  const auto *Move = dyn_cast<CallExpr>(Variable->getInit()->IgnoreParenImpCasts());
+  const Expr *Init = Variable->getInit()->IgnoreParenImpCasts();
+  if (const auto *Construct = dyn_cast<CXXConstructExpr>(Init);
+      Construct && Construct->getConstructor()->isCopyOrMoveConstructor())
+    Init = Construct->getArg(0)->IgnoreParenImpCasts();
+  const auto *Move = dyn_cast<CallExpr>(Init);
   const FunctionDecl *Callee = Move ? Move->getDirectCallee() : nullptr;
   if (!Callee || Move->getNumArgs() == 0 || !Callee->isInStdNamespace() ||
       Variable->getType()->isReferenceType() ||

@@ -101,7 +101,7 @@ void TransferLowering::checkOwnerCopy(const CXXMethodDecl *Operation, const Oper
   const Shape *Inside = Operation->isDefaulted() && (Copies || Operation->isTrivial())
                             ? Types.insideOf(Operation->getParent())
                             : nullptr;
-  if (!Inside || !Inside->Owes)
+  if (!Inside || !Inside->Owes || Inside->IsMustUse)
     return;
   Place &Owner = Own.create(*Inside, Place::Origin::Borrowed, Source.Loc);
   Owner.Spelling = Source.Source;

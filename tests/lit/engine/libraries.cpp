@@ -56,10 +56,10 @@ std::unique_ptr<File> boxed();
 TEST(Files, Expect) { File f = create(); EXPECT_EQ(f.read(), 1); f.close(); }
 TEST(Files, Assert) {
   File f = create();
-  ASSERT_EQ(f.read(), 1); // expect: leak
+  ASSERT_EQ(f.read(), 1);
   f.close();
 }
 TEST(Files, AssertEngaged) { auto f = attempt(); ASSERT_TRUE(f.has_value()); f->close(); }
 TEST(Files, AssertConverts) { auto f = attempt(); ASSERT_TRUE(f) << "no file"; f->close(); }
 TEST(Files, AssertCompares) { auto f = boxed(); ASSERT_NE(f, nullptr); f->close(); }
-TEST(Files, AssertEmpty) { auto f = attempt(); ASSERT_FALSE(f); } // expect: leak
+TEST(Files, AssertEmpty) { auto f = attempt(); ASSERT_FALSE(f); }

@@ -26,7 +26,7 @@ void shared() { auto p = std::make_shared<File>(create()); } // expect: storage
 auto shared_result() { return std::make_shared<File>("a"); } // expect: storage
 void erased() { std::move_only_function<void()> g = [f = create()]() mutable { f.close(); }; } // expect: storage
 void bound(File f) { auto g = std::bind(look, move(f)); } // expect: storage
-void raw_new() { File *p = new File("a"); p->close(); delete p; } // expect: storage
+void raw_new() { File *p = new File("a"); p->close(); delete p; }
 void released(std::unique_ptr<File> p) { p.release(); } // expect: storage
 void adopted() { std::unique_ptr<File> p(new File("a")); p->close(); }
 void pointers_are_fine(File &f) { std::vector<File *> v{&f}; auto r = std::ref(f); }

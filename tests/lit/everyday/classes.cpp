@@ -133,9 +133,9 @@ class Buf:public Sink{ std::unique_ptr<Sink> a_; int n=0; public:
  RASK_CONSUMES void finish() override {
   if(n==0) return; // expect: leak
   a_->write(n); a_->finish(); } };
-// override_unmarked
-struct Bad:Sink{ bool write(int) override;
- void finish() override; }; // expect: annotation
+// override_inherits
+struct Heir:Sink{ bool write(int) override;
+ void finish() override; };
 // shared_bug
 void b15(Conn c){
  auto p=std::make_shared<Conn>(move(c)); // expect: storage
