@@ -1,3 +1,4 @@
-foreach(suite adoption baseline cache config database fix formats options skipping suppression units)
+foreach(suite adoption baseline cache config database discipline fix formats options released
+              skipping summaries suppression units)
   rask_python_test(cli-${suite} test_${suite}.py)
 endforeach()

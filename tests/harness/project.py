@@ -49,6 +49,14 @@ void give() {
 }
 """
 
+# The full discipline faults lines 2 and 3. The gradual one reads `shut`, and faults line 4.
+TWO_DISCIPLINES = """\
+#include "file.hpp"
+static void shut(File &file) { file.close(); }
+void once() { File file; shut(file); }
+void twice() { File file; shut(file); file.close(); }
+"""
+
 GUARDED = """\
 #include "file.hpp"
 #include <rask/ensure.hpp>
