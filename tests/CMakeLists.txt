@@ -3,6 +3,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/PythonTest.cmake)
 
 if(RASK_BUILD_CHECKER)
   add_subdirectory(differential)
+  add_subdirectory(programs)
   add_subdirectory(docs)
   add_subdirectory(lit)
   add_subdirectory(unit)
