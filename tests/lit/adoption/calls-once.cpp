@@ -66,3 +66,19 @@ void it_has_run_in_place(Ticket ticket) {
   now([&] { ticket.punch(); });
   ticket.punch(); // expect: double-consume
 }
+
+void a_function_pointer(RASK_CALLS_ONCE void (*done)()) {
+  if (flip())
+    done();
+} // expect: leak
+
+void a_reference(RASK_CALLS_ONCE const std::function<void()> &done) {
+  done();
+  done(); // expect: double-consume
+}
+
+void answered_by_a_closure(Reply reply) {
+  later([held = std::move(reply)]() mutable { held(200); });
+}
+
+void answered_through_invoke(Reply reply) { std::invoke(std::move(reply), 200); }

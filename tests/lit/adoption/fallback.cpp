@@ -82,3 +82,29 @@ void stored(Session &session) {
   batch.put(1);
   session.queue.push_back(std::move(batch));
 }
+
+void changed_after_the_last_chance() {
+  Batch batch;
+  if (flip())
+    return batch.apply();
+  batch.put(1);
+} // expect: leak
+
+struct SortedBatch : Batch {};
+
+void a_derived_class_abandoned() {
+  SortedBatch batch;
+  batch.put(1);
+  if (flip())
+    batch.apply();
+}
+
+void a_derived_class_never_applied() {
+  SortedBatch batch;
+  batch.put(1);
+} // expect: leak
+
+void in_a_unique_ptr_and_never_applied() {
+  auto batch = std::make_unique<Batch>();
+  batch->put(1);
+} // expect: leak

@@ -71,3 +71,21 @@ struct History {
     all.push_back(save());
   }
 };
+
+bool only_the_last_round_is_read() {
+  Verdict verdict = save();
+  (void)verdict;
+  while (flip())
+    verdict = save(); // expect: leak
+  return verdict.ok();
+}
+
+template <class T> struct RASK_MUST_USE Outcome {
+  T value;
+};
+Outcome<int> count();
+
+int a_marked_template() {
+  count(); // expect: leak
+  return count().value;
+}

@@ -14,7 +14,6 @@ RASK_OWNER Table *make_table() noexcept;
 Table *current_table() noexcept;
 void adopt(RASK_CONSUMES Table *) noexcept;
 void load(RASK_ACQUIRES Table **) noexcept;
-RASK_EMPTY Table blank() noexcept;
 
 void finished_and_deleted() {
   Table *table = new Table;
@@ -95,3 +94,25 @@ struct Careless {
 struct Helpless {
   RASK_OWNER Table *table; // expect: storage
 };
+
+struct Status {
+  bool ok() const noexcept;
+};
+Status try_load(RASK_TRY_ACQUIRES Table **) noexcept;
+
+void filled_on_success() {
+  Table *table;
+  if (try_load(&table).ok())
+    adopt(table);
+}
+
+void filled_on_success_and_lost() {
+  Table *table = nullptr;
+  if (!try_load(&table).ok())
+    return;
+} // expect: leak
+
+Table *returned_without_the_mark() {
+  Table *table = new Table;
+  return table; // expect: leak
+}

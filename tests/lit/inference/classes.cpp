@@ -1,6 +1,6 @@
 // Summaries of members, templates, lambdas and functions that throw.
 // RUN: %expect %s
-#include <stdio.h>
+#include <optional>
 #include <unistd.h>
 
 static void assign(int &fd) { fd = dup(0); }
@@ -87,3 +87,37 @@ void closed_before_the_throw() {
   sync_or_close_and_throw(fd);
   close(fd);
 }
+
+static std::optional<int> duplicate() {
+  int fd = dup(0);
+  if (fd < 0)
+    return std::nullopt;
+  return fd;
+}
+
+void returned_in_an_optional() {
+  if (auto fd = duplicate())
+    close(*fd);
+}
+
+static Channel started() { return Channel{dup(0)}; }
+static void stop_copy(Channel channel) { close(channel.fd); }
+void returned_and_passed_in_a_struct() { stop_copy(started()); }
+
+void returned_in_a_struct_and_lost() {
+  Channel channel = started();
+} // expect: leak
+
+struct Listener {
+  virtual void accept(int) {}
+};
+struct Refuser : Listener {
+  void accept(int fd) override { close(fd); }
+};
+
+void an_evident_override() {
+  Refuser refuser;
+  refuser.accept(dup(0));
+}
+
+void an_override_may_take_it(Listener &listener) { listener.accept(dup(0)); }

@@ -98,3 +98,25 @@ void erased_and_closed_twice(const char *path) {
   finish_descriptor(&fd);
   close(fd); // expect: double-consume
 }
+
+static void exchange(int *a, int *b) {
+  int first = *a;
+  *a = *b;
+  *b = first;
+}
+
+void moved_between_two_arguments(void) {
+  int full = dup(0), empty = -1;
+  exchange(&full, &empty);
+  close(empty);
+}
+
+static void close_both(int a, int b) {
+  close(a);
+  close(b);
+}
+
+void one_value_in_two_arguments(void) {
+  int fd = dup(0);
+  close_both(fd, fd); // expect: double-consume
+}

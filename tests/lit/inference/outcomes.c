@@ -104,3 +104,14 @@ void a_callee_that_never_returns(int good) {
   if (good)
     fclose(out);
 }
+
+static void close_unless_standard(FILE *out) {
+  if (out != stdout)
+    fclose(out);
+}
+
+void either_kind_of_stream(int to_console) {
+  FILE *out = to_console ? stdout : tmpfile();
+  if (out)
+    close_unless_standard(out);
+}
