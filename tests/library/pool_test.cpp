@@ -30,6 +30,8 @@ void expect_bad(Pool &pool, Handle handle) {
   EXPECT_EQ(pool.get(handle), nullptr);
   EXPECT_EQ(std::as_const(pool).get(handle), nullptr);
   EXPECT_FALSE(pool.modify(handle, [](File &) { ADD_FAILURE(); }));
+  EXPECT_FALSE(pool.with(handle, [](File &) { ADD_FAILURE(); }));
+  EXPECT_EQ(pool.with(handle, &File::id), std::nullopt);
   EXPECT_FALSE(pool.remove(handle));
 }
 
@@ -259,6 +261,41 @@ TEST(PoolCallbacks, ModifyMayGrowThePoolAndRemoveItsElement) {
     EXPECT_EQ(file.id(), -1);
     pool.remove(handle)->close();
   }));
+  EXPECT_EQ(close_all(pool).size(), 1000U);
+}
+
+TEST(PoolCallbacks, WithReturnsWhatTheCallbackDoes) {
+  Pool pool;
+  const Handle handle = pool.emplace(0);
+  EXPECT_EQ(pool.with(handle, &File::id), std::optional(0));
+  EXPECT_EQ(pool.with(handle, [](File &file) { return &file; }), pool.get(handle));
+  EXPECT_EQ(pool.with(handle, [](File &) { return false; }), std::optional(false));
+  EXPECT_EQ(pool.with(handle, [](File &) { return File(5); })->close(), 5);
+  // An empty result is not a bad handle.
+  EXPECT_TRUE(pool.with(handle, [](File &) { return std::optional<int>(); }).has_value());
+
+  int calls = 0;
+  EXPECT_TRUE(pool.with(handle, [&](File &) { ++calls; }));
+  EXPECT_EQ(calls, 1);
+  EXPECT_EQ(close_all(pool), Ids{0});
+}
+
+TEST(PoolCallbacks, WithCopiesWhatAReferenceNames) {
+  rask::Pool<int> pool;
+  const auto handle = pool.insert(1);
+  const std::optional<int> seen = pool.with(handle, [](int &value) -> int & { return ++value; });
+  EXPECT_EQ(pool.remove(handle), 2);
+  EXPECT_EQ(seen, 2);
+}
+
+TEST(PoolCallbacks, WithMayGrowThePoolAndRemoveItsElement) {
+  Pool pool;
+  const Handle handle = pool.emplace(-1);
+  const std::optional<int> id = pool.with(handle, [&](File &) {
+    fill(pool, 1000);
+    return pool.remove(handle)->close();
+  });
+  EXPECT_EQ(id, -1);
   EXPECT_EQ(close_all(pool).size(), 1000U);
 }
 

@@ -102,6 +102,7 @@ void use_pool() {
           std::hash<rask::Handle<Ticket>>{}(one) != std::hash<rask::Handle<Ticket>>{}(two));
   REQUIRE(pool.get(one) == &std::as_const(pool)[one]);
   REQUIRE(pool.modify(two, [](Ticket &ticket) { REQUIRE(ticket.seat() == 2); }));
+  REQUIRE(pool.with(two, [](Ticket &ticket) { return ticket.seat(); }) == 2);
 
   int seats = 0;
   for (const auto handle : pool.handles())

@@ -1,5 +1,7 @@
 """The headers under GCC and Clang: each language mode, misuse, and shared libraries."""
 
+import re
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -58,6 +60,40 @@ int main() {
 }
 """
 
+# Every macro of marks.h, where C and C++ both allow it.
+MARKED_C = """
+#include "marks.h"
+#include "marks.h"
+struct RASK_LINEAR lock { RASK_OWNER struct lock *next; };
+struct RASK_LINEAR_HINT("end it") job { int id; };
+enum RASK_AFFINE token { granted };
+enum RASK_MUST_USE_HINT("test it") errc { none };
+typedef int status RASK_MUST_USE;
+typedef void (*callback)(void);
+RASK_EMPTY struct lock blank(void);
+RASK_OWNER struct lock *make(void);
+void take(RASK_ACQUIRES struct lock *held);
+struct job *try_take(RASK_TRY_ACQUIRES struct lock *held);
+int wait_for(RASK_TRY_ACQUIRES_IF("0") struct lock *held);
+struct job *try_drop(RASK_TRY_CONSUMES struct lock *held);
+int pass(RASK_TRY_CONSUMES_IF("0..") struct lock *held);
+RASK_UNCHECKED void drop(RASK_CONSUMES struct lock *held) { held->next = held; }
+void later(RASK_CALLS_ONCE callback done);
+"""
+MARKED_CXX = MARKED_C + """
+struct Function { void operator()(); };
+using Reply RASK_CALLS_ONCE = Function;
+void now(RASK_CALLS_ONCE const Function &done);
+class RASK_LINEAR Batch {
+public:
+  RASK_EMPTY Batch() {}
+  RASK_FALLBACK ~Batch() {}
+  RASK_TESTS_LIVE bool is_live() const { return true; }
+  RASK_ANY_STATE int size() const { return 0; }
+};
+int use() { return Batch().size(); }
+"""
+
 
 def run(*command, source=None):
     return subprocess.run(command, input=source, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
@@ -98,6 +134,34 @@ class Compilers(unittest.TestCase):
             with self.subTest(header=header.name):
                 self.compile("g++", "-std=c++17", *BARE, "-fsyntax-only", "-xc++", "-",
                              source=f"#include <{header.relative_to(INCLUDE)}>\n")
+
+    def copy_of_the_marks(self):
+        """The flag that finds marks.h in a folder with nothing else in it."""
+        shutil.copy(INCLUDE / "rask/marks.h", self.program.parent)
+        return f"-I{self.program.parent}"
+
+    def test_a_copy_of_the_marks_compiles_from_c99_and_cxx11_on(self):
+        header = (INCLUDE / "rask/marks.h").read_text()
+        macros = set(re.findall(r"#define (RASK_(?!DETAIL|MARKS_H)\w+)", header))
+        self.assertEqual(set(re.findall(r"RASK_\w+", MARKED_CXX)), macros)
+        self.assertNotIn("#include", header)
+        flags = [self.copy_of_the_marks(), "-Werror", "-Wall", "-Wextra", "-Wpedantic", "-Wundef"]
+        for compiler in ("gcc", "clang-19", "clang-22"):
+            for standard in ("c99", "c17", "c2x", "c++11", "c++14", "c++2b"):
+                language, source = ("c++", MARKED_CXX) if "+" in standard else ("c", MARKED_C)
+                with self.subTest(compiler=compiler, standard=standard):
+                    done = run(compiler, f"-std={standard}", *flags, "-fsyntax-only",
+                               f"-x{language}", "-", source=source)
+                    self.assertEqual((done.returncode, done.stdout), (0, ""))
+
+    def test_the_marks_do_not_change_optimised_code(self):
+        flags = (self.copy_of_the_marks(), "-O2", "-c", "-o", self.program)
+        for language, marked in (("c", MARKED_C), ("c++", MARKED_CXX)):
+            objects = []
+            for source in (marked, re.sub(r'RASK_\w+(\(".*?"\))?', "", marked)):
+                self.compile("clang-22", *flags, f"-x{language}", "-", source=source)
+                objects.append(self.program.read_bytes())
+            self.assertEqual(*objects, language)
 
     def test_misuse_says_what_to_do(self):
         for compiler in COMPILERS:
