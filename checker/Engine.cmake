@@ -5,7 +5,7 @@ rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Order.
 
 # Each built-in model becomes a string in the binary.
 set(always_on std wrappers guards gtest rask heap)
-set(opt_in llvm memory posix sqlite3 thread)
+set(opt_in llvm memory openssl posix pqxx sqlite3 status thread)
 set(table "")
 foreach(name IN LISTS always_on opt_in)
   set(file ${PROJECT_SOURCE_DIR}/annotations/${name}.json)
@@ -20,7 +20,7 @@ endforeach()
 file(CONFIGURE OUTPUT generated/BuiltinModels.inc CONTENT "@table@" @ONLY)
 
 rask_library(rask_models summary/ModelLoader.cpp summary/ModelReader.cpp summary/Summary.cpp
-             summary/Syntax.cpp)
+             summary/SummaryWriter.cpp summary/Syntax.cpp)
 target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(rask_models PUBLIC rask_flow rask_support)
 

@@ -20,12 +20,14 @@ namespace {
 
 class UnitChecker final : OtherBodies {
 public:
-  UnitChecker(Contract &Rules, const EngineOptions &Options)
+  UnitChecker(Contract &Rules, const EngineOptions &Options, const ImportedSummaries *Given)
       : Rules(Rules), Options(Options),
-        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict) {}
+        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given) {}
 
   void visit(const Decl *D);
   std::vector<Finding> takeFindings();
+  /// Fills in the call graph of what was visited, and the summaries that the task asks for.
+  void serve(const ProgramTask &Task, EngineResult &Result);
 
 private:
   void visitOwn(const Decl *D);
@@ -38,15 +40,17 @@ private:
   std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, Discipline Under);
   void dumpSummary(const FunctionDecl *Function);
   bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
-  const Summary *summaryOf(const Decl *Caller, const FunctionDecl *Callee, bool IsVirtual,
+  const Summary *summaryOf(const Decl *Caller, const FunctionDecl *Callee,
                            Discipline Under) override {
-    return IsVirtual ? nullptr : Inferred.summaryOf(Caller, Callee, Under);
+    return Inferred.summaryOf(Caller, Callee, Under);
   }
 
   Contract &Rules;
   const EngineOptions &Options;
   Inference Inferred;
   std::vector<Finding> Findings;
+  /// The bodies that can have gradual values, in the order in which they were met.
+  std::vector<const Decl *> Roots;
   llvm::DenseSet<const Decl *> SeenTemplates;
   llvm::DenseSet<std::pair<const Decl *, int>> Checked;
   /// The borrows that each lambda's body consumes when it is checked alone.
@@ -180,7 +184,7 @@ void UnitChecker::checkLambdas(const Survey &Found, const Lowered *Code, Discipl
 
 void UnitChecker::checkBody(const Decl *Unit) {
   checkBody(Unit, Discipline::Full);
-  if (Options.OfMarks == Discipline::Gradual || Rules.Models.models().definesLinearTypes())
+  if (Rules.InfersEffects)
     checkBody(Unit, Discipline::Gradual);
 }
 
@@ -192,6 +196,10 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   if (Found.Invalid)
     return;
   bool IsFull = Under == Discipline::Full;
+  if (!IsFull)
+    Roots.push_back(Unit);
+  if (Options.Task && !Options.Task->Checks)
+    return;
   if (IsFull)
     checkDeclarations(Unit, Found);
   else if (Function && Options.DumpSummaries)
@@ -245,6 +253,50 @@ bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *
   });
 }
 
+/// Whether each node reaches a function of another unit.
+static std::vector<bool> dependsOnImports(ArrayRef<GraphNode> Graph) {
+  std::vector<std::vector<unsigned>> Callers(Graph.size());
+  std::vector<unsigned> Work;
+  for (auto [Index, Node] : llvm::enumerate(Graph)) {
+    for (unsigned Callee : Node.Callees)
+      Callers[Callee].push_back(Index);
+    if (!Node.Imports.empty())
+      Work.push_back(Index);
+  }
+  std::vector<bool> Depends(Graph.size());
+  while (!Work.empty()) {
+    unsigned Next = Work.back();
+    Work.pop_back();
+    if (!Depends[Next])
+      llvm::append_range(Work, Callers[Next]);
+    Depends[Next] = true;
+  }
+  return Depends;
+}
+
+void UnitChecker::serve(const ProgramTask &Task, EngineResult &Result) {
+  auto [Graph, Units] = Inferred.callGraph(Roots);
+  std::vector<bool> Depends = dependsOnImports(Graph);
+  llvm::StringMap<const FunctionDecl *> Exported;
+  for (auto [Index, Node] : llvm::enumerate(Graph)) {
+    if (Node.Symbol.empty())
+      continue;
+    const FunctionDecl *Function = Exported[Node.Symbol] = cast<FunctionDecl>(Units[Index]);
+    if (Task.IsFirst && !Depends[Index])
+      Result.Exports.push_back(Inferred.publish(Function));
+  }
+  for (const InferenceRequest &Request : Task.Requests) {
+    UnitChecker Other(Rules, Options, &Request.Imports);
+    // A function is missing only if its file has changed during the run.
+    for (const std::string &Symbol : Request.Symbols)
+      Result.Exports.push_back(Exported.contains(Symbol)
+                                   ? Other.Inferred.publish(Exported[Symbol])
+                                   : ExportedSummary{Symbol, NoSummary, NoSummary});
+  }
+  if (Task.IsFirst)
+    Result.Graph = std::move(Graph);
+}
+
 std::vector<Finding> UnitChecker::takeFindings() {
   const SourceManager &Sources = Rules.Context.getSourceManager();
   // The instantiations of a template, and the runs of a guard, repeat one mistake.
@@ -276,7 +328,7 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   std::shared_ptr<const ModelSet> Models =
       Options.Models ? Options.Models : llvm::cantFail(loadModels({}));
   Contract Rules(Context, *Models, Options.OfMarks);
-  UnitChecker Checker(Rules, Options);
+  UnitChecker Checker(Rules, Options, Options.Task ? &Options.Task->Imports : nullptr);
   for (const Decl *D : Context.getTraversalScope())
     Checker.visit(D);
   Result.Findings = Checker.takeFindings();
@@ -286,6 +338,8 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   if (!Options.Explain)
     llvm::erase_if(Result.Findings, std::mem_fn(&Finding::IsTrust));
   Result.MetLinearType = Rules.Types.metLinearType();
+  if (Options.Task)
+    Checker.serve(*Options.Task, Result);
   if (Options.MatchModelEntries)
     Result.MatchedModelEntries = Rules.Models.matchedEntries(Context);
   return Result;

@@ -3,6 +3,7 @@
 
 #include "report/Finding.h"
 #include "summary/Discipline.h"
+#include "summary/Linkage.h"
 #include "summary/ModelLoader.h"
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/StringRef.h"
@@ -35,6 +36,8 @@ struct EngineOptions {
   llvm::raw_ostream *DumpIR = nullptr;
   /// Receives the summary of each function as text.
   llvm::raw_ostream *DumpSummaries = nullptr;
+  /// Null unless the host checks a whole program.
+  const ProgramTask *Task = nullptr;
 };
 
 struct EngineResult {
@@ -46,6 +49,9 @@ struct EngineResult {
   bool MetLinearType = false;
   /// Those of userModelEntries() that name a declaration in this unit.
   std::set<std::string> MatchedModelEntries;
+  /// What EngineOptions::Task has asked for.
+  std::vector<GraphNode> Graph;
+  std::vector<ExportedSummary> Exports;
 };
 
 /// Checks the declarations in the traversal scope of `Context`, and their instantiations. A

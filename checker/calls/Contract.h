@@ -3,6 +3,7 @@
 
 #include "calls/Constants.h"
 #include "calls/Exceptions.h"
+#include "calls/Targets.h"
 #include "types/Shapes.h"
 
 #include "clang/AST/ASTContext.h"
@@ -25,7 +26,9 @@ struct Disciplines {
 
 struct Contract {
   Contract(clang::ASTContext &Context, const ModelSet &Loaded, Discipline OfMarks)
-      : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Constants(Context) {}
+      : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Constants(Context),
+        Targets(Context),
+        InfersEffects(OfMarks == Discipline::Gradual || Loaded.definesLinearTypes()) {}
 
   bool isInSystemHeader(const clang::Decl *D) const {
     return Context.getSourceManager().isInSystemHeader(D->getLocation());
@@ -36,6 +39,9 @@ struct Contract {
   Shapes Types;
   VisibleExceptions Exceptions;
   ConstantVariables Constants;
+  KnownTargets Targets;
+  /// Whether any value can have the gradual discipline, under which bodies say what calls do.
+  bool InfersEffects;
   /// What survey() has found out.
   llvm::DenseMap<const clang::Type *, Disciplines> RelevantTypes;
 };

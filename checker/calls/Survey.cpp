@@ -52,6 +52,13 @@ template <class Visitor> static void walk(const Decl *Unit, Visitor Visit) {
   }
 }
 
+void forEachStatement(const Decl *Unit, llvm::function_ref<void(const Stmt *)> Visit) {
+  walk(Unit, [&](const Position &At) {
+    Visit(At.S);
+    return true;
+  });
+}
+
 static Disciplines disciplinesOf(const Shape *S) {
   bool IsGradual = S && Shapes::disciplineOf(*S) == Discipline::Gradual;
   return {S && !IsGradual, IsGradual};
@@ -98,15 +105,20 @@ static Disciplines reachedBy(QualType Type, Contract &Rules) {
   return Rules.RelevantTypes[Type.getTypePtr()] = Reached;
 }
 
-const FunctionDecl *definitionInSight(const FunctionDecl *Function) {
-  const FunctionDecl *Definition = nullptr;
-  // Asking for the body would read it from a precompiled header.
-  return Function->isDefined(Definition) &&
-                 !Function->getASTContext().getSourceManager().isInSystemHeader(
-                     Definition->getLocation()) &&
-                 Definition->getBody()
-             ? Definition
-             : nullptr;
+const FunctionDecl *programFunction(const FunctionDecl *Function) {
+  const FunctionDecl *Found = nullptr;
+  bool IsDefined = Function->isDefined(Found);
+  if (!IsDefined)
+    Found = Function->getFirstDecl();
+  // Asking for the body first would read it from a precompiled header.
+  if (Function->getASTContext().getSourceManager().isInSystemHeader(Found->getLocation()))
+    return nullptr;
+  bool IsKnown = IsDefined
+                     ? Found->getBody() != nullptr
+                     : !Found->isImplicit() && !Found->isInvalidDecl() && !Found->getBuiltinID() &&
+                           !Found->isTemplated() && Found->isExternallyVisible() &&
+                           !Found->getReturnType()->isUndeducedType();
+  return IsKnown ? Found : nullptr;
 }
 
 void forEachDestructor(QualType Type, llvm::function_ref<void(const CXXDestructorDecl *)> Visit) {
@@ -151,8 +163,9 @@ private:
 
 void Surveyor::addCallee(const FunctionDecl *Callee) {
   Found.NamesNoReturn |= Callee->isNoReturn();
-  if (const FunctionDecl *Definition = definitionInSight(Callee))
-    Found.Callees.insert(Definition);
+  if (const FunctionDecl *Own = programFunction(Callee);
+      Own && (Rules.InfersEffects || Own->hasBody()))
+    Found.Callees.insert(Own);
   // A handler owes a linear exception.
   if (AfterTry)
     for (Thrown One : Rules.Exceptions.ofCall(Callee, nullptr))
@@ -165,6 +178,11 @@ void Surveyor::visitModel(const FunctionModel *Model) {
 }
 
 void Surveyor::visitCall(const CallExpr *Call) {
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Call->getDirectCallee());
+  if (Rules.InfersEffects && (Method ? Method->isVirtual() : !Call->getDirectCallee()))
+    for (const FunctionDecl *Target :
+         Method ? Rules.Targets.ofVirtual(Method, Call) : Rules.Targets.ofPointer(Call))
+      addCallee(Target);
   // A member of `Pool<File>` can be handed a callable that hides what it is called with.
   if (const auto *Member = dyn_cast<CXXMemberCallExpr>(Call); Member && Member->getMethodDecl()) {
     if (Rules.Models.of(Member->getMethodDecl()))

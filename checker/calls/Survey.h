@@ -12,6 +12,9 @@ namespace rask {
 /// The code that runs for a function, or to initialise a variable or a field.
 llvm::SmallVector<const clang::Stmt *, 2> codeOf(const clang::Decl *Unit);
 
+/// Visits the statements and expressions of that code, in source order.
+void forEachStatement(const clang::Decl *Unit, llvm::function_ref<void(const clang::Stmt *)> Visit);
+
 struct Survey {
   /// The disciplines of the linear values and guards that it touches itself.
   Disciplines Touches;
@@ -22,7 +25,7 @@ struct Survey {
   bool NamesNoReturn = false;
   /// The number of statements and expressions.
   size_t Size = 0;
-  /// The definitions, outside system headers, of the functions that it names or runs implicitly.
+  /// The program's own functions that it names or may run, as programFunction() gives them.
   llvm::SmallSetVector<const clang::FunctionDecl *, 4> Callees;
   /// It holds code that did not compile.
   bool Invalid = false;
@@ -75,8 +78,9 @@ bool mayUseLinearFields(const clang::CXXMethodDecl *Method, Shapes &Types);
 const clang::FunctionDecl *readableBody(const clang::FunctionDecl *Function);
 /// Whether the member's body is at hand and returns only `*this`.
 bool returnsItsObject(const clang::CXXMethodDecl *Method);
-/// The definition of a function, if it is in the program's own code. Null otherwise.
-const clang::FunctionDecl *definitionInSight(const clang::FunctionDecl *Function);
+/// The definition of a function, or its first declaration if another unit may define it. Null for a
+/// library's function.
+const clang::FunctionDecl *programFunction(const clang::FunctionDecl *Function);
 /// Visits each class whose destructor runs when an object of the type ends, but not inside a
 /// library's.
 void forEachDestructor(clang::QualType Type,

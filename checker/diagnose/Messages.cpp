@@ -84,15 +84,19 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
 
 /// Steps into the callee whose summary has caused a step or a fault.
 void Messages::tellCallee(Finding &To, const Site &Step) const {
-  if (Step.InCallee.isInvalid() || !Step.Declaration)
+  clang::SourceLocation At =
+      Step.InOtherUnit.empty() ? Step.InCallee : Words.locate(Step.InOtherUnit, Step.Loc);
+  if (At.isInvalid() || !Step.Declaration)
     return;
   StringRef Does = Step.Is == Kind::Born         ? "acquires it"
                    : Step.Is == Kind::Use        ? "uses it"
                    : Step.Is != Kind::Leak       ? "releases it"
                    : Step.How == Loss::Overwrite ? "overwrites it"
                                                  : "frees the object that holds it";
-  Words.addNote(To, Note::Kind::Step, Step.InCallee,
-                quoted(Step.Declaration->getNameAsString()) + " " + Does.str() + " here");
+  StringRef Again = Step.Is == Kind::Reconsume ? " again" : "";
+  Words.addNote(To, Note::Kind::Step, At,
+                quoted(Step.Declaration->getNameAsString()) + " " + Does.str() + Again.str() +
+                    " here");
 }
 
 void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const {

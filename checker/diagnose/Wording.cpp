@@ -1,4 +1,5 @@
 #include "diagnose/Wording.h"
+#include "clang/Basic/FileManager.h"
 
 #include "types/Signature.h"
 
@@ -174,6 +175,22 @@ Finding Wording::finding(FindingId Id, SourceLocation At, std::string Message,
 void Wording::addNote(Finding &To, Note::Kind Role, SourceLocation At, std::string Message) const {
   To.Notes.push_back({Role, At.isValid() ? Context.getSourceManager().getFileLoc(At) : To.Loc,
                       std::move(Message)});
+}
+
+SourceLocation Wording::locate(StringRef Position, SourceLocation From) const {
+  auto [Rest, ColumnText] = Position.rsplit(':');
+  auto [Path, LineText] = Rest.rsplit(':');
+  unsigned Line = 0, Column = 0;
+  auto &Sources = const_cast<SourceManager &>(Context.getSourceManager());
+  OptionalFileEntryRef File = Sources.getFileManager().getOptionalFileRef(Path);
+  if (!File || LineText.getAsInteger(10, Line) || ColumnText.getAsInteger(10, Column) || !Line ||
+      !Column)
+    return {};
+  // As a system header, it does not count as one of the files that this unit has checked.
+  FileID Id = Sources.translateFile(*File);
+  if (Id.isInvalid())
+    Id = Sources.createFileID(*File, Sources.getFileLoc(From), SrcMgr::C_System);
+  return Sources.translateLineCol(Id, Line, Column);
 }
 
 } // namespace rask

@@ -29,6 +29,9 @@ public:
 
   Finding finding(FindingId Id, clang::SourceLocation At, std::string Message,
                   const clang::Decl *Owner) const;
+  /// Makes a location for a `file:line:column` of another unit, as if the file were included at
+  /// `From`. It is invalid if the file is gone.
+  clang::SourceLocation locate(llvm::StringRef Position, clang::SourceLocation From) const;
   void addNote(Finding &To, Note::Kind Role, clang::SourceLocation At, std::string Message) const;
 
 private:

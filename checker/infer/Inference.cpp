@@ -60,7 +60,17 @@ constexpr unsigned MaxRevisions = 8;
 
 Inference::Body &Inference::bodyOf(const Decl *Unit) {
   Body *&Known = Bodies[Unit];
-  return *(Known ? Known : Known = &Storage.emplace_back(Body{Unit, survey(Unit, Rules)}));
+  if (Known)
+    return *Known;
+  const auto *Function = dyn_cast<FunctionDecl>(Unit);
+  if (!Function || Function->hasBody())
+    return *(Known = &Storage.emplace_back(Body{Unit, survey(Unit, Rules)}));
+  Known = &Storage.emplace_back(Body{Unit, {}});
+  Known->IsImported = Known->IsSummarised = true;
+  Known->Does = Rules.Models.of(Function) ? std::nullopt : Boundary.find(Function);
+  Known->Found.TouchesHandles = Known->Found.Touches.Gradual =
+      Known->Does && Rules.Models.models().touchesHandles(*Known->Does);
+  return *Known;
 }
 
 bool Inference::canBeSummarised(const Body &Callee) const {
@@ -69,8 +79,8 @@ bool Inference::canBeSummarised(const Body &Callee) const {
   const auto *Constructor = dyn_cast<CXXConstructorDecl>(Function);
   return !Callee.Found.Invalid && Callee.Found.Depth <= MaxNesting && !Function->isInvalidDecl() &&
          !Function->isDependentContext() && !Function->isWeak() &&
-         !isa<CoroutineBodyStmt>(Function->getBody()) && !marksOf(Function).has(Mark::Unchecked) &&
-         !Rules.Models.of(Function) &&
+         !isa_and_nonnull<CoroutineBodyStmt>(Function->getBody()) &&
+         !marksOf(Function).has(Mark::Unchecked) && !Rules.Models.of(Function) &&
          !(Method &&
            (Rules.Models.of(Method->getParent()) ||
             (Method->getParent()->isLambda() && (Method->getParent()->capture_size() > 0 ||
@@ -137,8 +147,8 @@ bool Inference::sees(const Body &Caller, const Body &Callee, Discipline Under) c
   // types.
   bool PassesHandles =
       Rules.Models.models().definesHandles() && (Caller.ReachesHandles || !Caller.ReachesGradual);
-  return PassesHandles || Callee.ReachesGradual ||
-         (Callee.Found.Size <= TrivialSize && Callee.Found.Callees.empty());
+  return PassesHandles || Callee.ReachesGradual || (Callee.IsImported && Caller.ReachesGradual) ||
+         (!Callee.IsImported && Callee.Found.Size <= TrivialSize && Callee.Found.Callees.empty());
 }
 
 std::optional<Summary> Inference::summariseOnce(const Body &Function) {
@@ -231,7 +241,7 @@ bool Inference::hasGradualValues(const Decl *Unit) {
 
 const Summary *Inference::summaryOf(const Decl *Caller, const FunctionDecl *Callee,
                                     Discipline Under) {
-  const FunctionDecl *Definition = definitionInSight(Callee);
+  const FunctionDecl *Definition = programFunction(Callee);
   const Body *From = Bodies.lookup(Caller), *To = Bodies.lookup(Definition);
   if (!From || !From->IsClassified || !To || !To->Does || !From->Found.Callees.contains(Definition))
     return nullptr;
@@ -245,6 +255,39 @@ const Summary *Inference::infer(const FunctionDecl *Definition) {
   classify(Function);
   summarise(Function);
   return Function.Does ? &*Function.Does : nullptr;
+}
+
+std::pair<std::vector<GraphNode>, std::vector<const Decl *>>
+Inference::callGraph(ArrayRef<const Decl *> Roots) {
+  std::vector<const Decl *> Units;
+  llvm::DenseMap<const Decl *, unsigned> Indices;
+  auto IndexOf = [&](const Decl *Unit) {
+    auto [It, IsNew] = Indices.try_emplace(Unit, Units.size());
+    if (IsNew)
+      Units.push_back(Unit);
+    return It->second;
+  };
+  llvm::for_each(Roots, IndexOf);
+  std::vector<GraphNode> Nodes;
+  while (Nodes.size() < Units.size()) {
+    Body &Caller = bodyOf(Units[Nodes.size()]);
+    link(Caller);
+    GraphNode &Node = Nodes.emplace_back();
+    if (const auto *Function = dyn_cast<FunctionDecl>(Caller.Unit);
+        Function && Imports::isExported(Function))
+      Node.Symbol = Boundary.symbolOf(Function);
+    Node.TouchesGradual = Caller.Found.Touches.Gradual;
+    Node.TouchesHandles = Caller.Found.TouchesHandles;
+    for (const Body *Callee : Caller.Callees)
+      if (Callee->IsImported) {
+        Node.Imports.push_back(Boundary.symbolOf(cast<FunctionDecl>(Callee->Unit)));
+        // A model file may have recorded what it does.
+        Node.TouchesHandles |= Callee->Found.TouchesHandles;
+      } else {
+        Node.Callees.push_back(IndexOf(Callee->Unit));
+      }
+  }
+  return {std::move(Nodes), std::move(Units)};
 }
 
 } // namespace rask

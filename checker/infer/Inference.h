@@ -6,6 +6,7 @@
 #pragma once
 
 #include "calls/Survey.h"
+#include "infer/Imports.h"
 #include "lower/Lower.h"
 
 #include <deque>
@@ -25,11 +26,14 @@ public:
     /// It has no `return`, and calls something that may not return either.
     bool MayNotReturn = false;
     std::optional<Summary> Does = {};
+    /// Another unit defines it, so `Does` is all that is known.
+    bool IsImported = false;
     bool IsLinked = false, IsClassified = false, IsSummarised = false;
   };
 
-  Inference(Contract &Rules, OtherBodies &Others, bool StrictExceptions)
-      : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions) {}
+  Inference(Contract &Rules, OtherBodies &Others, bool StrictExceptions,
+            const ImportedSummaries *Given)
+      : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions), Boundary(Rules, Given) {}
 
   const Survey &surveyOf(const clang::Decl *Unit) { return bodyOf(Unit).Found; }
   /// Whether the body, or a callee on its behalf, acquires or releases a gradual value.
@@ -40,6 +44,13 @@ public:
                            Discipline Under);
   /// Infers the summary of a function that nothing may call. Null if it cannot have one.
   const Summary *infer(const clang::FunctionDecl *Definition);
+
+  /// The graph of the given bodies and all that they reach, and the declaration of each node.
+  std::pair<std::vector<GraphNode>, std::vector<const clang::Decl *>>
+  callGraph(llvm::ArrayRef<const clang::Decl *> Roots);
+  ExportedSummary publish(const clang::FunctionDecl *Definition) {
+    return Boundary.publish(Definition, infer(Definition));
+  }
 
 private:
   Body &bodyOf(const clang::Decl *Unit);
@@ -58,6 +69,7 @@ private:
   Contract &Rules;
   OtherBodies &Others;
   bool StrictExceptions;
+  Imports Boundary;
   std::deque<Body> Storage;
   llvm::DenseMap<const clang::Decl *, Body *> Bodies;
 };

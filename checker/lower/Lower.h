@@ -16,10 +16,9 @@ public:
   /// variable stands for `this`.
   virtual bool consumesCapture(const clang::CXXRecordDecl *Lambda,
                                const clang::ValueDecl *Variable) = 0;
-  /// What `Callee` was inferred to do, for a call in `Caller`; null if that is not known. A virtual
-  /// call can reach its overriders too.
+  /// What `Callee` was inferred to do, for a call in `Caller`; null if that is not known.
   virtual const Summary *summaryOf(const clang::Decl *Caller, const clang::FunctionDecl *Callee,
-                                   bool IsVirtual, Discipline Under) = 0;
+                                   Discipline Under) = 0;
 };
 
 struct LoweringOptions {

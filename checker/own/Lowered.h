@@ -86,6 +86,8 @@ struct Site {
   Loss How = Loss::ScopeEnd;
   /// Where in the body of the callee, Declaration, the step happens.
   clang::SourceLocation InCallee = {};
+  /// The same for a callee in another unit, as `file:line:column`.
+  llvm::StringRef InOtherUnit = {};
   /// The site that reports it together with the other elements of its array.
   flow::SiteId Whole = flow::None;
   /// For a loan: the cell with the callee's result, and the values that stand for success.

@@ -47,6 +47,7 @@ SiteId Ownership::step(Site Step) {
   if (Callee) {
     Step.Declaration = Callee->Declaration;
     Step.InCallee = Callee->InCallee;
+    Step.InOtherUnit = Callee->InOtherUnit;
   }
   return Code.site(Step);
 }

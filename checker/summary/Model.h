@@ -101,6 +101,11 @@ public:
   const TypeModel *type(llvm::StringRef QualifiedName) const { return Types.lookup(QualifiedName); }
   const TypeModel *handle(llvm::StringRef Name) const { return Handles.lookup(Name); }
   const FunctionModel *function(llvm::StringRef QualifiedName, unsigned Arity) const;
+  /// What `--write-summaries` has recorded for a symbol: one summary for each of its definitions.
+  llvm::ArrayRef<Summary> recorded(llvm::StringRef Symbol) const;
+  bool hasRecorded() const { return !Recorded.empty(); }
+  /// Reads the text of an exported summary.
+  llvm::Expected<Summary> readSummary(llvm::StringRef Text) const;
   /// Whether any entry's name ends in this unqualified name.
   bool mentions(llvm::StringRef Name) const { return LastNames.contains(Name); }
 
@@ -121,6 +126,7 @@ private:
   std::deque<FunctionModel> FunctionStorage;
   llvm::StringMap<const TypeModel *> Types, Handles;
   llvm::StringMap<std::vector<const FunctionModel *>> Functions;
+  llvm::StringMap<std::vector<Summary>> Recorded;
   llvm::StringMap<bool> LastNames;
   std::vector<Entry> UserEntries;
   bool DefinesLinearTypes = false, DefinesHandles = false, DefinesMemory = false;

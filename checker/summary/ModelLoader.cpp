@@ -33,25 +33,42 @@ llvm::ArrayRef<llvm::StringRef> optInModelNames() {
   return Names;
 }
 
-static llvm::Error add(ModelSet &Models, llvm::Expected<JsonFile> File, bool IsUsers) {
-  return File ? Models.add(*File, IsUsers) : File.takeError();
+/// Adds the built-in models that a file turns on. ModelSet::add() reports a list of the wrong form.
+static llvm::Error addRequired(const JsonFile &File, std::vector<std::string> &Wanted) {
+  const JsonFile::Pointer At("/requires");
+  if (!File.root().contains(At))
+    return llvm::Error::success();
+  for (const nlohmann::json &Name : File.root()[At])
+    if (Name.is_string() &&
+        !llvm::is_contained(optInModelNames(), Wanted.emplace_back(Name.get<std::string>())))
+      return File.errorAt(At, unknownName("model", Wanted.back(), optInModelNames()));
+  return llvm::Error::success();
 }
 
 llvm::Expected<std::shared_ptr<const ModelSet>>
 loadModels(llvm::ArrayRef<std::string> NamesOrPaths) {
-  auto Models = std::make_shared<ModelSet>();
-  for (const BuiltinModel &Model : Builtins)
-    if (Model.AlwaysOn || llvm::is_contained(NamesOrPaths, Model.Name))
-      if (llvm::Error Problem = add(*Models, JsonFile::parse(Model.Text, Model.Name), false))
-        return Problem;
+  std::vector<JsonFile> Files;
+  std::vector<std::string> Wanted = NamesOrPaths;
   for (const std::string &Path : NamesOrPaths) {
     if (llvm::is_contained(optInModelNames(), Path))
       continue;
     if (Path.find_first_of("./") == std::string::npos && !llvm::sys::fs::exists(Path))
       return llvm::createStringError(unknownName("model", Path, optInModelNames()));
-    if (llvm::Error Problem = add(*Models, JsonFile::read(Path), true))
+    if (llvm::Error Problem = JsonFile::read(Path).moveInto(Files.emplace_back()))
+      return Problem;
+    if (llvm::Error Problem = addRequired(Files.back(), Wanted))
       return Problem;
   }
+  auto Models = std::make_shared<ModelSet>();
+  for (const BuiltinModel &Model : Builtins)
+    if (Model.AlwaysOn || llvm::is_contained(Wanted, Model.Name)) {
+      llvm::Expected<JsonFile> File = JsonFile::parse(Model.Text, Model.Name);
+      if (llvm::Error Problem = File ? Models->add(*File, /*IsUsers=*/false) : File.takeError())
+        return Problem;
+    }
+  for (const JsonFile &File : Files)
+    if (llvm::Error Problem = Models->add(File, /*IsUsers=*/true))
+      return Problem;
   return Models;
 }
 

@@ -3,6 +3,8 @@
 #include "summary/Model.h"
 #include "support/JsonFile.h"
 #include "support/Spelling.h"
+#include "llvm/ADT/SmallString.h"
+#include "llvm/Support/Path.h"
 
 #include "llvm/ADT/STLExtras.h"
 
@@ -20,7 +22,8 @@ public:
 
   llvm::Error read() {
     const Pointer Root;
-    if (isObject(Root, {"$schema", "version", "description", "extern_c", "types", "functions"})) {
+    if (isObject(Root, {"$schema", "version", "description", "extern_c", "requires", "types",
+                        "functions", "summaries"})) {
       if (number(Root / "version") != 1U)
         fail(find(Root / "version") ? Root / "version" : Root,
              "this release reads models with \"version\": 1");
@@ -31,8 +34,43 @@ public:
         if (const TypeModel *Held = Models.type(Name); !Held || Held->Is != TypeModel::Kind::Linear)
           fail(At, "no model defines a linear type named '" + Name + "'");
       forEach(Root / "functions", [&](const Pointer &At) { readFunction(At); });
+      texts(Root / "requires");
+      forEach(Root / "summaries", [&](const Pointer &At) {
+        Summary Does = readInferred(At);
+        if (Problem.empty())
+          Models.Recorded[text(At / "symbol")].push_back(std::move(Does));
+      });
     }
+    return verdict();
+  }
+
+  llvm::Error verdict() const {
     return Problem.empty() ? llvm::Error::success() : llvm::createStringError(Problem);
+  }
+
+  Summary readInferred(const Pointer &At) {
+    Summary Does;
+    if (!isObject(At, {"name", "symbol", "lists_exceptions", "effects", "outcomes", "at"}) ||
+        !require(At, "symbol"))
+      return Does;
+    Does.IsInferred = true;
+    Does.ListsExceptions = flag(At / "lists_exceptions");
+    readBehaviour(At, Does);
+    // A body speaks only of plain fields, however their names read.
+    Does.updatePaths([](AccessPath &Path) {
+      using Kind = AccessPath::Step::Kind;
+      for (AccessPath::Step &Step : Path.Steps)
+        if (Step.By == Kind::Name || Step.By == Kind::Index)
+          Step = {Kind::Field, Step.By == Kind::Name ? Step.Name : std::to_string(Step.Index)};
+    });
+    if (expect(At / "at", &Json::is_object, "an object") && Problem.empty())
+      Does.updateEffects([&](Effect &E) {
+        llvm::SmallString<128> Position(E.Branches.empty() ? text(At / "at" / toString(E)) : "");
+        if (!Position.empty() && llvm::sys::path::is_relative(Position))
+          Position = (llvm::sys::path::parent_path(File.name()) + "/" + Position).str();
+        E.Elsewhere = Position.str();
+      });
+    return Does;
   }
 
 private:
@@ -237,6 +275,14 @@ private:
     return One;
   }
 
+  void readBehaviour(const Pointer &At, Summary &Does) {
+    Does.Effects = readEffects(At / "effects");
+    if (find(At / "outcomes"))
+      Does.Outcomes.clear();
+    forEach(At / "outcomes",
+            [&](const Pointer &One) { Does.Outcomes.push_back(readOutcome(One)); });
+  }
+
   /// A call that throws has consumed its operands, but has not acquired any.
   static void placeException(Summary &Does) {
     bool Acquires = Does.Outcomes.size() > 1, IsPlaced = false;
@@ -257,11 +303,7 @@ private:
     FunctionModel &Function = Models.FunctionStorage.emplace_back();
     Function.Arity = number(At / "arity");
     Function.OnlyExternC = OnlyExternC;
-    Function.Does.Effects = readEffects(At / "effects");
-    if (find(At / "outcomes"))
-      Function.Does.Outcomes.clear();
-    forEach(At / "outcomes",
-            [&](const Pointer &One) { Function.Does.Outcomes.push_back(readOutcome(One)); });
+    readBehaviour(At, Function.Does);
     if (!flag(At / "nothrow") && Problem.empty())
       placeException(Function.Does);
     for (const std::string &Name : entryNames(At, true, true))
@@ -277,6 +319,24 @@ private:
 
 llvm::Error ModelSet::add(const JsonFile &File, bool IsUsers) {
   return ModelReader(*this, File, IsUsers).read();
+}
+
+llvm::Expected<Summary> ModelSet::readSummary(llvm::StringRef Text) const {
+  llvm::Expected<JsonFile> File = JsonFile::parse(Text, "summary");
+  if (!File)
+    return File.takeError();
+  ModelSet Scratch;
+  Scratch.Handles = Handles;
+  ModelReader Reader(Scratch, *File, /*IsUsers=*/false);
+  Summary Does = Reader.readInferred(JsonFile::Pointer());
+  if (llvm::Error Problem = Reader.verdict())
+    return Problem;
+  return Does;
+}
+
+llvm::ArrayRef<Summary> ModelSet::recorded(llvm::StringRef Symbol) const {
+  auto It = Recorded.find(Symbol);
+  return It == Recorded.end() ? llvm::ArrayRef<Summary>() : llvm::ArrayRef(It->second);
 }
 
 const FunctionModel *ModelSet::function(llvm::StringRef QualifiedName, unsigned Arity) const {

@@ -130,6 +130,8 @@ struct Effect {
   std::vector<std::vector<Effect>> Branches = {};
   /// Where in the callee's body it happens: a raw SourceLocation of this unit, or 0.
   uint32_t Where = 0;
+  /// The same for a callee in another unit, as `file:line:column`.
+  std::string Elsewhere = {};
 
   /// Where it happens plays no part.
   bool operator==(const Effect &Other) const;
@@ -192,11 +194,21 @@ struct Summary {
   bool neverReturns() const;
   /// Visits every effect, however deep it lies in outcomes and branches.
   void forEachEffect(llvm::function_ref<void(const Effect &)> Visit) const;
+  /// Visits the effects that are not inside a branch, which are all that an inferred summary has.
+  void updateEffects(llvm::function_ref<void(Effect &)> Update);
+  /// Visits their operands, and the subjects of the preconditions.
+  void updatePaths(llvm::function_ref<void(AccessPath &)> Update);
   /// Visits the operands of every effect.
   void forEachPath(llvm::function_ref<void(const Effect &, const AccessPath &)> Visit) const;
 
   bool operator==(const Summary &) const = default;
 };
+
+/// A call that may do anything with its operands, which are therefore trusted.
+Summary anythingMayHappen(unsigned Arguments);
+/// What a call does that reaches one of several functions: what they all do, if they agree on what
+/// is acquired, released and kept, and else anything. A null target is one that has no summary.
+std::optional<Summary> agreement(llvm::ArrayRef<const Summary *> Targets, unsigned Arguments);
 
 // The text form, which models are written in and `--dump-summaries` prints.
 

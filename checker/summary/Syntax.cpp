@@ -86,7 +86,8 @@ static std::optional<AccessPath::Step> parseStep(llvm::StringRef Text) {
   if (Text == "target")
     return {{Kind::Target}};
   if (Text.consume_front("@"))
-    return isName(Text) ? std::optional(AccessPath::Step{Kind::Field, Text.str()}) : std::nullopt;
+    return Text.empty() || isName(Text) ? std::optional(AccessPath::Step{Kind::Field, Text.str()})
+                                        : std::nullopt;
   if (Text == "*")
     return {{Kind::Each, "", 0}};
   if (!Text.getAsInteger(10, Index))
@@ -219,7 +220,8 @@ static std::string toString(const AccessPath::Step &Step) {
   case Kind::Name:
     return Step.Name;
   case Kind::Field:
-    return (llvm::is_contained({"target", "last"}, Step.Name) ? "@" : "") + Step.Name;
+    return (Step.Name.empty() || Step.Name == "target" || Step.Name == "last" ? "@" : "") +
+           Step.Name;
   case Kind::Index:
     return llvm::utostr(Step.Index);
   case Kind::TemplateArgument:
@@ -243,7 +245,7 @@ std::string toString(const AccessPath &Path) {
   std::string Text = Roots[size_t(Path.From)];
   for (size_t I = 0; I < Path.Steps.size(); ++I) {
     bool IsArrow = Path.Steps[I].By == Kind::Target && I + 1 < Path.Steps.size() &&
-                   Path.Steps[I + 1].By == Kind::Field;
+                   Path.Steps[I + 1].By == Kind::Field && !Path.Steps[I + 1].Name.empty();
     Text += IsArrow ? "->" + Path.Steps[++I].Name : "." + toString(Path.Steps[I]);
   }
   return Text;

@@ -10,11 +10,13 @@ add_executable(
   Inputs.cpp
   Installation.cpp
   Invocation.cpp
+  Linker.cpp
   Main.cpp
   Options.cpp
   Outcome.cpp
   Plan.cpp
   Printing.cpp
+  ProgramGraph.cpp
   Runner.cpp
   Workers.cpp)
 target_link_libraries(rask-check PRIVATE rask_attributes rask_formats rask_host rask_llvm_libraries

@@ -42,17 +42,19 @@ llvm::Expected<Cache> Cache::open(StringRef Directory, StringRef Mode) {
 
 // What a user switches back and forth is in the name. What only moves on is in the stamp, so that a
 // new entry replaces the old and the cache does not grow.
-std::string Cache::pathOf(const Unit &Source) const {
+std::string Cache::pathOf(const Unit &Source, bool InProgram) const {
   const Config &Values = Source.Setup->Values;
   return Directory + "/" +
          digestAll({Source.File, Source.Compile.Directory, digestAll(Source.Compile.Arguments),
-                    llvm::utostr(Source.Compile.Foreign), Mode, digestAll(Values.Models),
+                    llvm::utostr(Source.Compile.Foreign), Mode, llvm::utostr(InProgram),
+                    digestAll(Values.Models),
                     llvm::utostr(static_cast<unsigned>(Values.Exceptions)),
                     llvm::utostr(static_cast<unsigned>(Values.OfMarks))});
 }
 
-std::string Cache::stampOf(const Unit &Source) const {
-  return digestAll({Tool, Source.Setup->Digest, StringRef(pathOf(Source)).rsplit('/').second});
+std::string Cache::stampOf(const Unit &Source, bool InProgram) const {
+  return digestAll(
+      {Tool, Source.Setup->Digest, StringRef(pathOf(Source, InProgram)).rsplit('/').second});
 }
 
 bool Cache::stillHolds(const Input &Recorded) {
@@ -62,10 +64,10 @@ bool Cache::stillHolds(const Input &Recorded) {
   return Present->second == Recorded.Answer;
 }
 
-std::optional<UnitResult> Cache::find(const Unit &Source) {
-  std::string Entry = readFile(pathOf(Source)).value_or("");
+std::optional<UnitResult> Cache::find(const Unit &Source, bool InProgram) {
+  std::string Entry = readFile(pathOf(Source, InProgram)).value_or("");
   StringRef Bytes = Entry;
-  if (!Bytes.consume_front(stampOf(Source)))
+  if (!Bytes.consume_front(stampOf(Source, InProgram)))
     return std::nullopt;
   std::optional<UnitResult> Result = decode(Bytes);
   if (!Result || !llvm::all_of(Result->Inputs, [&](const Input &I) { return stillHolds(I); }))
@@ -73,12 +75,12 @@ std::optional<UnitResult> Cache::find(const Unit &Source) {
   return Result;
 }
 
-llvm::Error Cache::store(const Unit &Source, const UnitResult &Result) const {
+llvm::Error Cache::store(const Unit &Source, bool InProgram, const UnitResult &Result) const {
   // A pipe or a device may give something else when it is read again.
   auto Unrepeatable = [](const Input &I) { return I.Answer == "other"; };
   if (!Result.Failure.empty() || llvm::any_of(Result.Inputs, Unrepeatable))
     return llvm::Error::success();
-  return replaceFile(pathOf(Source), stampOf(Source) + encode(Result));
+  return replaceFile(pathOf(Source, InProgram), stampOf(Source, InProgram) + encode(Result));
 }
 
 } // namespace rask

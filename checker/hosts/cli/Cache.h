@@ -16,12 +16,13 @@ public:
   /// `Mode` stands for the options that change results. Creates `Directory` if need be.
   static llvm::Expected<Cache> open(llvm::StringRef Directory, llvm::StringRef Mode);
 
-  std::optional<UnitResult> find(const Unit &Source);
-  llvm::Error store(const Unit &Source, const UnitResult &Result) const;
+  /// A unit has one entry as part of a program, and another for when it stands alone.
+  std::optional<UnitResult> find(const Unit &Source, bool InProgram);
+  llvm::Error store(const Unit &Source, bool InProgram, const UnitResult &Result) const;
 
 private:
-  std::string pathOf(const Unit &Source) const;
-  std::string stampOf(const Unit &Source) const;
+  std::string pathOf(const Unit &Source, bool InProgram) const;
+  std::string stampOf(const Unit &Source, bool InProgram) const;
   bool stillHolds(const Input &Recorded);
 
   std::string Directory, Mode;

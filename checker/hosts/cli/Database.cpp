@@ -95,11 +95,20 @@ llvm::Expected<std::vector<BuildCommand>> readDatabase(StringRef Path) {
   return Commands;
 }
 
-bool belongsToTarget(const BuildCommand &Build, StringRef Target) {
+static StringRef namedOutput(const BuildCommand &Build) {
   auto Output =
       llvm::ArrayRef(Build.Arguments).drop_until([](StringRef Word) { return Word == "-o"; });
-  return Output.size() > 1 &&
-         StringRef(Output[1]).contains(("CMakeFiles/" + Target + ".dir/").str());
+  return Output.size() > 1 ? Output[1] : StringRef();
+}
+
+std::string outputOf(const BuildCommand &Build) {
+  StringRef Output = namedOutput(Build);
+  return Output.empty() || path::is_absolute(Output) ? Output.str()
+                                                     : (Build.Directory + "/" + Output).str();
+}
+
+bool belongsToTarget(const BuildCommand &Build, StringRef Target) {
+  return namedOutput(Build).contains(("CMakeFiles/" + Target + ".dir/").str());
 }
 
 std::set<std::string> findSources(StringRef Directory) {

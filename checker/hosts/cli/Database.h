@@ -11,6 +11,9 @@ llvm::Expected<std::string> findDatabase(llvm::StringRef Directory);
 
 llvm::Expected<std::vector<BuildCommand>> readDatabase(llvm::StringRef Path);
 
+/// The absolute path of the file that the command writes. Empty if it names none.
+std::string outputOf(const BuildCommand &Build);
+
 /// Whether CMake wrote this command for the target with that name.
 bool belongsToTarget(const BuildCommand &Build, llvm::StringRef Target);
 

@@ -17,9 +17,15 @@ auto fields(Report &R) {
 }
 auto fields(Input &I) { return std::tie(I.Asked, I.Path, I.Answer); }
 auto fields(NoLintReport &N) { return std::tie(N.At, N.Pattern, N.Used, N.Paired); }
+auto fields(GraphNode &N) {
+  return std::tie(N.Symbol, N.Callees, N.Imports, N.TouchesGradual, N.TouchesHandles);
+}
+auto fields(ExportedSummary &S) {
+  return std::tie(S.Symbol, S.Text, S.Meaning, S.TouchesHandles, S.Basis);
+}
 auto fields(UnitResult &R) {
   return std::tie(R.Failure, R.Errors, R.Reports, R.Trusted, R.NoLints, R.MatchedModelEntries,
-                  R.UserFiles, R.Inputs, R.MetLinearType);
+                  R.UserFiles, R.Inputs, R.MetLinearType, R.Basis, R.Graph, R.Exports);
 }
 
 struct Writer {

@@ -60,9 +60,9 @@ struct SkippedText final : PPCallbacks {
 
 class CheckAction final : public ASTFrontendAction {
 public:
-  CheckAction(const Unit &Source, const ParseOptions &How, RecordingFileSystem &Files,
-              UnitResult &Result)
-      : Source(Source), How(How), Files(Files), Result(Result) {}
+  CheckAction(const Unit &Source, const ParseOptions &How, const ProgramTask *Task,
+              RecordingFileSystem &Files, UnitResult &Result)
+      : Source(Source), How(How), Task(Task), Files(Files), Result(Result) {}
 
 private:
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
@@ -87,6 +87,7 @@ private:
     CheckOptions Options;
     Options.Explain = How.Explain;
     Options.ListNoLints = true;
+    Options.Task = Task;
     Options.MatchModelEntries = How.MatchModelEntries;
     Options.DumpIR = How.DumpIR ? &llvm::outs() : nullptr;
     Options.DumpSummaries = How.DumpSummaries ? &llvm::outs() : nullptr;
@@ -119,6 +120,8 @@ private:
     Result.MatchedModelEntries.assign(Checked.MatchedModelEntries.begin(),
                                       Checked.MatchedModelEntries.end());
     Result.MetLinearType = Checked.MetLinearType;
+    Result.Graph = Checked.Graph;
+    Result.Exports = Checked.Exports;
   }
 
   void listUserFiles(const SourceManager &Sources) {
@@ -130,6 +133,7 @@ private:
 
   const Unit &Source;
   const ParseOptions &How;
+  const ProgramTask *Task;
   RecordingFileSystem &Files;
   UnitResult &Result;
   const SkippedText *Skipped = nullptr;
@@ -138,7 +142,7 @@ private:
 
 } // namespace
 
-UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How) {
+UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How, const ProgramTask *Task) {
   noteBottomOfStack();
   UnitResult Result;
   if (std::error_code Fault = llvm::sys::fs::set_current_path(Source.Compile.Directory)) {
@@ -160,7 +164,7 @@ UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How) {
   // Remarks get past -w, which saves Clang the analyses behind its warnings.
   Compiler->getDiagnostics().setSeverity(diag::warn_attribute_precede_definition,
                                          diag::Severity::Remark, {});
-  CheckAction Action(Source, How, *Files, Result);
+  CheckAction Action(Source, How, Task, *Files, Result);
   if (!Compiler->ExecuteAction(Action))
     Result.Failure = "it does not compile";
   Result.Inputs = Files->inputs();

@@ -15,7 +15,7 @@ struct ParseOptions {
   std::map<std::string, std::string> Overlay;
 };
 
-/// A failure is final only with `How.FullParse`.
-UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How);
+/// A failure is final only with `How.FullParse`. `Task` is null for a unit that stands alone.
+UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How, const ProgramTask *Task);
 
 } // namespace rask

@@ -3,6 +3,10 @@
 #include "hosts/cli/Acceptance.h"
 #include "hosts/cli/Fixes.h"
 #include "hosts/cli/Printing.h"
+#include "summary/ModelLoader.h"
+#include "summary/SummaryWriter.h"
+#include "support/Files.h"
+#include "support/Paths.h"
 #include "clang/Basic/Version.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/InitLLVM.h"
@@ -47,6 +51,8 @@ public:
       Run = gatherOutcome(Planned, Checked);
       Fault = acceptance().record(Given.WriteBaselinePath, Run);
     }
+    if (!Fault && !Given.WriteSummariesPath.empty())
+      Fault = writeSummaryFile();
     if (Given.ListUnmatchedModels)
       noteUnmatchedModels(Planned, Checked, Run);
     printOutcome(Given, Planned, Checked, Run);
@@ -63,7 +69,10 @@ private:
                      Given.DumpSummaries, Given.FullParse,           {}};
     // Opened each time, since a cache remembers what it has read of the files.
     std::optional<Cache> Store = openCache(Given, Planned);
-    return checkUnits(Units, How, Limits, Store ? &*Store : nullptr);
+    ProgramOptions Program;
+    if (!Given.NoCrossUnit)
+      Program = {Planned.Program, !Given.WriteSummariesPath.empty()};
+    return checkUnits(Units, How, Limits, Store ? &*Store : nullptr, Program);
   }
 
   Acceptance acceptance() const {
@@ -75,6 +84,20 @@ private:
     Run = gatherOutcome(Planned, Checked);
     if (!Accepted.empty())
       acceptance().accept(Accepted, Run);
+  }
+
+  llvm::Error writeSummaryFile() const {
+    if (!Run.Failures.empty())
+      return llvm::createStringError(Given.WriteSummariesPath +
+                                     ": not written, since not every unit could be checked");
+    std::set<std::string> Builtin;
+    for (const Unit &Each : Planned.Program)
+      for (const std::string &Model : Each.Setup->Values.Models)
+        if (llvm::is_contained(optInModelNames(), Model))
+          Builtin.insert(Model);
+    std::string Path = absolutePath(Given.WriteSummariesPath);
+    return replaceFile(Path, writeSummaries(Checked.Summaries, llvm::to_vector(Builtin),
+                                            llvm::sys::path::parent_path(Path)));
   }
 
   llvm::Error fix() {

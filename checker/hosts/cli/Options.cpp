@@ -86,6 +86,9 @@ constexpr OptionInfo Table[] = {
     {"--baseline", "FILE", "accept the findings listed in FILE", setPath<&Options::BaselinePath>},
     {"--write-baseline", "FILE", "list the present findings in FILE",
      setPath<&Options::WriteBaselinePath>},
+    {"--write-summaries", "FILE", "write what was inferred as a model for the other hosts",
+     setPath<&Options::WriteSummariesPath>},
+    {"--no-cross-unit", "", "infer within each unit only", enable<&Options::NoCrossUnit>},
     {"--shard", "I/N", "check part I of N, counting from 1", setShard},
     {"--timeout", "SECONDS", "limit for each unit (default: 600; 0 for none)",
      setNumber<&Options::TimeoutSeconds>},
@@ -176,7 +179,7 @@ void writeHelp(llvm::raw_ostream &Out) {
     if (Info.Help.empty())
       continue;
     StringRef Joint = Info.Value.empty() ? "" : Info.Name.starts_with("--") ? "=" : " ";
-    Out << "  " << llvm::left_justify((Info.Name + Joint + Info.Value).str(), 25) << Info.Help
+    Out << "  " << llvm::left_justify((Info.Name + Joint + Info.Value).str(), 26) << Info.Help
         << '\n';
   }
   Out << "\nExits 0 when clean, 1 on findings, and 2 when anything could not be checked.\n";

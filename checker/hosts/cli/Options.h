@@ -12,7 +12,8 @@ struct Options {
   std::vector<std::string> Files;
   /// What follows `--`, if that was given.
   std::optional<std::vector<std::string>> Flags;
-  std::string BuildPath, Target, Root, BaselinePath, WriteBaselinePath, CacheDir;
+  std::string BuildPath, Target, Root, BaselinePath, WriteBaselinePath, WriteSummariesPath,
+      CacheDir;
   ConfigOverrides Overrides;
   Format Output = Format::Text;
   /// Zero means one for each core.
@@ -21,7 +22,8 @@ struct Options {
   unsigned Shard = 1, ShardCount = 1;
   /// For each unit. Zero means no limit.
   unsigned TimeoutSeconds = 600;
-  bool NoCache = false, Fix = false, Explain = false, ListUnmatchedModels = false;
+  bool NoCache = false, NoCrossUnit = false, Fix = false, Explain = false,
+       ListUnmatchedModels = false;
   bool FullParse = false, DumpIR = false, DumpSummaries = false, Help = false, Version = false;
 
   /// Whether workers print as they go, so that they must run one at a time and uncached.

@@ -70,7 +70,9 @@ public:
       return Bad;
     if (Error Bad = Made.DatabasePath.empty() ? addFromFlags() : addFromDatabase())
       return Bad;
-    dropRepeats();
+    llvm::append_range(Made.Program, Made.Units);
+    dropRepeats(Made.Units);
+    dropRepeats(Made.Program);
     if (Error Bad = configure())
       return Bad;
     if (Made.Units.empty())
@@ -144,6 +146,8 @@ private:
       }
       Unit Next = Parse ? unitOf(Build.File, **Parse) : unitOf(Build.File, Parse.takeError());
       Made.Sources.insert(Next.Sources.begin(), Next.Sources.end());
+      Next.Outputs = {outputOf(Build)};
+      Made.Program.push_back(Next);
       if (Wanted)
         All.push_back(std::move(Next));
     }
@@ -191,27 +195,39 @@ private:
       Made.Units.push_back(unitOf(Path, failure("it is not in " + Made.DatabasePath)));
   }
 
-  void dropRepeats() {
+  static void dropRepeats(std::vector<Unit> &Units) {
     auto Key = [](const Unit &Each) { return std::tie(Each.CanonicalFile, Each.Compile); };
-    llvm::sort(Made.Units, [&](auto &A, auto &B) { return Key(A) < Key(B); });
-    Made.Units.erase(llvm::unique(Made.Units, [&](auto &A, auto &B) { return Key(A) == Key(B); }),
-                     Made.Units.end());
+    llvm::sort(Units, [&](auto &A, auto &B) { return Key(A) < Key(B); });
+    for (Unit &Each : std::exchange(Units, {}))
+      if (Units.empty() || Key(Units.back()) != Key(Each))
+        Units.push_back(std::move(Each));
+      else
+        llvm::append_range(Units.back().Outputs, Each.Outputs);
   }
 
   /// Gives each unit its settings, and drops those that they exclude.
   Error configure() {
     std::map<std::string, std::shared_ptr<const Settings>> Loaded;
-    for (Unit &Each : Made.Units) {
+    auto Configure = [&](Unit &Each) {
       auto [Entry, IsNew] = Loaded.try_emplace(findConfig(Each.File));
-      if (IsNew)
-        if (Error Bad = loadSettings(Entry->first, Given).moveInto(Entry->second))
-          return Bad;
+      Error Bad =
+          IsNew ? loadSettings(Entry->first, Given).moveInto(Entry->second) : Error::success();
       Each.Setup = Entry->second;
-    }
+      return Bad;
+    };
+    for (Unit &Each : Made.Units)
+      if (Error Bad = Configure(Each))
+        return Bad;
     Made.Excluded = std::erase_if(
         Made.Units, [](const Unit &Each) { return Each.Setup->Values.excludes(Each.File); });
     std::erase_if(Made.Unlisted, [&](StringRef File) {
       return llvm::any_of(Loaded, [&](auto &Entry) { return Entry.second->Values.excludes(File); });
+    });
+    // A fault in a unit that this run does not check only leaves its functions unknown.
+    for (Unit &Each : Made.Program)
+      llvm::consumeError(Configure(Each));
+    std::erase_if(Made.Program, [](const Unit &Each) {
+      return !Each.Setup || !Each.Failure.empty() || Each.Setup->Values.excludes(Each.File);
     });
     return Error::success();
   }

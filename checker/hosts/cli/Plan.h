@@ -21,6 +21,8 @@ struct Plan {
   std::set<std::string> Unlisted;
   /// The units that `--shard` leaves to other runs.
   std::vector<Unit> OtherShards;
+  /// Every unit whose functions those of this run can call, in order of path.
+  std::vector<Unit> Program;
   bool FirstShard = true;
   /// Whether the command line names the files or the target to check.
   bool Selected = false;

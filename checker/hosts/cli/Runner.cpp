@@ -1,4 +1,6 @@
 #include "hosts/cli/Runner.h"
+#include "hosts/cli/Linker.h"
+#include "summary/Model.h"
 
 #include "hosts/cli/Encoding.h"
 #include "report/Formats.h"
@@ -11,9 +13,7 @@ namespace {
 /// One line on a terminal, rewritten in place.
 class ProgressLine {
 public:
-  explicit ProgressLine(size_t Total) : Total(Total) {}
-
-  void show(size_t Done, llvm::StringRef File) {
+  void show(size_t Done, size_t Total, llvm::StringRef File) {
     write("[" + std::to_string(Done) + "/" + std::to_string(Total) + "] " +
           printable(llvm::sys::path::filename(File).take_front(LongestName)));
   }
@@ -34,7 +34,7 @@ private:
     Width = Text.size();
   }
 
-  size_t Total, Width = 0;
+  size_t Width = 0;
   bool Shown = llvm::errs().is_displayed();
 };
 
@@ -43,61 +43,154 @@ uint64_t sizeOf(const Unit &Source) {
   return llvm::sys::fs::file_size(Source.File, Size) ? 0 : Size;
 }
 
+bool infersEffects(const Unit &Source) {
+  return Source.Setup->Values.OfMarks == Discipline::Gradual ||
+         Source.Setup->Models->definesLinearTypes();
+}
+
 class Runner {
 public:
-  Runner(llvm::ArrayRef<Unit> Units, WorkerLimits Limits, Cache *Store)
-      : Units(Units), Limits(Limits), Store(Store), Progress(Units.size()) {
-    All.Units.resize(Units.size());
-  }
+  Runner(ParseOptions How, WorkerLimits Limits, Cache *Store)
+      : How(std::move(How)), Limits(Limits), Store(Store) {}
 
-  Results run(ParseOptions How) {
-    std::vector<size_t> Queue = settleWithoutParsing();
-    if (How.DumpIR || How.DumpSummaries)
+  Results run(llvm::ArrayRef<Unit> Wanted, ProgramOptions Program) {
+    if ((Program.Units.size() < 2 && !Program.ListsSummaries) ||
+        llvm::none_of(Wanted, infersEffects))
+      Program.Units = {};
+    Links = !Program.Units.empty();
+    Keeps = Links && Store;
+    std::vector<unsigned> Checked = list(Wanted, Program.Units);
+    // Workers print their dumps as they go, and only the last word on a unit is to be printed.
+    bool Dumps = How.DumpIR || How.DumpSummaries;
+    ParseOptions Printing = How;
+    if (Dumps)
       Progress.hide();
-    else
-      sortLargestFirst(Queue);
-    Queue = parse(Queue, How);
-    How.FullParse = true;
-    parse(Queue, How);
+    if (Links)
+      How.DumpIR = How.DumpSummaries = false;
+    start(Checked);
+
+    Results All;
+    auto Imports = [&](unsigned Index) {
+      return llvm::any_of(Known[Index].Graph,
+                          [](const GraphNode &Node) { return !Node.Imports.empty(); });
+    };
+    if (Links && (Program.ListsSummaries || llvm::any_of(Checked, Imports)))
+      All.Summaries = link(Checked, Program.ListsSummaries);
+    if (Links && Dumps) {
+      How = Printing;
+      parse(
+          Checked,
+          [&](unsigned Index) {
+            return &LastChecks.try_emplace(Index, ProgramTask{/*IsFirst=*/false}).first->second;
+          },
+          [](unsigned, const UnitResult &) {});
+    }
     Progress.clear();
-    return std::move(All);
+    for (unsigned Index : Checked) {
+      All.FromCache += !WasParsed[Index] && Known[Index].Failure.empty();
+      All.Units.push_back(std::move(Known[Index]));
+      All.Units.back().Inputs = std::vector<Input>();
+    }
+    return All;
   }
 
 private:
-  /// Returns the units that are left to parse.
-  std::vector<size_t> settleWithoutParsing() {
-    std::vector<size_t> Left;
-    for (size_t I = 0; I < Units.size(); ++I) {
-      if (!Units[I].Failure.empty()) {
-        UnitResult Failed;
-        Failed.Failure = Units[I].Failure;
-        settle(I, std::move(Failed));
-      } else if (std::optional<UnitResult> Known = Store ? Store->find(Units[I]) : std::nullopt) {
-        settle(I, std::move(*Known));
-        ++All.FromCache;
-      } else {
-        Left.push_back(I);
-      }
+  /// Puts all units in one order, which does not depend on the wanted ones. Returns where those
+  /// are.
+  std::vector<unsigned> list(llvm::ArrayRef<Unit> Wanted, llvm::ArrayRef<Unit> Program) {
+    llvm::copy_if(Program, std::back_inserter(Units), infersEffects);
+    size_t Sorted = Units.size();
+    auto Key = [](const Unit &Each) { return std::tie(Each.CanonicalFile, Each.Compile); };
+    std::vector<unsigned> Indices;
+    for (const Unit &Each : Wanted) {
+      auto Same = std::ranges::equal_range(Units.data(), Units.data() + Sorted, Key(Each), {}, Key);
+      Indices.push_back(Same.empty() ? Units.size() : Same.begin() - Units.data());
+      if (Same.empty())
+        Units.push_back(Each);
+      else
+        Units[Indices.back()].File = Each.File;
     }
-    return Left;
+    Known.resize(Units.size());
+    WasParsed.resize(Units.size());
+    return Indices;
   }
 
-  /// So that the run does not end on one busy core.
-  void sortLargestFirst(std::vector<size_t> &Queue) const {
-    std::vector<uint64_t> Sizes(Units.size());
-    for (size_t I : Queue)
-      Sizes[I] = sizeOf(Units[I]);
-    llvm::sort(Queue, [&](size_t A, size_t B) { return Sizes[A] > Sizes[B]; });
+  /// Gives units their first result.
+  void start(llvm::ArrayRef<unsigned> Indices) {
+    std::vector<unsigned> Queue;
+    for (unsigned Index : Indices)
+      if (!Units[Index].Failure.empty())
+        Known[Index].Failure = Units[Index].Failure;
+      else if (std::optional<UnitResult> Cached =
+                   Store ? Store->find(Units[Index], Links) : std::nullopt)
+        keep(Index, std::move(*Cached));
+      else
+        Queue.push_back(Index);
+    const ProgramTask First;
+    parse(
+        Queue, [&](unsigned) { return Links ? &First : nullptr; },
+        [&](unsigned Index, UnitResult Result) {
+          remember(Index, Result);
+          keep(Index, std::move(Result));
+        });
+  }
+
+  std::vector<std::string> link(const std::vector<unsigned> &Checked, bool ListsSummaries) {
+    std::set<unsigned> Started(Checked.begin(), Checked.end());
+    std::vector<unsigned> Rest;
+    for (unsigned Index = 0; Index < Units.size(); ++Index)
+      if (!Started.contains(Index))
+        Rest.push_back(Index);
+    start(Rest);
+
+    Linker Summaries(Units, Known, Checked, ListsSummaries);
+    for (std::vector<Assignment> Round; !(Round = Summaries.nextRound()).empty();) {
+      std::map<unsigned, const Assignment *> Tasks;
+      for (const Assignment &One : Round)
+        Tasks[One.Unit] = &One;
+      parse(
+          llvm::to_vector(llvm::make_first_range(Tasks)),
+          [&](unsigned Index) { return &Tasks[Index]->Task; },
+          [&](unsigned Index, UnitResult Result) {
+            const Assignment &Done = *Tasks[Index];
+            if (Done.Task.Checks && !Store)
+              LastChecks[Index] = {/*IsFirst=*/false, /*Checks=*/true, Done.Task.Imports};
+            Summaries.complete(Done, std::move(Result));
+            remember(Index, Known[Index]);
+          });
+    }
+    return ListsSummaries ? Summaries.summaries() : std::vector<std::string>();
+  }
+
+  using TaskOf = llvm::function_ref<const ProgramTask *(unsigned)>;
+  using Receiver = llvm::function_ref<void(unsigned, UnitResult)>;
+
+  void parse(llvm::ArrayRef<unsigned> Indices, TaskOf Task, Receiver Receive) {
+    std::vector<unsigned> Queue = Indices;
+    // So that the run does not end on one busy core.
+    if (!How.DumpIR && !How.DumpSummaries) {
+      std::map<unsigned, uint64_t> Sizes;
+      for (unsigned Index : Queue)
+        Sizes[Index] = sizeOf(Units[Index]);
+      llvm::sort(Queue, [&](unsigned A, unsigned B) { return Sizes[A] > Sizes[B]; });
+    }
+    Total += Queue.size();
+    ParseOptions Thorough = How;
+    Thorough.FullParse = true;
+    attempt(attempt(Queue, How, Task, Receive), Thorough, Task, Receive);
   }
 
   /// Returns the units that deserve a full parse: only that is trusted to say that a unit is bad.
-  std::vector<size_t> parse(llvm::ArrayRef<size_t> Queue, const ParseOptions &How) {
-    std::vector<size_t> Doubtful;
-    auto Work = [&](size_t Task) { return encode(parseAndCheck(Units[Queue[Task]], How)); };
-    auto Done = [&](size_t Task, llvm::Expected<std::string> Bytes) {
+  std::vector<unsigned> attempt(llvm::ArrayRef<unsigned> Queue, const ParseOptions &Way,
+                                TaskOf Task, Receiver Receive) {
+    std::vector<unsigned> Doubtful;
+    auto Work = [&](size_t At) {
+      return encode(parseAndCheck(Units[Queue[At]], Way, Task(Queue[At])));
+    };
+    auto Done = [&](size_t At, llvm::Expected<std::string> Bytes) {
       UnitResult Result;
       Result.Failure = "the checker stopped before it had a result";
-      bool Final = How.FullParse;
+      bool Final = Way.FullParse;
       if (Bytes)
         Result = decode(*Bytes).value_or(Result);
       else
@@ -106,43 +199,51 @@ private:
           Final |= Cause.convertToErrorCode() == std::errc::timed_out;
         });
       if (!Result.Failure.empty() && !Final)
-        return Doubtful.push_back(Queue[Task]);
-      remember(Units[Queue[Task]], Result);
-      settle(Queue[Task], std::move(Result));
+        return Doubtful.push_back(Queue[At]);
+      WasParsed[Queue[At]] = true;
+      Receive(Queue[At], std::move(Result));
+      Progress.show(++Parsed, Total, Units[Queue[At]].File);
     };
     if (!Queue.empty())
-      Progress.show(Settled, Units[Queue.front()].File);
+      Progress.show(Parsed, Total, Units[Queue.front()].File);
     runInWorkers(Queue.size(), Limits, Work, Done);
     return Doubtful;
   }
 
-  void remember(const Unit &Source, const UnitResult &Result) {
-    if (llvm::Error Bad = Store ? Store->store(Source, Result) : llvm::Error::success()) {
+  void remember(unsigned Index, const UnitResult &Result) {
+    if (llvm::Error Bad =
+            Store ? Store->store(Units[Index], Links, Result) : llvm::Error::success()) {
       Progress.clear();
       llvm::errs() << "rask-check: note: not caching: " << toString(std::move(Bad)) << '\n';
       Store = nullptr;
     }
   }
 
-  void settle(size_t Index, UnitResult Result) {
-    Result.Inputs = std::vector<Input>();
-    All.Units[Index] = std::move(Result);
-    Progress.show(++Settled, Units[Index].File);
+  void keep(unsigned Index, UnitResult Result) {
+    if (!Keeps)
+      Result.Inputs = std::vector<Input>();
+    Known[Index] = std::move(Result);
   }
 
-  llvm::ArrayRef<Unit> Units;
+  ParseOptions How;
   WorkerLimits Limits;
   Cache *Store;
+  /// Whether units learn from each other, and whether a result may then be cached a second time.
+  bool Links = false, Keeps = false;
+  std::vector<Unit> Units;
+  std::vector<UnitResult> Known;
+  std::vector<bool> WasParsed;
+  /// The task that gave each unit its findings, for dumps.
+  std::map<unsigned, ProgramTask> LastChecks;
   ProgressLine Progress;
-  Results All;
-  size_t Settled = 0;
+  size_t Parsed = 0, Total = 0;
 };
 
 } // namespace
 
 Results checkUnits(llvm::ArrayRef<Unit> Units, const ParseOptions &How, WorkerLimits Limits,
-                   Cache *Store) {
-  return Runner(Units, Limits, Store).run(How);
+                   Cache *Store, ProgramOptions Program) {
+  return Runner(How, Limits, Store).run(Units, Program);
 }
 
 } // namespace rask

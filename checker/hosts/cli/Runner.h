@@ -11,10 +11,20 @@ struct Results {
   /// In the order of the units, and without their inputs.
   std::vector<UnitResult> Units;
   size_t FromCache = 0;
+  /// The texts of the summaries that units import, if they were asked for.
+  std::vector<std::string> Summaries;
+};
+
+/// What a run may learn from outside the units that it checks.
+struct ProgramOptions {
+  /// The units whose functions can be called. With none, each unit stands alone.
+  llvm::ArrayRef<Unit> Units;
+  /// Fills Results::Summaries.
+  bool ListsSummaries = false;
 };
 
 /// Shows progress if standard error is a terminal. `Store` may be null.
 Results checkUnits(llvm::ArrayRef<Unit> Units, const ParseOptions &How, WorkerLimits Limits,
-                   Cache *Store);
+                   Cache *Store, ProgramOptions Program = {});
 
 } // namespace rask

@@ -3,6 +3,7 @@
 
 #include "hosts/common/Config.h"
 #include "report/Report.h"
+#include "summary/Linkage.h"
 
 namespace rask {
 
@@ -37,6 +38,8 @@ struct Unit {
   std::string Failure;
   /// The canonical paths of the file, or of those that it stands for in a unity build.
   std::vector<std::string> Sources;
+  /// The object files that the build makes of it, which hint at the programs that it is part of.
+  std::vector<std::string> Outputs = {};
 };
 
 /// A question that was put to the file system, and its answer.
@@ -44,6 +47,8 @@ struct Input {
   enum class Question : unsigned { Kind, Contents, Listing, RealPath };
   Question Asked = Question::Kind;
   std::string Path, Answer;
+
+  auto operator<=>(const Input &) const = default;
 };
 
 struct NoLintReport {
@@ -67,6 +72,11 @@ struct UnitResult {
   /// The result holds for as long as these have the same answers.
   std::vector<Input> Inputs;
   bool MetLinearType = false;
+  /// A digest of the imported summaries that the findings go by. Empty if there were none.
+  std::string Basis;
+  std::vector<GraphNode> Graph;
+  /// The summaries that have been asked for so far.
+  std::vector<ExportedSummary> Exports;
 };
 
 } // namespace rask

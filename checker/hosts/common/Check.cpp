@@ -116,6 +116,7 @@ CheckResult checkUnit(ASTContext &Context, const CheckOptions &Options, const Co
   Engine.MatchModelEntries = Options.MatchModelEntries;
   Engine.DumpIR = Options.DumpIR;
   Engine.DumpSummaries = Options.DumpSummaries;
+  Engine.Task = Options.Task;
   Engine.OfMarks = Settings.OfMarks;
   CheckResult Result{runEngine(Context, Engine), {}};
 

@@ -21,6 +21,8 @@ struct CheckOptions {
   /// Fills CheckResult::MatchedModelEntries.
   bool MatchModelEntries = false;
   llvm::raw_ostream *DumpIR = nullptr, *DumpSummaries = nullptr;
+  /// Null unless the host checks a whole program.
+  const ProgramTask *Task = nullptr;
 };
 
 /// A name in a NOLINT comment that begins with `rask`.

@@ -245,6 +245,22 @@ Value CallLowering::perform(Call &C) {
   return C.Model ? apply(C) : inlineOrApply(C);
 }
 
+const Summary *CallLowering::inferredFor(const Call &C) {
+  if (C.Callee && !C.IsVirtual)
+    return Others.summaryOf(Unit, C.Callee, Options.Under);
+  const auto *Written = dyn_cast_or_null<CallExpr>(C.Source);
+  if (Options.Under == Discipline::Full || (!C.Callee && !Written))
+    return nullptr;
+  SmallVector<const Summary *, 2> Each;
+  for (const FunctionDecl *Target :
+       C.Callee ? Rules.Targets.ofVirtual(cast<CXXMethodDecl>(C.Callee), Written)
+                : Rules.Targets.ofPointer(Written))
+    Each.push_back(Others.summaryOf(Unit, Target, Options.Under));
+  std::optional<Summary> Agreed = agreement(Each, C.Arguments.size());
+  // Another unit may have an override that does return.
+  return Agreed && !Agreed->neverReturns() ? &Agreements.emplace_back(std::move(*Agreed)) : nullptr;
+}
+
 CallSite CallLowering::describe(const Call &C) {
   CallSite Site{C.Callee, C.Type, C.Model, nullptr, C.Result, {}, {}};
   auto Describe = [&](const Operand &Given, Role As, QualType Parameter) {
@@ -262,8 +278,8 @@ CallSite CallLowering::describe(const Call &C) {
         *C.Object, C.Callee && isa<CXXMethodDecl>(C.Callee) ? roleOfObject(C) : Role::Ignore, {});
   for (auto [Index, Given] : llvm::enumerate(C.Arguments))
     Site.Arguments.push_back(Describe(Given, roleOf(C, Index), C.parameterType(Index)));
-  if (C.Callee && !C.Model)
-    Site.Inferred = Others.summaryOf(Unit, C.Callee, C.IsVirtual, Options.Under);
+  if (!C.Model)
+    Site.Inferred = inferredFor(C);
   return Site;
 }
 
@@ -280,7 +296,7 @@ Value CallLowering::apply(const Call &C) {
 }
 
 bool CallLowering::mayKeepThis(const CXXConstructorDecl *Constructor) {
-  const Summary *Does = Others.summaryOf(Unit, Constructor, false, Options.Under);
+  const Summary *Does = Others.summaryOf(Unit, Constructor, Options.Under);
   bool Keeps = !Does && Constructor->isUserProvided();
   if (Does)
     Does->forEachPath([&](const Effect &E, const AccessPath &Path) {

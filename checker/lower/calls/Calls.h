@@ -3,6 +3,7 @@
 
 #include "calls/Callees.h"
 #include "lower/Lowering.h"
+#include <deque>
 
 namespace rask {
 
@@ -23,6 +24,8 @@ public:
   std::vector<Place *> OutParameters;
 
 private:
+  /// What the bodies that the call can reach do; null if that is not known.
+  const Summary *inferredFor(const Call &C);
   Operand object(const clang::Expr *E);
   Role roleOf(const Call &C, unsigned Index);
   Role roleOfObject(const Call &C);
@@ -33,6 +36,8 @@ private:
   Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
                               Call &C);
   clang::QualType resultAsWritten(const Call &C);
+
+  std::deque<Summary> Agreements;
 };
 
 } // namespace rask

@@ -118,9 +118,10 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
         What == Site::Kind::Born || What == Site::Kind::Leak ? C.Loc : C.Arguments[Path.Index].Loc;
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
-  if (E.Where) {
+  if (E.Where || !E.Elsewhere.empty()) {
     At.Declaration = C.Callee;
     At.InCallee = Loc::getFromRawEncoding(E.Where);
+    At.InOtherUnit = StringRef(E.Elsewhere).copy(Context);
   }
   return At;
 }

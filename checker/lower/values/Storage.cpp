@@ -3,6 +3,8 @@
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Variables.h"
+#include "support/Digest.h"
+#include "llvm/ADT/StringExtras.h"
 
 #include "calls/Callees.h"
 
@@ -45,11 +47,21 @@ Location StorageLowering::global(const VarDecl *Variable) {
   if (!Memory.enabled())
     return {};
   std::string Name = Variable->getQualifiedNameAsString();
-  // Other units, and other functions, may have a variable of the same name.
-  if (!Variable->hasExternalFormalLinkage())
-    Name += "@" + std::to_string(Context.getSourceManager().getSpellingLineNumber(
-                      Variable->getCanonicalDecl()->getLocation()));
-  return Memory.global(Name);
+  if (Variable->hasExternalFormalLinkage() &&
+      llvm::all_of(Name, [](char C) { return llvm::isAlnum(C) || C == '_' || C == ':'; }))
+    return Memory.global(Name);
+  // Other units, and other scopes, may have a variable of the same name.
+  std::string Scope = "static";
+  if (!Variable->getDeclContext()->getRedeclContext()->isTranslationUnit()) {
+    constexpr size_t Digits = 6;
+    const auto *Around = dyn_cast<NamedDecl>(Variable->getDeclContext());
+    Scope = digestAll({Name, Around ? Around->getQualifiedNameAsString() : "",
+                       isa_and_nonnull<ValueDecl>(Around)
+                           ? cast<ValueDecl>(Around)->getType().getAsString()
+                           : ""})
+                .substr(0, Digits);
+  }
+  return Memory.global(Variable->getNameAsString() + "@" + Scope);
 }
 
 void StorageLowering::allocate(const VarDecl *Variable, const Operand *Init,
@@ -229,7 +241,7 @@ void StorageLowering::destroy(const Location &Object, const Ref &Holder, QualTyp
   const CXXDestructorDecl *Destructor =
       Class && !Rules.isInSystemHeader(Class) ? Class->getDestructor() : nullptr;
   const Summary *Does = Destructor && hasOwnDestructor(Class)
-                            ? Others.summaryOf(Unit, Destructor, false, Options.Under)
+                            ? Others.summaryOf(Unit, Destructor, Options.Under)
                             : nullptr;
   if (!Destructor || IsVirtual || (hasOwnDestructor(Class) && (!Does || Does->neverReturns()))) {
     if (Destructor)

@@ -1,0 +1,164 @@
+#include "calls/Targets.h"
+
+#include "calls/Survey.h"
+
+#include "clang/AST/DeclTemplate.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// The class of the object that an expression is or points to, if nothing can have changed that.
+static const CXXRecordDecl *evidentClass(const Expr *Object) {
+  Object = Object->IgnoreParenCasts();
+  if (const auto *New = dyn_cast<CXXNewExpr>(Object))
+    return New->getAllocatedType()->getAsCXXRecordDecl();
+  if (const auto *Unary = dyn_cast<UnaryOperator>(Object))
+    return Unary->getOpcode() == UO_AddrOf || Unary->getOpcode() == UO_Deref
+               ? evidentClass(Unary->getSubExpr())
+               : nullptr;
+  const auto *Member = dyn_cast<MemberExpr>(Object);
+  const auto *Name = dyn_cast<DeclRefExpr>(Object);
+  const ValueDecl *Named = Name ? Name->getDecl() : Member ? Member->getMemberDecl() : nullptr;
+  if (Named ? Named->getType()->isRecordType() : Object->isPRValue())
+    return Object->getType()->getAsCXXRecordDecl();
+  const auto *Variable = dyn_cast_or_null<VarDecl>(Named);
+  if (!Variable || !Variable->isLocalVarDecl() || !Variable->getInit() ||
+      Variable->getInit()->getSourceRange().fullyContains(Object->getSourceRange()) ||
+      (!Variable->getType()->isReferenceType() &&
+       VariableUses(cast<Decl>(Variable->getDeclContext())).isModified(Variable)))
+    return nullptr;
+  return evidentClass(Variable->getInit());
+}
+
+static const Expr *objectOf(const Expr *Call) {
+  if (const auto *Member = dyn_cast_or_null<CXXMemberCallExpr>(Call))
+    return Member->getImplicitObjectArgument();
+  const auto *Operator = dyn_cast_or_null<CXXOperatorCallExpr>(Call);
+  return Operator ? Operator->getArg(0) : nullptr;
+}
+
+CallTargets KnownTargets::ofVirtual(const CXXMethodDecl *Method, const Expr *Call) {
+  const Expr *Object = objectOf(Call);
+  if (const CXXRecordDecl *Class = Object ? evidentClass(Object) : nullptr;
+      Class && Class->hasDefinition())
+    if (const CXXMethodDecl *Final = Method->getCorrespondingMethodInClass(Class->getDefinition()))
+      return {Final};
+  scanOnce();
+  CallTargets All(Reached.lookup(Method->getCanonicalDecl()).getArrayRef());
+  All.push_back(Method);
+  llvm::erase_if(All, [](const FunctionDecl *One) { return One->isPureVirtual(); });
+  return All;
+}
+
+static bool holdsFunctions(const ValueDecl *Holder) {
+  return Holder && isa<VarDecl, FieldDecl>(Holder) &&
+         Holder->getType()->getBaseElementTypeUnsafe()->isFunctionPointerType();
+}
+
+/// The variable or field in `p`, `*p`, `table[i]` or `ops->close`.
+static const ValueDecl *holderIn(const Expr *E) {
+  E = E->IgnoreParenImpCasts();
+  if (const auto *Element = dyn_cast<ArraySubscriptExpr>(E))
+    return holderIn(Element->getBase());
+  if (const auto *Deref = dyn_cast<UnaryOperator>(E); Deref && Deref->getOpcode() == UO_Deref)
+    return holderIn(Deref->getSubExpr());
+  const auto *Member = dyn_cast<MemberExpr>(E);
+  const auto *Name = dyn_cast<DeclRefExpr>(E);
+  const ValueDecl *Holder = Name ? Name->getDecl() : Member ? Member->getMemberDecl() : nullptr;
+  return holdsFunctions(Holder) && !isa<ParmVarDecl>(Holder) ? Holder : nullptr;
+}
+
+CallTargets KnownTargets::ofPointer(const CallExpr *Call) {
+  const ValueDecl *Holder = holderIn(Call->getCallee());
+  if (!Holder)
+    return {};
+  scanOnce();
+  CallTargets All(Reached.lookup(Holder->getCanonicalDecl()).getArrayRef());
+  auto Misfits = [&](const FunctionDecl *One) {
+    return !One || One->getNumParams() != Call->getNumArgs();
+  };
+  return llvm::any_of(All, Misfits) ? CallTargets() : All;
+}
+
+void KnownTargets::addOverrider(const CXXMethodDecl *Base, const CXXMethodDecl *Overrider) {
+  for (const CXXMethodDecl *Above : Base->overridden_methods()) {
+    Reached[Above->getCanonicalDecl()].insert(Overrider->getCanonicalDecl());
+    addOverrider(Above, Overrider);
+  }
+}
+
+void KnownTargets::addStore(const ValueDecl *Holder, const Expr *Stored) {
+  if (!Stored || !holdsFunctions(Holder))
+    return;
+  Stored = Stored->IgnoreParenCasts();
+  if (const auto *Address = dyn_cast<UnaryOperator>(Stored);
+      Address && Address->getOpcode() == UO_AddrOf)
+    return addStore(Holder, Address->getSubExpr());
+  if (const auto *Choice = dyn_cast<ConditionalOperator>(Stored)) {
+    addStore(Holder, Choice->getTrueExpr());
+    addStore(Holder, Choice->getFalseExpr());
+  } else if (const auto *List = dyn_cast<InitListExpr>(Stored)) {
+    for (const Expr *Element : List->inits())
+      addStore(Holder, Element);
+  } else if (!isa<ImplicitValueInitExpr, IntegerLiteral, CXXNullPtrLiteralExpr, GNUNullExpr,
+                  CXXDefaultInitExpr>(Stored)) {
+    const auto *Name = dyn_cast<DeclRefExpr>(Stored);
+    Reached[Holder->getCanonicalDecl()].insert(Name ? dyn_cast<FunctionDecl>(Name->getDecl())
+                                                    : nullptr);
+  }
+}
+
+void KnownTargets::scan(const Stmt *S) {
+  if (const auto *Assign = dyn_cast<BinaryOperator>(S);
+      Assign && Assign->getOpcode() == BO_Assign) {
+    addStore(holderIn(Assign->getLHS()), Assign->getRHS());
+  } else if (const auto *Address = dyn_cast<UnaryOperator>(S);
+             Address && Address->getOpcode() == UO_AddrOf) {
+    if (const ValueDecl *Holder = holderIn(Address->getSubExpr()))
+      Reached[Holder->getCanonicalDecl()].insert(nullptr);
+  } else if (const auto *Group = dyn_cast<DeclStmt>(S)) {
+    for (const Decl *D : Group->decls())
+      if (const auto *Variable = dyn_cast<VarDecl>(D))
+        addStore(Variable, Variable->getInit());
+  } else if (const auto *List = dyn_cast<InitListExpr>(S);
+             List && List->getType()->isRecordType()) {
+    const RecordDecl *Record = List->getType()->getAsRecordDecl();
+    const auto *Class = dyn_cast<CXXRecordDecl>(Record);
+    unsigned Next = Class ? Class->getNumBases() : 0;
+    for (const FieldDecl *Field : Record->fields())
+      if (!Field->isUnnamedBitField() && Next < List->getNumInits() &&
+          (!Record->isUnion() || Field == List->getInitializedFieldInUnion()))
+        addStore(Field, List->getInit(Next++));
+  }
+}
+
+void KnownTargets::scan(const Decl *D) {
+  if (Context.getSourceManager().isInSystemHeader(D->getLocation()))
+    return;
+  if (const auto *Template = dyn_cast<ClassTemplateDecl>(D); Template && D->isCanonicalDecl())
+    for (const Decl *Instance : Template->specializations())
+      scan(Instance);
+  if (D->isTemplated())
+    return;
+  if (const auto *Method = dyn_cast<CXXMethodDecl>(D))
+    addOverrider(Method, Method);
+  if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(D))
+    for (const CXXCtorInitializer *Init : Constructor->inits())
+      addStore(Init->getAnyMember(), Init->getInit());
+  if (isa<VarDecl, FieldDecl>(D))
+    addStore(cast<ValueDecl>(D), cast_or_null<Expr>(codeOf(D).front()));
+  if (isa<FunctionDecl, VarDecl, FieldDecl>(D))
+    forEachStatement(D, [&](const Stmt *S) { scan(S); });
+  if (const auto *Scope = dyn_cast<DeclContext>(D))
+    for (const Decl *Member : Scope->decls())
+      if (!isa<VarDecl>(Member) || !cast<VarDecl>(Member)->isLocalVarDeclOrParm())
+        scan(Member);
+}
+
+void KnownTargets::scanOnce() {
+  if (!std::exchange(IsScanned, true))
+    scan(Context.getTranslationUnitDecl());
+}
+
+} // namespace rask

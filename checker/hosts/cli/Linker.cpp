@@ -1,0 +1,238 @@
+#include "hosts/cli/Linker.h"
+
+#include "support/Digest.h"
+#include "clang/Basic/Stack.h"
+#include "llvm/ADT/SetVector.h"
+
+using llvm::ArrayRef;
+using llvm::StringRef;
+
+namespace rask {
+
+Linker::Linker(ArrayRef<Unit> Units, llvm::MutableArrayRef<UnitResult> Results,
+               std::vector<unsigned> Checked, bool WantsAll)
+    : Results(Results), Graph(Units, Results), Unsettled(std::move(Checked)), WantsAll(WantsAll) {
+  clang::noteBottomOfStack();
+}
+
+/// A chain of calls can be as long as the program.
+static void recurse(llvm::function_ref<void()> Step) {
+  clang::runWithSufficientStackSpace([] {}, Step);
+}
+
+Linker::Function &Linker::functionAt(FunctionId Id) {
+  auto [It, IsNew] = Functions.try_emplace(Id, Function{{}});
+  if (IsNew)
+    It->second.Reaches = Graph.reachOf(Id.Unit, Id.Node);
+  return It->second;
+}
+
+bool Linker::closesCycle(unsigned From, StringRef Symbol, Asker For) const {
+  return For && llvm::any_of(Graph.definitions(From, Symbol), [&](FunctionId One) {
+           return Graph.cycleOf(One) == Graph.cycleOf(*For);
+         });
+}
+
+std::optional<bool> Linker::mayTouchHandles(FunctionId Id) {
+  Function &Known = functionAt(Id);
+  if (Known.MayTouchHandles || std::exchange(Known.AskedOfHandles, Round) == Round)
+    return Known.MayTouchHandles;
+  bool Touches = Known.Reaches.TouchesHandles, IsOpen = false;
+  for (StringRef Symbol : Known.Reaches.Imports)
+    if (!Touches)
+      recurse([&] {
+        std::optional<bool> Answer = touchesHandles(Id.Unit, Symbol, Id);
+        Touches = Answer.value_or(false);
+        IsOpen |= !Answer;
+      });
+  if (Touches || !IsOpen)
+    Known.MayTouchHandles = Touches;
+  return Known.MayTouchHandles;
+}
+
+std::optional<bool> Linker::touchesHandles(unsigned From, StringRef Symbol, Asker For) {
+  if (closesCycle(From, Symbol, For))
+    return false;
+  bool IsOpen = false;
+  for (FunctionId One : Graph.definitions(From, Symbol)) {
+    std::optional<bool> May = mayTouchHandles(One);
+    const ExportedSummary *Does = May.value_or(false) ? summaryOf(One) : nullptr;
+    if (Does && Does->TouchesHandles)
+      return true;
+    IsOpen |= May.value_or(true) && !Does;
+  }
+  return IsOpen ? std::nullopt : std::optional(false);
+}
+
+std::optional<Linker::View> Linker::viewOf(unsigned From, ArrayRef<StringRef> Symbols, Asker For) {
+  bool IsOpen = false;
+  for (StringRef Symbol : Symbols)
+    if (!closesCycle(From, Symbol, For))
+      for (FunctionId One : Graph.definitions(From, Symbol))
+        recurse([&] { IsOpen |= !summaryOf(One); });
+  if (IsOpen)
+    return std::nullopt;
+  View Made;
+  std::vector<std::string> Meanings;
+  for (StringRef Symbol : Symbols) {
+    std::vector<std::string> &Texts = Made.Imports[Symbol.str()];
+    Meanings.push_back(Symbol.str());
+    if (closesCycle(From, Symbol, For)) {
+      Texts.emplace_back(AnySummary);
+      continue;
+    }
+    for (FunctionId One : Graph.definitions(From, Symbol)) {
+      Texts.push_back(summaryOf(One)->Text);
+      Meanings.push_back(summaryOf(One)->Meaning);
+    }
+  }
+  Made.Basis = Symbols.empty() ? "" : digestAll(Meanings);
+  return Made;
+}
+
+const ExportedSummary *Linker::summaryOf(FunctionId Id) {
+  Function &Known = functionAt(Id);
+  if (Known.Does || std::exchange(Known.AskedOfSummary, Round) == Round)
+    return Known.Does ? &*Known.Does : nullptr;
+  std::optional<View> Given = viewOf(Id.Unit, Known.Reaches.Imports, Id);
+  if (!Given) {
+    Waiting.insert(Id.Unit);
+    return nullptr;
+  }
+  for (const ExportedSummary &One : Results[Id.Unit].Exports)
+    if (One.Symbol == Graph[Id].Symbol && One.Basis == Given->Basis)
+      return &Known.Does.emplace(One);
+  request(Id, std::move(*Given));
+  return nullptr;
+}
+
+/// Functions share a request, and so the summaries of their helpers, if their imports agree.
+void Linker::request(FunctionId Id, View Given) {
+  Assignment &Next = assignmentOf(Id.Unit);
+  Next.ExportBases[Graph[Id].Symbol] = Given.Basis;
+  std::vector<InferenceRequest> &Requests = Next.Task.Requests;
+  auto Shared = llvm::find_if(Requests, [&](const InferenceRequest &Other) {
+    return llvm::all_of(Given.Imports, [&](const auto &Entry) {
+      auto It = Other.Imports.find(Entry.first);
+      return It == Other.Imports.end() || It->second == Entry.second;
+    });
+  });
+  InferenceRequest &Into = Shared == Requests.end() ? Requests.emplace_back() : *Shared;
+  Into.Imports.merge(Given.Imports);
+  Into.Symbols.push_back(Graph[Id].Symbol);
+}
+
+std::optional<Linker::View> Linker::viewForFindings(unsigned From) {
+  ArrayRef<GraphNode> Nodes = Results[From].Graph;
+  std::vector<std::vector<unsigned>> Callers(Nodes.size());
+  llvm::SetVector<unsigned> Checked;
+  bool IsOpen = false;
+  for (auto [Index, Node] : llvm::enumerate(Nodes)) {
+    for (unsigned Callee : Node.Callees)
+      Callers[Callee].push_back(Index);
+    bool Touches = Node.TouchesHandles;
+    for (const std::string &Symbol : Node.Imports) {
+      std::optional<bool> Answer = touchesHandles(From, Symbol, std::nullopt);
+      Touches |= Answer.value_or(false);
+      IsOpen |= !Answer;
+    }
+    if (Touches)
+      Checked.insert(Index);
+  }
+  for (size_t I = 0; I < Checked.size(); ++I)
+    Checked.insert(Callers[Checked[I]].begin(), Callers[Checked[I]].end());
+  for (auto [Index, Node] : llvm::enumerate(Nodes))
+    if (Node.TouchesGradual)
+      Checked.insert(Index);
+  std::optional<View> Given =
+      viewOf(From, Graph.reachOf(From, Checked.getArrayRef()).Imports, std::nullopt);
+  return IsOpen ? std::nullopt : Given;
+}
+
+/// While a unit is parsed anyway, it infers what a later round might come back for.
+void Linker::addWhatIsReady(unsigned From) {
+  for (unsigned Node = 0; Node < Results[From].Graph.size(); ++Node) {
+    FunctionId Id{From, Node};
+    auto IsReady = [&](StringRef Symbol) {
+      return closesCycle(From, Symbol, Id) ||
+             llvm::all_of(Graph.definitions(From, Symbol),
+                          [&](FunctionId One) { return functionAt(One).Does.has_value(); });
+    };
+    if (Graph.isImported(Id) && llvm::all_of(functionAt(Id).Reaches.Imports, IsReady))
+      summaryOf(Id);
+  }
+}
+
+std::vector<Assignment> Linker::nextRound() {
+  ++Round;
+  Waiting.clear();
+  std::erase_if(Unsettled, [&](unsigned Index) {
+    if (!Results[Index].Failure.empty())
+      return true;
+    std::optional<View> Given = viewForFindings(Index);
+    if (Given && Given->Basis == Results[Index].Basis)
+      return true;
+    if (!Given) {
+      Waiting.insert(Index);
+      return false;
+    }
+    Assignment &Next = assignmentOf(Index);
+    Next.Task.Checks = true;
+    Next.Task.Imports = std::move(Given->Imports);
+    Next.Basis = Given->Basis;
+    return false;
+  });
+  for (unsigned Index = 0; WantsAll && Index < Results.size(); ++Index)
+    for (unsigned Node = 0; Node < Results[Index].Graph.size(); ++Node)
+      if (FunctionId Id{Index, Node};
+          Graph.isImported(Id) ||
+          (!Graph[Id].Symbol.empty() && !Graph[Id].Symbol.starts_with("main/") &&
+           (Graph[Id].TouchesGradual || mayTouchHandles(Id).value_or(false))))
+        summaryOf(Id);
+
+  // A unit that would have to be parsed again later waits, as long as another can go on.
+  auto Waits = [&](const auto &Entry) { return Waiting.contains(Entry.first); };
+  if (!llvm::all_of(Planned, Waits))
+    std::erase_if(Planned, Waits);
+  for (unsigned Index : llvm::make_first_range(Planned))
+    addWhatIsReady(Index);
+  std::vector<Assignment> Tasks;
+  for (auto &Entry : std::exchange(Planned, {}))
+    Tasks.push_back(std::move(Entry.second));
+  assert((!Tasks.empty() || Unsettled.empty()) && "the findings of a unit wait for nothing");
+  return Tasks;
+}
+
+void Linker::complete(const Assignment &Done, UnitResult Result) {
+  UnitResult &Known = Results[Done.Unit];
+  std::erase_if(Known.Exports,
+                [&](const ExportedSummary &One) { return Done.ExportBases.contains(One.Symbol); });
+  for (const auto &[Symbol, Basis] : Done.ExportBases) {
+    auto It = std::ranges::find(Result.Exports, Symbol, &ExportedSummary::Symbol);
+    Known.Exports.push_back(
+        It == Result.Exports.end() ? ExportedSummary{Symbol, NoSummary, NoSummary} : *It);
+    Known.Exports.back().Basis = Basis;
+  }
+  if (!Done.Task.Checks && Result.Failure.empty())
+    return;
+  // The graph stays where it is in memory, since its symbols are referred to.
+  Result.Graph = std::move(Known.Graph);
+  Result.Exports = std::move(Known.Exports);
+  Result.Basis = Done.Basis;
+  // If a file has changed since the first task, its two answers keep the result out of later runs.
+  for (Input &Earlier : Known.Inputs)
+    if (!std::ranges::binary_search(Result.Inputs, Earlier))
+      Result.Inputs.insert(std::ranges::upper_bound(Result.Inputs, Earlier), std::move(Earlier));
+  Known = std::move(Result);
+}
+
+std::vector<std::string> Linker::summaries() const {
+  std::map<std::pair<std::string, std::string>, std::string> Sorted;
+  for (const auto &[Id, Known] : Functions)
+    if (Known.Does && Known.Does->Text != NoSummary && Known.Does->Text != AnySummary)
+      Sorted.try_emplace({Known.Does->Symbol, Known.Does->Meaning}, Known.Does->Text);
+  auto Texts = llvm::make_second_range(Sorted);
+  return {Texts.begin(), Texts.end()};
+}
+
+} // namespace rask

@@ -1,0 +1,129 @@
+#include "hosts/cli/ProgramGraph.h"
+
+#include "llvm/ADT/SCCIterator.h"
+#include "llvm/ADT/SetVector.h"
+#include "llvm/Support/Path.h"
+
+using llvm::ArrayRef;
+using llvm::StringRef;
+
+namespace rask {
+namespace {
+struct Vertex {
+  unsigned *Cycle = nullptr;
+  std::vector<Vertex *> Edges;
+};
+} // namespace
+} // namespace rask
+
+template <> struct llvm::GraphTraits<rask::Vertex *> {
+  using NodeRef = rask::Vertex *;
+  using ChildIteratorType = std::vector<NodeRef>::iterator;
+  static NodeRef getEntryNode(NodeRef Root) { return Root; }
+  static ChildIteratorType child_begin(NodeRef From) { return From->Edges.begin(); }
+  static ChildIteratorType child_end(NodeRef From) { return From->Edges.end(); }
+};
+
+namespace rask {
+
+ProgramGraph::ProgramGraph(ArrayRef<Unit> Units, ArrayRef<UnitResult> Results)
+    : Units(Units), Results(Results), HasMain(Units.size()), Meant(Units.size()) {
+  assert(Units.size() == Results.size() && "each unit needs a result");
+  llvm::StringMap<std::vector<FunctionId>> Defined;
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    for (auto [Position, Node] : llvm::enumerate(Result.Graph))
+      if (StringRef(Node.Symbol).starts_with("main/"))
+        HasMain[Index] = true;
+      else if (!Node.Symbol.empty())
+        Defined[Node.Symbol].push_back({unsigned(Index), unsigned(Position)});
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    for (const GraphNode &Node : Result.Graph)
+      for (const std::string &Symbol : Node.Imports)
+        if (auto It = Defined.find(Symbol); It != Defined.end() && !Meant[Index].contains(Symbol))
+          for (FunctionId One : Meant[Index][Symbol] = choose(Index, It->second))
+            Imported.insert(One);
+  findCycles();
+}
+
+/// The number of leading directories that two paths have in common.
+static size_t sharedDepth(StringRef First, StringRef Second) {
+  namespace path = llvm::sys::path;
+  First = path::parent_path(First);
+  Second = path::parent_path(Second);
+  return std::distance(path::begin(First), std::mismatch(path::begin(First), path::end(First),
+                                                         path::begin(Second), path::end(Second))
+                                               .first);
+}
+
+/// A database does not say what is linked with what. The definitions that are meant are those built
+/// nearest to the caller, and of these, those written nearest to it.
+std::vector<FunctionId> ProgramGraph::choose(unsigned From, ArrayRef<FunctionId> Candidates) const {
+  const Unit &Caller = Units[From];
+  std::vector<FunctionId> Nearest;
+  std::pair<size_t, size_t> Best;
+  for (FunctionId One : Candidates) {
+    const Unit &Callee = Units[One.Unit];
+    const Config &Mine = Caller.Setup->Values, &Theirs = Callee.Setup->Values;
+    // A summary speaks of the handles of its own models.
+    if (One.Unit == From || (HasMain[From] && HasMain[One.Unit]) || Mine.Models != Theirs.Models ||
+        Mine.OfMarks != Theirs.OfMarks)
+      continue;
+    std::pair<size_t, size_t> Nearness(0, sharedDepth(Caller.CanonicalFile, Callee.CanonicalFile));
+    for (const std::string &Output : Caller.Outputs)
+      for (const std::string &Other : Callee.Outputs)
+        Nearness.first = std::max(Nearness.first, sharedDepth(Output, Other));
+    if (Nearness > Best)
+      Nearest.clear();
+    if (Nearness >= Best)
+      Nearest.push_back(One);
+    Best = std::max(Best, Nearness);
+  }
+  return Nearest;
+}
+
+ArrayRef<FunctionId> ProgramGraph::definitions(unsigned From, StringRef Symbol) const {
+  auto It = Meant[From].find(Symbol);
+  return It == Meant[From].end() ? ArrayRef<FunctionId>() : ArrayRef(It->second);
+}
+
+void ProgramGraph::findCycles() {
+  std::vector<std::vector<Vertex>> Vertices;
+  for (const UnitResult &Result : Results) {
+    Vertices.emplace_back(Result.Graph.size());
+    Cycles.emplace_back(Result.Graph.size());
+  }
+  Vertex Root;
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    for (auto [Node, At, Cycle] : llvm::zip(Result.Graph, Vertices[Index], Cycles[Index])) {
+      Root.Edges.push_back(&At);
+      At.Cycle = &Cycle;
+      for (unsigned Callee : Node.Callees)
+        At.Edges.push_back(&Vertices[Index][Callee]);
+      for (const std::string &Symbol : Node.Imports)
+        for (FunctionId One : definitions(Index, Symbol))
+          At.Edges.push_back(&Vertices[One.Unit][One.Node]);
+    }
+  unsigned Next = 0;
+  for (auto It = llvm::scc_begin(&Root); !It.isAtEnd(); ++It, ++Next)
+    for (const Vertex *Member : *It)
+      if (Member->Cycle)
+        *Member->Cycle = Next;
+}
+
+ProgramGraph::Reach ProgramGraph::reachOf(unsigned From, ArrayRef<unsigned> Nodes) const {
+  Reach Found;
+  llvm::SetVector<unsigned> Reached(Nodes.begin(), Nodes.end());
+  for (size_t I = 0; I < Reached.size(); ++I) {
+    const GraphNode &Node = (*this)[{From, Reached[I]}];
+    Reached.insert(Node.Callees.begin(), Node.Callees.end());
+    Found.TouchesHandles |= Node.TouchesHandles;
+    for (const std::string &Symbol : Node.Imports)
+      if (!definitions(From, Symbol).empty())
+        Found.Imports.emplace_back(Symbol);
+  }
+  llvm::sort(Found.Imports);
+  Found.Imports.erase(llvm::unique(Found.Imports), Found.Imports.end());
+  return Found;
+}
+
+} // namespace rask

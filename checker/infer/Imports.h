@@ -1,0 +1,35 @@
+// The boundary of a unit: the names that functions have outside it, and summaries that cross it.
+#pragma once
+
+#include "calls/Contract.h"
+#include "summary/Linkage.h"
+
+#include "clang/AST/Mangle.h"
+
+namespace rask {
+
+class Imports {
+public:
+  /// `Given` outranks the summaries that model files have recorded. It may be null.
+  Imports(Contract &Rules, const ImportedSummaries *Given) : Rules(Rules), Given(Given) {}
+
+  std::string symbolOf(const clang::FunctionDecl *Function);
+  /// Whether other units go by this definition, since they do not have one of their own.
+  static bool isExported(const clang::FunctionDecl *Definition);
+
+  /// The summary of a function that another unit defines.
+  std::optional<Summary> find(const clang::FunctionDecl *Function);
+  ExportedSummary publish(const clang::FunctionDecl *Definition, const Summary *Inferred);
+
+private:
+  /// Added to the name of a variable that only this unit can see.
+  std::string unitSuffix() const;
+  std::string positionOf(uint32_t RawLocation) const;
+
+  Contract &Rules;
+  const ImportedSummaries *Given;
+  std::optional<clang::ASTNameGenerator> Mangler;
+  llvm::DenseMap<const clang::Decl *, std::string> Symbols;
+};
+
+} // namespace rask

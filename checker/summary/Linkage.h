@@ -1,0 +1,54 @@
+// What the units of one program tell each other, as plain data.
+//
+// A function is known across units by its symbol: its mangled name and its number of parameters,
+// such as `open_log/1`. Its summary travels as the JSON text of one entry of a model's `summaries`.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace rask {
+
+/// A function of a unit's call graph. It does not depend on what other units do.
+struct GraphNode {
+  /// Empty unless another unit can call it.
+  std::string Symbol;
+  /// The functions that it names: those of this unit by index, and the others by symbol.
+  std::vector<unsigned> Callees;
+  std::vector<std::string> Imports;
+  bool TouchesGradual = false, TouchesHandles = false;
+};
+
+/// Two texts that stand in for a summary: nothing is known, or anything may happen to the operands.
+inline constexpr const char *NoSummary = "null", *AnySummary = "true";
+
+/// The summaries of each symbol's definitions. There are several if it is not clear which is meant.
+using ImportedSummaries = std::map<std::string, std::vector<std::string>>;
+
+/// Asks a unit for the summaries of some of its functions.
+struct InferenceRequest {
+  ImportedSummaries Imports;
+  std::vector<std::string> Symbols;
+};
+
+struct ExportedSummary {
+  std::string Symbol, Text;
+  /// A digest of what it says, which does not change when the function only moves.
+  std::string Meaning;
+  bool TouchesHandles = false;
+  /// A digest of the imports that it was inferred from. The host fills it in.
+  std::string Basis = {};
+};
+
+/// A unit's share of the work on a whole program.
+struct ProgramTask {
+  /// Asks for the call graph, and for the summaries that depend on no other unit.
+  bool IsFirst = true;
+  /// Asks for findings, which go by `Imports`.
+  bool Checks = true;
+  ImportedSummaries Imports = {};
+  std::vector<InferenceRequest> Requests = {};
+};
+
+} // namespace rask
