@@ -55,6 +55,8 @@ void line_at_end(FILE *in) { char *line = NULL; size_t size; if (getdelim(&line,
 void line_freed(FILE *in) { char *line = NULL; size_t size; getline(&line, &size, in); free(line); getline(&line, &size, in); } // expect: use-after-consume
 void line_for_caller(FILE *in, char **line, size_t *size) { getline(line, size, in); }
 void line_in_own_buffer(FILE *in) { size_t size = 8; char *line = malloc(size); getline(&line, &size, in); free(line); }
+void streamed(void) { char *p; size_t size; FILE *out = open_memstream(&p, &size); if (!out) return; fclose(out); free(p); }
+void streamed_lost(void) { char *p; size_t size; FILE *out = open_memstream(&p, &size); if (out) fclose(out); } // expect: leak
 void resolved(void) { char room[4096]; realpath("a", room); getcwd(room, sizeof room); free(realpath("a", NULL)); }
 void resolved_lost(void) { char *p = realpath("a", NULL); if (p) puts(p); } // expect: leak
 void directory_lost(void) { char *p = getcwd(NULL, 0); if (p) puts(p); } // expect: leak

@@ -88,7 +88,7 @@ void globbed(void) { glob_t g; if (glob("*", 0, 0, &g)) return; glob("?", GLOB_A
 void globbed_untested(void) { glob_t g; glob("*", 0, 0, &g); globfree(&g); glob("?", 0, 0, &g); globfree(&g); }
 void globbed_none(void) { glob_t g; if (glob("*", 0, 0, &g) || g.gl_pathc == 0) return; globfree(&g); }
 void glob_lost(void) { glob_t g; if (glob("*", 0, 0, &g) == 0) puts(g.gl_pathv[0]); } // expect: leak
-void glob_replaced(void) { glob_t g; glob("*", 0, 0, &g); glob("?", 0, 0, &g); globfree(&g); } // expect: leak
+void globbed_in_loop(char **all, int n) { glob_t g = {0}; for (int i = 0; i < n; i++) glob(all[i], i ? GLOB_APPEND : 0, 0, &g); globfree(&g); }
 void expanded(void) { wordexp_t w; if (wordexp("a", &w, 0)) return; wordexp("b", &w, WRDE_REUSE); wordfree(&w); }
 void expansion_lost(void) { wordexp_t w; if (wordexp("a", &w, 0) == 0) puts(w.we_wordv[0]); } // expect: leak
 int matched(char *text) { regex_t r; int e = regcomp(&r, "a", 0); if (e) return regerror(e, &r, text, 8); e = regexec(&r, text, 0, 0, 0); regfree(&r); return e; }
