@@ -19,10 +19,6 @@
 #define RASK_DETAIL_CALL_MARK(text)
 #endif
 
-/* The checker skips a unit in which the word `rask` never occurs outside a string. This is it. */
-#ifdef rask
-#endif
-
 #define RASK_LINEAR RASK_DETAIL_TYPE_MARK("rask::linear")
 #define RASK_LINEAR_HINT(hint) RASK_DETAIL_TYPE_MARK("rask::linear=" hint)
 #define RASK_AFFINE RASK_DETAIL_TYPE_MARK("rask::affine")
