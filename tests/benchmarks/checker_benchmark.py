@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import cost
 import workloads
-from workloads import Unit
+from workloads import Generated, Unit
 
 
 class Row(NamedTuple):
@@ -118,26 +118,28 @@ class Benchmark:
         yield Row("peak memory of `rask-check` / `-fsyntax-only`, worst unit", ours, theirs,
                   "MiB", 1.1)
 
-    def engine_share(self, body: str, measure: Callable[[list[str]], int]) -> int:
-        """The cost of checking a function, less that of the same with an unmarked type."""
+    def engine_share(self, work: Generated, measure: Callable[[list[str]], int]) -> int:
+        """The cost of checking some code, less that of the same with an unmarked type."""
         source = self.scratch / "generated.cpp"
         costs = []
         for marked in (True, False):
-            source.write_text(workloads.function(body, marked))
-            command = [self.check, str(source), "--"]
-            if "no findings" not in (output := cost.run(command).output):
-                raise SystemExit(f"a generated function was not proved correct:\n{output[:2000]}")
+            source.write_text(workloads.with_declarations(work.code, marked))
+            command = [self.check, "--timeout=0", *work.options, str(source), "--"]
+            output, expected = cost.run(command).output, work.findings if marked else 0
+            if output.count(": warning: ") != expected or "[rask-incomplete]" in output:
+                raise SystemExit(f"generated code should have {expected} findings, and be checked "
+                                 f"in full:\n{output[:2000]}")
             costs.append(measure(command))
         return costs[0] - costs[1]
 
     def scaling(self) -> Iterator[Row]:
         size = self.options.size
         for generate in workloads.GENERATORS:
-            what = f"the engine on {10 * size:,} / {size:,} {generate.__name__}"
-            bodies = generate(10 * size), generate(size)
-            large, small = (self.engine_share(body, cost.instructions) for body in bodies)
+            what = f"the engine on {10 * size:,} / {size:,} {generate.__name__.replace('_', ' ')}"
+            works = generate(10 * size), generate(size)
+            large, small = (self.engine_share(work, cost.instructions) for work in works)
             yield Row(what, large / 1e6, small / 1e6, "M instructions", 12)
-            large, small = (self.engine_share(body, cost.touched_kibibytes) for body in bodies)
+            large, small = (self.engine_share(work, cost.touched_kibibytes) for work in works)
             yield Row(what, large / 1024, small / 1024, "MiB touched", 12)
 
 
@@ -154,7 +156,7 @@ def main() -> None:
         ("--units", 8, "from each body of code"),
         ("--slow-units", 2, "the same, for the plugin rows"),
         ("--rounds", 2, "of each timing"),
-        ("--size", 500, "of the smaller generated functions"),
+        ("--size", 500, "of the smaller generated workloads"),
     ):
         parser.add_argument(name, type=int, default=default, help=f"{meaning} (default: {default})")
     options = parser.parse_args()

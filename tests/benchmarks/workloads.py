@@ -62,25 +62,65 @@ def install(units: list[Unit], folder: Path, models: list[str]) -> list[Unit]:
     return copies
 
 
-def statements(size: int) -> str:
-    return "File file;\n" + "file.use();\n" * size + "file.close();\n"
+class Generated(NamedTuple):
+    """Code that uses the type `File`, and how to check it."""
+
+    code: str
+    findings: int = 0
+    options: tuple[str, ...] = ()
 
 
-def values(size: int) -> str:
+def function(body: str, findings: int = 0) -> Generated:
+    return Generated(f"void generated() {{\n{body}}}\n", findings)
+
+
+def statements(size: int) -> Generated:
+    return function("File file;\n" + "file.use();\n" * size + "file.close();\n")
+
+
+def values(size: int) -> Generated:
     """All of them are live at once."""
-    return ("".join(f"File file{index};\n" for index in range(size))
-            + "".join(f"file{index}.close();\n" for index in range(size)))
+    return function("".join(f"File file{index};\n" for index in range(size))
+                    + "".join(f"file{index}.close();\n" for index in range(size)))
 
 
-def branches(size: int) -> str:
+def branches(size: int) -> Generated:
     steps = ("if (choose()) file.use();\n", "if (choose()) { file.close(); return; }\n")
-    return "File file;\n" + "".join(steps[index % 2] for index in range(size)) + "file.close();\n"
+    return function("File file;\n" + "".join(steps[index % 2] for index in range(size))
+                    + "file.close();\n")
 
 
-GENERATORS: list[Callable[[int], str]] = [statements, values, branches]
+def leaking_exits(size: int) -> Generated:
+    """Each is a finding with a path of its own."""
+    return function("File file;\n" + "if (choose()) return;\n" * size + "file.close();\n", size)
 
 
-def function(body: str, marked: bool) -> str:
+def relay(size: int, last: str) -> Generated:
+    """Functions that each hand the file to the next, so that only inference shows who closes it."""
+    return Generated(
+        "".join(f"static void step{index}(File &);\n" for index in range(size))
+        + "void right() { File file; step0(file); }\n"
+        + "void wrong() { File file; step0(file); file.close(); }\n"
+        + "".join(f"static void step{index}(File &file) {{ step{index + 1}(file); }}\n"
+                  for index in range(size - 1))
+        + f"static void step{size - 1}(File &file) {{ {last} }}\n",
+        findings=1, options=("--discipline=gradual",))
+
+
+def functions_in_a_chain(size: int) -> Generated:
+    return relay(size, "file.close();")
+
+
+def functions_in_a_cycle(size: int) -> Generated:
+    return relay(size, "if (choose()) step0(file); else file.close();")
+
+
+GENERATORS: list[Callable[[int], Generated]] = [
+    statements, values, branches, leaking_exits, functions_in_a_chain, functions_in_a_cycle,
+]
+
+
+def with_declarations(code: str, marked: bool) -> str:
     linear, consumes = ("[[rask::linear]]", "[[rask::consumes]]") if marked else ("", "")
     return (f"struct {linear} File {{ File(); void use(); {consumes} void close(); }};\n"
-            f"bool choose();\nvoid generated() {{\n{body}}}\n")
+            f"bool choose();\n{code}")
