@@ -79,7 +79,7 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
 void Defaults::describeObject() {
   const AccessPath This;
   // A mark says all that happens to a linear object.
-  if (!Method || Method->isStatic() || (Site.Object->Value && Site.Object->As > Role::Modify))
+  if (!Method || Method->isStatic() || (Site.Object->Value && Site.Object->As > Role::Consume))
     return;
   if (!IsLibrary && !Method->isConst() && Rules.Models.models().definesMemory() &&
       !Site.Object->Value)

@@ -54,7 +54,7 @@ constexpr Mask Returned = bit(5);
 /// Consumed, and a later misuse has been reported.
 constexpr Mask Misused = bit(6);
 /// No longer followed, because a finding about it has been reported.
-constexpr Mask Excused = bit(7);
+constexpr Mask Silenced = bit(7);
 /// Taken over by another value, as a descriptor is by `fdopen`: usable, but not to be consumed.
 constexpr Mask Adopted = bit(8);
 /// A borrowed value has gone to an unseen function, which may have kept it.

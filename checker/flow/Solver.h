@@ -3,6 +3,7 @@
 
 #include "flow/Order.h"
 #include "flow/State.h"
+#include <map>
 
 #include <optional>
 
@@ -68,6 +69,10 @@ private:
   StateSpace Space;
   /// Nothing where no run arrives.
   std::vector<std::optional<State>> In, Out;
+  /// The start of a block, the cell that holds a value there, and what must hold.
+  using Point = std::tuple<BlockId, CellId, Constraints>;
+  /// How a value got to some points that explain() has passed.
+  std::map<Point, Witness> Histories;
 };
 
 } // namespace rask::flow

@@ -30,8 +30,9 @@ static CellId holderBefore(const Instr &I, CellId Value) {
   return I.Cell == Value && I.writes() ? I.Source : Value;
 }
 
+/// `Earlier` is what happened before the last block of the path.
 static Witness narrate(const Function &F, const Order &Blocks, llvm::ArrayRef<Visit> Path,
-                       CellId Value) {
+                       CellId Value, const Witness &Earlier) {
   Witness Story;
   unsigned Iterations = 0;
   for (size_t Index = 0; Index < Path.size() && Value != None; ++Index) {
@@ -44,8 +45,21 @@ static Witness narrate(const Function &F, const Order &Blocks, llvm::ArrayRef<Vi
       Value = holderBefore(I, Value);
     }
   }
+  for (Witness::Step Step : llvm::reverse(Earlier.Steps))
+    Story.Steps.push_back({Step.What, Step.OnValue, Step.IterationsBefore + Iterations});
   std::reverse(Story.Steps.begin(), Story.Steps.end());
   return Story;
+}
+
+/// A long path is remembered at every so many blocks, and with only so many steps beside those on
+/// its value. Then a thousand faults do not each walk back to the birth.
+constexpr size_t Stride = 64;
+
+static void shorten(Witness &Story) {
+  size_t Aside =
+      llvm::count_if(Story.Steps, [](const Witness::Step &Step) { return !Step.OnValue; });
+  llvm::erase_if(Story.Steps,
+                 [&](const Witness::Step &Step) { return !Step.OnValue && Aside-- > Stride; });
 }
 
 std::optional<Witness> Solver::explain(Fault Where) {
@@ -58,7 +72,8 @@ std::optional<Witness> Solver::explain(Fault Where) {
     return std::nullopt;
 
   std::vector<Visit> Path;
-  std::set<std::tuple<BlockId, CellId, Constraints>> Seen;
+  std::set<Point> Seen;
+  Witness Earlier;
   auto Enter = [&](Visit V) {
     if (!undoBlock(V.Block, V.Length, V.Wanted))
       return;
@@ -73,6 +88,11 @@ std::optional<Witness> Solver::explain(Fault Where) {
     Visit &Last = Path.back();
     if (Last.Block == 0 || Last.Value == None || Budget == 0)
       break;
+    if (auto Known = Histories.find({Last.Block, Last.Value, Last.Wanted});
+        Known != Histories.end()) {
+      Earlier = Known->second;
+      break;
+    }
     llvm::ArrayRef<BlockId> Before = Blocks.predecessors(Last.Block);
     if (Last.NextPredecessor == Before.size()) {
       Path.pop_back();
@@ -82,7 +102,17 @@ std::optional<Witness> Solver::explain(Fault Where) {
     if (Out[Previous] && Space.satisfiable(*Out[Previous], Last.Wanted))
       Enter({Previous, F.Blocks[Previous].Instrs.size(), Last.Wanted, Last.Value});
   }
-  Witness Story = narrate(F, Blocks, Path, Check.Cell);
+  while (Path.size() > Stride + 1) {
+    size_t First = Path.size() - Stride - 1;
+    Visit Start = Path[First];
+    Path[First].Length = 0;
+    Earlier = narrate(F, Blocks, llvm::ArrayRef(Path).drop_front(First), Start.Value, Earlier);
+    shorten(Earlier);
+    Histories.try_emplace({Start.Block, Start.Value, Start.Wanted}, Earlier);
+    Path.resize(First);
+    Path.push_back(std::move(Start));
+  }
+  Witness Story = narrate(F, Blocks, Path, Check.Cell, Earlier);
   Story.Confirmed = Checked == Verdict::Happens;
   return Story;
 }

@@ -125,6 +125,16 @@ static Case merge(const Case &A, const Case &B, bool &IsExact) {
     if (Joined)
       Both.Writes.emplace(Path, *Joined);
   }
+  // A flag beside a handle may be all that says whether it was acquired.
+  auto IsBlurred = [&](const auto &Entry) {
+    return Entry.first != AccessPath::result() && Entry.second.Is == Write::Kind::Number &&
+           lookUp(A.Writes, Entry.first) != lookUp(B.Writes, Entry.first);
+  };
+  if (llvm::any_of(Both.Writes, IsBlurred))
+    for (auto &[Path, Written] : Both.Writes)
+      if (Written.Is == Write::Kind::MaybeAcquired && Path != AccessPath::result() &&
+          lookUp(A.Writes, Path) != lookUp(B.Writes, Path))
+        Written = {Write::Kind::Unknown};
   return Both;
 }
 

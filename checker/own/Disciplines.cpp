@@ -66,7 +66,7 @@ void Ownership::reject(const Ref &R, const Site &Fault) {
     return expose(R, Fault.Loc);
   }
   Code.report(Fault);
-  excuse(R);
+  silence(R);
 }
 
 void Ownership::copy(Place *To, const Ref &From, const Site &Fault) {
@@ -76,7 +76,7 @@ void Ownership::copy(Place *To, const Ref &From, const Site &Fault) {
       if (To)
         T.Where &&sameStructure(*To->Is, *T.Where->Is)
             ? copyState(*To, *T.Where, Code.site({Site::Kind::Moved, Fault.Loc, T.Where}))
-            : bear(*To, Birth::Unowned, Fault.Loc);
+            : initialize(*To, InitialState::Unowned, Fault.Loc);
       look(T.Where);
     });
   use(From, Fault.Loc);
@@ -86,7 +86,7 @@ void Ownership::copy(Place *To, const Ref &From, const Site &Fault) {
   else if (From)
     reject(From, Fault);
   if (To)
-    bear(*To, To->Is->Gradual ? Birth::Unowned : Birth::Excused, Fault.Loc);
+    initialize(*To, To->Is->Gradual ? InitialState::Unowned : InitialState::Silenced, Fault.Loc);
 }
 
 void Ownership::swapWithUnknown(const Ref &R, Loc At) {
@@ -98,7 +98,7 @@ void Ownership::swapWithUnknown(const Ref &R, Loc At) {
   Code.either(
       [&] {
         Code.assume(P->State, Empty);
-        bear(*P, Birth::Unknown, At);
+        initialize(*P, InitialState::Unknown, At);
       },
       [&] {
         Code.assume(P->State, ~Empty);
@@ -108,7 +108,7 @@ void Ownership::swapWithUnknown(const Ref &R, Loc At) {
 
 void Ownership::becomeAnother(Place &P, Loc At) {
   checkRefilled(P, At);
-  bear(P, Birth::Borrowed, At);
+  initialize(P, InitialState::Borrowed, At);
 }
 
 void Ownership::takeOut(Place &To, const Place &From, Loc At) {

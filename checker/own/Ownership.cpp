@@ -90,7 +90,7 @@ void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> A
       SiteId Unknown = Code.site({Site::Kind::Incomplete, At, T.Where, "this change to it"});
       T.Where->walk([&](Place &Part) {
         if (Part.State != None)
-          Code.check(Part.State, ~Excused, Excused, Unknown);
+          Code.check(Part.State, ~Silenced, Silenced, Unknown);
       });
     } else if (T.Where) {
       Act(*T.Where);
@@ -98,15 +98,15 @@ void Ownership::change(const Ref &R, Loc At, llvm::function_ref<void(Place &)> A
   });
 }
 
-void Ownership::valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
+void Ownership::initialValues(Place &P, InitialState How, bool MayBeEmpty,
                               llvm::function_ref<void(CellId, Mask)> Give) {
-  if (How == Birth::Borrowed)
-    How = P.Is->Gradual ? Birth::Unowned : Birth::Unknown;
+  if (How == InitialState::Borrowed)
+    How = P.Is->Gradual ? InitialState::Unowned : InitialState::Unknown;
   // Nothing says whether a plain class was given anything to own.
-  if (P.Is->IsHolder && How <= Birth::Unknown)
-    How = Birth::Unowned;
+  if (P.Is->IsHolder && How <= InitialState::Unknown)
+    How = InitialState::Unowned;
   MayBeEmpty |= P.Is->MayBeEmpty;
-  const Mask States[] = {Live, MayBeEmpty ? Live | Empty : Live, Empty, Unowned, Excused};
+  const Mask States[] = {Live, MayBeEmpty ? Live | Empty : Live, Empty, Unowned, Silenced};
   if (P.State != None)
     Give(P.State, States[size_t(How)]);
   // Every case of a choice starts out live. Testing the choice rules the others out.
@@ -118,24 +118,24 @@ void Ownership::valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
     bool IsField = !Part->isBase();
     // A case that a model names, such as the error of an `Expected`, is never an empty value.
     bool IsFull = P.Is->Parts[Part->Index].Type.isNull() && P.Is->Is == Kind::Choice;
-    Birth Inner = How;
-    if (IsField && (How == Birth::Live || How == Birth::Unknown))
-      Inner = IsFull ? Birth::Live : Birth::Unknown;
-    valuesAtBirth(*Part, Inner, !IsField && MayBeEmpty, Give);
+    InitialState Inner = How;
+    if (IsField && (How == InitialState::Live || How == InitialState::Unknown))
+      Inner = IsFull ? InitialState::Live : InitialState::Unknown;
+    initialValues(*Part, Inner, !IsField && MayBeEmpty, Give);
   }
 }
 
-void Ownership::bear(Place &P, Birth How, Loc At) {
+void Ownership::initialize(Place &P, InitialState How, Loc At) {
   SiteId Born = step({Site::Kind::Born, At, &P});
-  valuesAtBirth(P, How, false, [&](CellId Id, Mask Values) { Code.set(Id, Values, Born); });
+  initialValues(P, How, false, [&](CellId Id, Mask Values) { Code.set(Id, Values, Born); });
   P.walk([&](Place &Part) {
     if (Part.Number != None)
       Code.set(Part.Number, Range());
   });
 }
 
-void Ownership::bearOnEntry(Place &P, Birth How) {
-  valuesAtBirth(P, How, false,
+void Ownership::initializeOnEntry(Place &P, InitialState How) {
+  initialValues(P, How, false,
                 [&](CellId Id, Mask Values) { Code.output().IR.Cells[Id].Initial = Values; });
 }
 
@@ -165,7 +165,7 @@ void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields)
     if (const Place *Wrapper = choiceAround(Part); Wrapper && Wrapper == choiceAround(P))
       Code.check(Part.State, Removed, Absent, Misuse);
     if (Guard)
-      Code.check(Part.State, Returned, Excused, Aliased);
+      Code.check(Part.State, Returned, Silenced, Aliased);
   });
 }
 
@@ -192,7 +192,7 @@ void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
   if (P.Case != None)
     Code.set(P.Case, allCases(P));
   if (IsChoice || (P.Is->MayBeEmpty && !KeepOwnState)) {
-    valuesAtBirth(P, Birth::Unknown, false, [&](CellId Id, Mask Values) {
+    initialValues(P, InitialState::Unknown, false, [&](CellId Id, Mask Values) {
       if (Code.output().Owners[Id]->State == Id)
         Code.map(Id, Live | Empty | Absent | Removed, Values, Born);
       else
@@ -274,16 +274,16 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
     if (!T.Where || T.Vague || !sameStructure(*To.Is, *T.Where->Is)) {
       Ref Source(T.Where);
       consume(T.Vague ? Source.vague() : Source, At);
-      bear(To,
-           To.Is->IsMustUse || (T.Vague && To.Is->Gradual) ? Birth::Unowned
-           : T.Vague                                       ? Birth::Excused
-                                                           : Birth::Unknown,
-           At);
+      initialize(To,
+                 To.Is->IsMustUse || (T.Vague && To.Is->Gradual) ? InitialState::Unowned
+                 : T.Vague                                       ? InitialState::Silenced
+                                                                 : InitialState::Unknown,
+                 At);
     } else if (To.Is->IsMustUse && !T.Where->isTemporary()) {
       copy(&To, T.Where, {Site::Kind::Copy, At});
     } else if (To.Is->IsHolder && !T.Where->isTemporary()) {
       expose(T.Where, At);
-      bear(To, Birth::Unowned, At);
+      initialize(To, InitialState::Unowned, At);
     } else if (T.Where->isTemporary()) {
       copyState(To, *T.Where);
       vacate(*T.Where);
@@ -291,7 +291,7 @@ void Ownership::move(Place &To, const Ref &From, Loc At) {
       separateCases(*T.Where);
       checkUsable(*T.Where, Site::Kind::Reconsume, At, true);
       copyState(To, *T.Where, Code.site({Site::Kind::Moved, At, T.Where}));
-      mapStates(To, Misused, Excused);
+      mapStates(To, Misused, Silenced);
       takeOut(To, *T.Where, At);
       markConsumed(*T.Where, At, "moved");
     }
@@ -362,18 +362,18 @@ void Ownership::look(const Ref &R) {
     });
 }
 
-/// The place with the fallback: `P` itself, or a base of it.
+/// The place with the fallback: `P` itself, or the base that it has it from.
 static Place *fallbackIn(Place &P) {
-  if (P.Is->HasFallback)
-    return &P;
   for (Place *Part : P.Parts)
     if (Place *Found = Part && Part->isBase() ? fallbackIn(*Part) : nullptr)
       return Found;
-  return nullptr;
+  return P.Is->HasFallback ? &P : nullptr;
 }
 
+bool Ownership::hasFallback(const Ref &R) { return R && fallbackIn(R.any()->mostDerived()); }
+
 void Ownership::noteChange(const Ref &R, Loc At) {
-  if (R && fallbackIn(R.any()->mostDerived()))
+  if (hasFallback(R))
     select(R, [&](const Ref::Target &T) {
       if (Place *Changed = T.Where && !T.Vague ? fallbackIn(T.Where->mostDerived()) : nullptr)
         Code.check(Changed->State, Live, Live, Code.site({Site::Kind::Change, At, Changed}));
@@ -393,7 +393,7 @@ void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
                              nullptr, nullptr, How});
     P.walk([&](Place &Part) {
       if (Part.Is->Owed)
-        Code.check(Part.State, Live, Excused, Lost);
+        Code.check(Part.State, Live, Silenced, Lost);
     });
   }
 }
@@ -409,7 +409,7 @@ void Ownership::checkRefilled(Place &P, Loc At) {
   SiteId Missing = Code.site({Site::Kind::NotRefilled, At, &P});
   P.walk([&](Place &Part) {
     if (Part.State != None && !Part.Is->Gradual && !(P.IsMoveSource && isEmptyAfterMove(Part)))
-      Code.check(Part.State, Consumed | Misused, Excused, Missing);
+      Code.check(Part.State, Consumed | Misused, Silenced, Missing);
   });
 }
 
@@ -419,10 +419,10 @@ void Ownership::refilled(Place &P) {
       Code.map(Whole->State, Consumed, Live);
 }
 
-void Ownership::excuse(const Ref &R) {
+void Ownership::silence(const Ref &R) {
   select(R, [&](const Ref::Target &T) {
     if (T.Where)
-      mapStates(*T.Where, flow::AnyValue, Excused);
+      mapStates(*T.Where, flow::AnyValue, Silenced);
   });
 }
 
@@ -440,9 +440,9 @@ void Ownership::assumeLive(const Ref &R, bool IsLive) {
     CellId State = liveness(*T.Where).State;
     if (Guard) {
       SiteId Aliased = Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, T.Where});
-      Code.check(State, Returned, Excused, Aliased);
+      Code.check(State, Returned, Silenced, Aliased);
     }
-    Code.assume(State, IsLive ? consumable(*T.Where) | Excused | Absent : ~Live);
+    Code.assume(State, IsLive ? consumable(*T.Where) | Silenced | Absent : ~Live);
     if (!IsLive)
       mapStates(T.Where->mostDerived(), T.Where->Is->Gradual ? Live | Unowned : Live, Empty);
   });

@@ -13,14 +13,14 @@
 
 namespace rask {
 
-enum class Birth {
+enum class InitialState {
   /// From a constructor.
   Live,
   /// From elsewhere: live, or empty if the type allows.
   Unknown,
   Empty,
   Unowned,
-  Excused,
+  Silenced,
   /// What belongs to someone else: Unknown, or under the gradual discipline Unowned.
   Borrowed,
 };
@@ -42,9 +42,9 @@ public:
   /// Emits `Act` for each target of `R`, under the assumption that it is the one.
   void select(const Ref &R, llvm::function_ref<void(const Ref::Target &)> Act);
 
-  void bear(Place &P, Birth How, Loc At);
+  void initialize(Place &P, InitialState How, Loc At);
   /// Makes a place hold its value from the start of the function.
-  void bearOnEntry(Place &P, Birth How);
+  void initializeOnEntry(Place &P, InitialState How);
 
   void use(const Ref &R, Loc At);
   /// A use of the object itself that leaves its fields alone.
@@ -53,6 +53,8 @@ public:
   void modify(const Ref &R, Loc At, bool ByMember);
   /// A value that must be used is looked at. Any other is left alone.
   void look(const Ref &R);
+  /// Whether its destructor, or that of a base, is a safe way out.
+  static bool hasFallback(const Ref &R);
   /// Work is done on a value, which is in vain if it has a fallback and is never consumed.
   void noteChange(const Ref &R, Loc At);
   void consume(const Ref &R, Loc At);
@@ -105,7 +107,7 @@ public:
   void becomeAnother(Place &P, Loc At);
 
   /// Stops following a value about which something has been reported.
-  void excuse(const Ref &R);
+  void silence(const Ref &R);
   void mapStates(Place &P, Mask From, Mask To);
 
   void assumeLive(const Ref &R, bool Live);
@@ -128,7 +130,7 @@ private:
   /// `To` has been given the value of `From`. If that was borrowed, it is the function's own now.
   void takeOut(Place &To, const Place &From, Loc At);
   void createParts(Place &P);
-  void valuesAtBirth(Place &P, Birth How, bool MayBeEmpty,
+  void initialValues(Place &P, InitialState How, bool MayBeEmpty,
                      llvm::function_ref<void(CellId, Mask)> Give);
   void checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields);
   void markConsumed(Place &P, Loc At, llvm::StringRef Verb);

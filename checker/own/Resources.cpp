@@ -247,7 +247,7 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
     if (Lost.How == Loss::ScopeEnd && Current->Does == Kind::Release)
       Lost.How = Loss::Destroy;
     Lost.Whole = wholeArraySite(Lost, Slot);
-    Code.check(Cells.stateOf(Root), Live, Excused, Code.site(Lost));
+    Code.check(Cells.stateOf(Root), Live, Silenced, Code.site(Lost));
   } else {
     Code.assume(Cells.stateOf(Root), Live);
     checkLost(

@@ -61,7 +61,11 @@ void Tracking::surveyOperations() {
       if (Releases && Held == Root && Memory[Root].From >= Origin::Entry) {
         Does.Release = Does.Release ? Does.Release : Op;
         Does.ReleasesDiffer |= Does.Release->Family != Op->Family;
-        Does.IsReported |= !Op->Family || Op->Family->Owed;
+        // A loop that frees the caller's memory walks a list or a tree, whose nodes are not told
+        // apart.
+        bool FreesNodes = IsInLoop && Op->Family && Op->Family->Model &&
+                          Op->Family->Model->IsMemory && Memory[Root].From == Origin::Entry;
+        Does.IsReported |= !Op->Family || (Op->Family->Owed && !FreesNodes);
       } else if (Releases || StoresOutOfSight || Op->Does == Kind::Escape ||
                  Op->Does == Kind::Lend) {
         Escape(Root);

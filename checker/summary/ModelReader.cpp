@@ -53,7 +53,7 @@ public:
     if (!isObject(At, {"name", "symbol", "lists_exceptions", "effects", "outcomes", "at"}) ||
         !require(At, "symbol"))
       return Does;
-    Does.IsInferred = true;
+    Does.IsInferred = IsInferred = true;
     Does.ListsExceptions = flag(At / "lists_exceptions");
     readBehaviour(At, Does);
     // A body speaks only of plain fields, however their names read.
@@ -228,7 +228,15 @@ private:
       fail(At, llvm::toString(std::move(Failure)));
     if (!Action.Handle.empty() && !Models.handle(Action.Handle))
       fail(At, "no model defines a handle named '" + Action.Handle + "'");
-
+    // A part of that name comes before what a pointer points to.
+    auto IsTarget = [](const TypeModel::Part &Part) { return Part.Name == "target"; };
+    if (llvm::StringRef(Text).contains(".target") && !IsInferred && IsUsers &&
+        llvm::any_of(Models.TypeStorage,
+                     [&](const TypeModel &Type) { return llvm::any_of(Type.Parts, IsTarget); }))
+      for (AccessPath &Path : Action.Operands)
+        for (AccessPath::Step &Step : Path.Steps)
+          if (Step.By == AccessPath::Step::Kind::Target)
+            Step = {AccessPath::Step::Kind::Name, "target"};
     return Action;
   }
 
@@ -313,6 +321,8 @@ private:
   ModelSet &Models;
   const JsonFile &File;
   bool IsUsers, OnlyExternC = false;
+  /// Recorded summaries are being read. They come last.
+  bool IsInferred = false;
   std::vector<std::pair<Pointer, std::string>> HeldTypes;
   std::string Problem;
 };

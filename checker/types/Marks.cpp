@@ -16,8 +16,8 @@ SmallVector<WrittenMark, 2> writtenMarks(const Decl *D) {
     else if (const auto *Carrier = dyn_cast<SuppressAttr>(A);
              Carrier && Carrier->diagnosticIdentifiers_size() == 1)
       Text = *Carrier->diagnosticIdentifiers_begin();
-    else if (const auto *InC = dyn_cast<SwiftAttrAttr>(A))
-      Text = InC->getAttribute();
+    else if (const auto *Named = dyn_cast<ExternalSourceSymbolAttr>(A))
+      Text = Named->getLanguage();
     auto [Name, Rest] = Text.split('=');
     for (auto [Index, Info] : llvm::enumerate(AllMarks))
       if (Name == Info.Name)

@@ -1,4 +1,5 @@
 #include "hosts/cli/Fixes.h"
+#include "clang/Tooling/Core/Replacement.h"
 
 #include "support/Failure.h"
 #include "support/Files.h"
@@ -76,15 +77,16 @@ public:
 
 private:
   Texts edited() const {
-    std::multimap<unsigned, Edit> Edits;
+    std::map<std::string, clang::tooling::Replacements> ByFile;
+    // Neither step can fail: accepted fixes do not overlap, and each fits its file.
     for (const Fix &Each : Accepted)
       for (const Edit &Change : Each)
-        Edits.emplace(Change.Offset, Change);
+        llvm::cantFail(ByFile[Change.Begin.File].add(
+            {Change.Begin.File, Change.Offset, Change.Length, Change.Text}));
     Texts Mended;
-    for (const auto &[Offset, Change] : llvm::reverse(Edits)) {
-      auto Entry = Mended.try_emplace(Change.Begin.File, Originals.at(Change.Begin.File)).first;
-      Entry->second.replace(Offset, Change.Length, Change.Text);
-    }
+    for (const auto &[Path, Changes] : ByFile)
+      Mended[Path] =
+          llvm::cantFail(clang::tooling::applyAllReplacements(Originals.at(Path), Changes));
     return Mended;
   }
 

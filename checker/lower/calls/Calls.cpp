@@ -365,12 +365,14 @@ Value CallLowering::resultOf(const Call &C, bool ConsumedOperand) {
   if (Owned) {
     Place &P = Scopes.temporary(*Owned, C.Loc);
     if (C.Source && C.Source == Library.ReportedStore)
-      Own.bear(P, Birth::Excused, C.Loc);
+      Own.initialize(P, InitialState::Silenced, C.Loc);
     else if (Constructor)
-      Exprs.bearConstructed(P, Constructor, C.Loc);
+      Exprs.initializeConstructed(P, Constructor, C.Loc);
     else
-      Own.bear(P, C.Callee && marksOf(C.Callee).has(Mark::Empty) ? Birth::Empty : Birth::Unknown,
-               C.Loc);
+      Own.initialize(P,
+                     C.Callee && marksOf(C.Callee).has(Mark::Empty) ? InitialState::Empty
+                                                                    : InitialState::Unknown,
+                     C.Loc);
     if (Owned->Is == Shape::Kind::Guard)
       Code.set(P.Case, Armed);
     return Value::at(&P, true);

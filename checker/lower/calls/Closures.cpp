@@ -64,7 +64,7 @@ Value ClosureTable::evalLambda(const LambdaExpr *E) {
 
   Value Result;
   if (Object) {
-    Own.bear(*Object, Birth::Live, Object->Loc);
+    Own.initialize(*Object, InitialState::Live, Object->Loc);
     for (const auto &[Part, Given] : Owned)
       Transfers.transfer(*Part, Given);
     Scopes.pushCleanup({Cleanup::Kind::Drop, Object});
@@ -96,7 +96,7 @@ void ClosureTable::bindOwnedCaptures(const CXXRecordDecl *Lambda) {
     if (IsOwned)
       Bodies.enterObject(P, Role::Consume, false);
     else
-      Own.bear(P, Birth::Excused, P.Loc);
+      Own.initialize(P, InitialState::Silenced, P.Loc);
   }
 }
 
@@ -147,7 +147,7 @@ void ClosureTable::borrowClosure(const CXXRecordDecl *Lambda, Loc At) {
       if (ByReference && Changes)
         Own.expose(V.Where, At);
     } else if (!Memory.enabled() && Others.consumesCapture(Lambda, Name)) {
-      Own.excuse(V.Where);
+      Own.silence(V.Where);
     } else {
       Name ? Own.use(V.Where, At) : Own.useWithoutFields(V.Where, At);
       if (Changes)

@@ -46,7 +46,7 @@ Operand SummaryRunner::root(const AccessPath &Path, unsigned Index, bool Makes) 
     Operand Item{Value::at({}, true), elementType(), C.Loc};
     if (const Shape *Is = Makes ? Types.of(Item.Type) : nullptr) {
       Item.V = Value::at(&Scopes.temporary(*Is, C.Loc), true);
-      Own.bear(*Item.V.Where.only(), Birth::Unknown, C.Loc);
+      Own.initialize(*Item.V.Where.only(), InitialState::Unknown, C.Loc);
     }
     return Item;
   }

@@ -195,12 +195,19 @@ void SummaryRunner::trust(const Effect &E) {
   }
 }
 
+bool SummaryRunner::isConsumedByRole(const AccessPath &Path) const {
+  if (Path.From == Root::This)
+    return Does.Object == Role::Consume;
+  return Path.From == Root::Argument && Path.Index < Does.Arguments.size() &&
+         Does.Arguments[Path.Index] == Role::Consume;
+}
+
 void SummaryRunner::expose(const Effect &E) {
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
     Site At = siteOf(Site::Kind::Trust, E, Path);
     At.Declaration = C.Callee;
     Ref Where = placeAt(Path);
-    if (E.Does == Verb::Expose && Where) {
+    if (E.Does == Verb::Expose && Where && !isConsumedByRole(Path)) {
       Own.expose(Where, At.Loc);
       if (Place *Filled = Where.only();
           Filled && Filled->Is->Model && Filled->Is->Model->IsOutParameter)
@@ -223,7 +230,7 @@ void SummaryRunner::settle(const Effect &E) {
     P.root().Released = true;
     E.Does == Verb::Settle
         ? Own.mapStates(P, flow::own::Live | flow::own::Unowned, flow::own::Empty)
-        : Own.bear(P, Birth::Unknown, C.Loc);
+        : Own.initialize(P, InitialState::Unknown, C.Loc);
     Own.refilled(P);
   });
 }
@@ -262,6 +269,9 @@ void SummaryRunner::acquireInSlot(const Effect &E) {
     ResultIsWritten = true;
   else
     write(E, Number::in(New));
+  // The rest of the outcome speaks of the new value.
+  if (Does.IsInferred && !InResult)
+    Loaded[Path] = Number::in(New);
 }
 
 void SummaryRunner::acquire(const Effect &E) {
@@ -279,7 +289,11 @@ void SummaryRunner::acquire(const Effect &E) {
     if (Path.From != Root::Result)
       Own.drop(P, Loss::Overwrite, At);
     auto Give = [&](bool Live) {
-      Own.bear(P, !Live ? Birth::Empty : P.IsPointee ? Birth::Unknown : Birth::Live, At);
+      Own.initialize(P,
+                     !Live         ? InitialState::Empty
+                     : P.IsPointee ? InitialState::Unknown
+                                   : InitialState::Live,
+                     At);
       if (P.IsPointee && Path.From == Root::Result && E.Does == Verb::TryAcquire)
         yield(Live ? Number::nonNull() : Number::constant(0));
       if (Handle && P.Number != None)

@@ -71,6 +71,10 @@ void SummaryRunner::compare(const Effect &E) {
       for (auto [Case, Part] : llvm::enumerate(Is->Model->Parts))
         if (llvm::is_contained(Part.Tags, modelName(Sides[1 - I].Type)))
           return test({{}, Sides[I], Case}, E.Does == Verb::Differ);
+  for (size_t I = 0; I < Sides.size() && Sides.size() == 2; ++I)
+    if (const Shape *Is = Sides[I].V.shape();
+        Is && Is->IsCallback && modelName(Sides[1 - I].Type) == "nullptr_t")
+      return test({Sides[I], std::nullopt}, E.Does == Verb::Equal);
   auto IsScalar = [](const Operand &A) { return !A.Type.isNull() && Facts::isScalar(A.Type); };
   if (Sides.size() == 2 && llvm::all_of(Sides, IsScalar)) {
     const BinaryOperatorKind Operators[] = {BO_EQ, BO_NE, BO_LT, BO_LE};

@@ -176,7 +176,7 @@ void SummaryRunner::repeat(const Effect &E) {
   Code.enter(Head);
   Code.fork(2, [&](size_t Ends) {
     if (Ends && Made)
-      Own.bear(*Made, Birth::Empty, C.Loc);
+      Own.initialize(*Made, InitialState::Empty, C.Loc);
     if (Ends)
       return Code.jump(Done);
     Scopes.inFullExpression([&] { call(E, operands(E.Operands)); });

@@ -40,6 +40,16 @@ bool SummaryRunner::bodyChanges(const AccessPath &Operand) const {
   return Changes;
 }
 
+void SummaryRunner::prepareToAcquire(const Ref &Where, Role As, Loc At) {
+  Own.change(Where, At, [&](Place &P) {
+    Own.checkOwesNothing(P, Loss::Overwrite, At);
+    // An attempt that fails leaves a consumed value so.
+    if (As == Role::TryAcquire && P.Case == None)
+      return Own.mapStates(P, ~flow::own::Consumed, flow::own::Empty);
+    Own.initialize(P, InitialState::Empty, At);
+  });
+}
+
 void SummaryRunner::passObject(Role As) {
   const auto *Method = cast<CXXMethodDecl>(C.Callee);
   Operand Object = *C.Object;
@@ -68,10 +78,7 @@ void SummaryRunner::passObject(Role As) {
     return Transfers.consume(Object);
   case Role::Acquire:
   case Role::TryAcquire:
-    return Own.change(Where, C.Loc, [&](Place &P) {
-      Own.drop(P, Loss::Overwrite, C.Loc);
-      Own.bear(P, Birth::Empty, C.Loc);
-    });
+    return prepareToAcquire(Where, As, C.Loc);
   case Role::Test:
     return;
   default:
@@ -171,10 +178,7 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
     return Transfers.consume(Given);
   case Role::Acquire:
   case Role::TryAcquire:
-    return Own.change(Where, Given.Loc, [&](Place &P) {
-      Own.drop(P, Loss::Overwrite, Given.Loc);
-      Own.bear(P, Birth::Empty, Given.Loc);
-    });
+    return prepareToAcquire(Where, As, Given.Loc);
   case Role::Test:
   case Role::Ignore:
     return;

@@ -38,6 +38,25 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   return Result;
 }
 
+static bool acquires(const Effect &E) {
+  return E.Does == Effect::Verb::Acquire || E.Does == Effect::Verb::TryAcquire;
+}
+
+/// Whether a model's function acquires only for some arguments, as `fcntl` does, and nothing says
+/// that the call passes those.
+bool SummaryRunner::isGuess(const Outcome &One) {
+  auto IsOpen = [&](const Precondition &Need) {
+    return Need.Of.Steps.empty() && !valueAt(Need.Of).isConstant();
+  };
+  auto NeverAcquires = [&](const Outcome &Other) {
+    return llvm::none_of(Does.Outcomes, [&](const Outcome &Like) {
+      return Like.Needs == Other.Needs && llvm::any_of(Like.Effects, acquires);
+    });
+  };
+  return !Does.IsInferred && llvm::any_of(One.Needs, IsOpen) &&
+         llvm::any_of(Does.Outcomes, NeverAcquires);
+}
+
 void SummaryRunner::run(const Outcome &One) {
   ResultIsWritten &= !Does.IsInferred;
   loadOperands(One);
@@ -48,6 +67,10 @@ void SummaryRunner::run(const Outcome &One) {
   if (One.Succeeds)
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
   run(One.Effects);
+  if (isGuess(One))
+    for (const Effect &E : One.Effects)
+      if (acquires(E))
+        trust({Verb::Trust, E.Operands, E.Handle});
   if (One.Way == Outcome::Exit::Throws)
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   if (One.Way != Outcome::Exit::Returns)
@@ -111,7 +134,7 @@ void SummaryRunner::prepareResult() {
   if (Is) {
     Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
     Made->IsPointee = Result.IsAddress;
-    IsFilled ? Own.bear(*Made, Birth::Unowned, C.Loc) : Own.vacate(*Made);
+    IsFilled ? Own.initialize(*Made, InitialState::Unowned, C.Loc) : Own.vacate(*Made);
   }
   bool IsScalar = Facts::isScalar(C.Result),
        IsChance = Memory.enabled() && dependsOnChance(C, Rules);
@@ -119,7 +142,8 @@ void SummaryRunner::prepareResult() {
       (!Is && Does.Outcomes.size() > 1 && !C.Result->isVoidType())) {
     Result.Num = Number::in(Made && Made->Number != None ? Made->Number : Known.cellFor(C.Result));
     Code.set(Result.Num.Cell, Range());
-    if (IsChance || (Does.IsInferred && MentionsResult))
+    // What the outcomes of a body depend on is tested here too, if it is not chance.
+    if (IsChance || (Does.IsInferred && (MentionsResult || Does.Outcomes.size() > 1)))
       Code.output().Chance.insert(Result.Num.Cell);
   }
   if (Storage.isFollowed(C.Result) && !C.Result->isArrayType() &&

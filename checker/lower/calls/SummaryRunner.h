@@ -38,12 +38,16 @@ private:
   void finishResult();
   void yield(Number N);
   void run(const Outcome &One);
+  bool isGuess(const Outcome &One);
+  /// Whether a mark or the signature has already had the operand consumed.
+  bool isConsumedByRole(const AccessPath &Path) const;
   void run(llvm::ArrayRef<Effect> Effects);
   void run(const Effect &E);
 
   // Operands.cpp: what the signature does to each operand.
   void passOperands();
   void passObject(Role As);
+  void prepareToAcquire(const Ref &Where, Role As, Loc At);
   void passArgument(unsigned Index, Role As);
   void forgetWhatMayChange(unsigned Index);
   /// Whether the callee's body does more to an operand's linear value than use it.

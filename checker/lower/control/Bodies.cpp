@@ -194,7 +194,7 @@ void BodyLowering::leaveBody(Loss How, Loc At, Number Result, CellId Succeeded) 
   Frame &Body = frame();
   Scopes.runCleanups(Body.Depth, How, At);
   for (Place *P : Body.Promised)
-    Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
+    Code.check(P->State, Empty, Silenced, Code.site({Site::Kind::NotAcquired, At, P}));
   if (!Body.Conditional.empty() && Succeeded != None)
     Code.fork(2, [&](size_t Fails) {
       Code.assume(Succeeded, Range::only(!Fails));
@@ -204,7 +204,7 @@ void BodyLowering::leaveBody(Loss How, Loc At, Number Result, CellId Succeeded) 
         else if (Fails)
           Own.checkOwesNothing(*P, Loss::Refused, At);
         else if (mustBeGivenValue(*P))
-          Code.check(P->State, Empty, Excused, Code.site({Site::Kind::NotAcquired, At, P}));
+          Code.check(P->State, Empty, Silenced, Code.site({Site::Kind::NotAcquired, At, P}));
     });
   if (This && Frames.size() == 1 && isa<CXXConstructorDecl>(Body.Function) &&
       marksOf(Body.Function).has(Mark::Empty))

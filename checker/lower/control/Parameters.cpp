@@ -46,7 +46,11 @@ void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
   if (!Owned && Frames.size() > 1)
     Own.checkRefilled(P, P.Loc);
 
-  Own.bear(P, Owned ? Birth::Unknown : Acquires ? Birth::Empty : Birth::Borrowed, P.Loc);
+  Own.initialize(P,
+                 Owned      ? InitialState::Unknown
+                 : Acquires ? InitialState::Empty
+                            : InitialState::Borrowed,
+                 P.Loc);
   if (EndsObject && Owned)
     endObject(P, Code, !isMoveOperation(frame().Function));
 
@@ -159,7 +163,7 @@ void BodyLowering::bindParameter(const FunctionDecl *Function, unsigned Index,
   }
   // A constant such as -1 stands for no resource.
   if (Argument && Argument->V.Num.isConstant() && Is->IsHandle && !IsPointer) {
-    Own.bear(P, Birth::Empty, P.Loc);
+    Own.initialize(P, InitialState::Empty, P.Loc);
     Known.store(P.Number, Argument->V.Num);
   }
 }
@@ -190,7 +194,7 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
   if (InLambda && llvm::any_of(Class->captures(), [](const LambdaCapture &C) {
         return C.getCaptureKind() == LCK_StarThis;
       })) {
-    Own.bear(P, Birth::Excused, P.Loc);
+    Own.initialize(P, InitialState::Silenced, P.Loc);
   } else if (InLambda) {
     enterObject(P, Role::Modify, false);
   } else if (isa<CXXConstructorDecl>(Method)) {
@@ -203,11 +207,11 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
     // A linear object has been consumed by now. Any other class owns its fields by RAII.
     enterObject(P, Role::Consume, true);
     if (IsLinear)
-      Own.bear(P, Birth::Unowned, P.Loc);
+      Own.initialize(P, InitialState::Unowned, P.Loc);
   } else if (IsLinear &&
              (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator())) {
     // The caller has shown that the target owes nothing.
-    Own.bear(P, Birth::Empty, P.Loc);
+    Own.initialize(P, InitialState::Empty, P.Loc);
     Borrowed.push_back(&P);
   } else if (!IsLinear && rask::roleOfObject(Method) == Role::Consume) {
     // An RAII owner's destructor still runs, so what this member consumes must be left empty.

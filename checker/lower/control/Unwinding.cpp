@@ -28,7 +28,7 @@ void Unwinder::arrive(Handler &H, const InFlight &Arriving, Loc At) {
                       ? **Known
                       : *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, At));
   Object.IsException = true;
-  Own.bear(Object, Birth::Unknown, At);
+  Own.initialize(Object, InitialState::Unknown, At);
 }
 
 void Unwinder::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &Origin,
@@ -126,7 +126,7 @@ void Unwinder::lowerHandler(Handler &H, bool Rethrows) {
           *H.Objects.emplace_back(&Own.create(*Is, Place::Origin::Local, Caught->getLocation()));
       P.Declaration = Caught;
       P.IsException = !Caught->getIdentifier();
-      Own.bear(P, Birth::Unknown, P.Loc);
+      Own.initialize(P, InitialState::Unknown, P.Loc);
       Vars.bindPlace(Caught, P);
     } else {
       Vars.bindPlain(Caught, nullptr);

@@ -74,7 +74,7 @@ std::optional<Value> ExpressionLowering::makeAliased(const Call &C) {
     return std::nullopt;
   Place &Made = Scopes.temporary(IsSame ? *Source : *Is, C.Loc);
   if (C.Arguments.empty())
-    Own.bear(Made, Birth::Empty, C.Loc);
+    Own.initialize(Made, InitialState::Empty, C.Loc);
   else
     Transfers.transferAliased(Made, C.Arguments.front());
   return Value::at(&Made, true);
@@ -98,11 +98,12 @@ Value ExpressionLowering::evalCopy(const CXXConstructExpr *E) {
   return Copy;
 }
 
-void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Constructor, Loc At) {
+void ExpressionLowering::initializeConstructed(Place &P, const CXXConstructorDecl *Constructor,
+                                               Loc At) {
   if (InheritedConstructor From = Constructor->getInheritedConstructor())
     Constructor = From.getConstructor();
   if (marksOf(Constructor).has(Mark::Empty))
-    return Own.bear(P, Birth::Empty, At);
+    return Own.initialize(P, InitialState::Empty, At);
   bool IsDefault = Constructor->isDefaultConstructor() && !P.Is->Folded;
   if (IsDefault && (P.Is->IsArray || (P.Is->Model && !P.Is->HasState))) {
     Call By;
@@ -112,7 +113,8 @@ void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Con
   const auto *Definition = cast_or_null<CXXConstructorDecl>(Constructor->getDefinition());
   if (!IsDefault || P.Is->IsHolder || !Definition || !Definition->isDefaulted() ||
       P.Parts.empty() || Definition->getNumCtorInitializers() == 0)
-    return Own.bear(P, P.Is->Model && !P.Is->HasState ? Birth::Unknown : Birth::Live, At);
+    return Own.initialize(
+        P, P.Is->Model && !P.Is->HasState ? InitialState::Unknown : InitialState::Live, At);
 
   // Nobody wrote this constructor, so its initialisers are its signature.
   {
@@ -124,7 +126,7 @@ void ExpressionLowering::bearConstructed(Place &P, const CXXConstructorDecl *Con
   for (Place *Part : P.Parts)
     if (const CXXRecordDecl *Class = definitionOf(Part->Is->Type);
         Class && Class->hasTrivialDefaultConstructor())
-      Own.bear(*Part, Birth::Live, At);
+      Own.initialize(*Part, InitialState::Live, At);
 }
 
 /// The bases and fields of an aggregate, in the order of its initialisers.
@@ -198,7 +200,7 @@ Value ExpressionLowering::buildAggregate(const Expr *E, ArrayRef<Operand> Given)
   } else if (Is->IsArray || Is->Model || (Given.empty() && !Is->IsHolder)) {
     Wrappers.construct(&P, Is->Type, Given, By);
   } else {
-    Own.bear(P, Birth::Live, At);
+    Own.initialize(P, InitialState::Live, At);
     for (auto [Member, One] : llvm::zip(membersOf(E->getType()->getAsRecordDecl()), Given)) {
       const Decl *Wanted = Member;
       auto *Part = llvm::find_if(
@@ -231,15 +233,16 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
   if (Object && !Object->IsHolder && !Object->IsMustUse && Object->Is != Shape::Kind::Guard &&
       !E->isArray() && !IsInPlace) {
     Place &P = Owners.temporary(*Object, "new", E->getExprLoc());
-    E->hasInitializer() ? Transfers.transfer(P, Made) : Own.bear(P, Birth::Live, P.Loc);
+    E->hasInitializer() ? Transfers.transfer(P, Made)
+                        : Own.initialize(P, InitialState::Live, P.Loc);
     if (Library.StorageReported)
-      Own.excuse(&P);
+      Own.silence(&P);
     return Owners.pointerTo(P, Result.Num);
   }
   Transfers.storeValue(Made);
   if (const Shape *Is = Types.strict(E->getAllocatedType())) {
     Place &P = Own.create(*Is, Place::Origin::Local, E->getExprLoc());
-    Own.bear(P, Birth::Excused, P.Loc);
+    Own.initialize(P, InitialState::Silenced, P.Loc);
     if (!Library.StorageReported)
       Code.report({Site::Kind::Storage, P.Loc, &P, "new"});
     Result.Where = &P;

@@ -34,7 +34,7 @@ Value ExpressionLowering::eval(const Expr *E) {
         V.Num = Value::at(V.Where, false).Num;
     } else if (E->getType()->isRecordType() && !isa<CXXThrowExpr>(E)) {
       Place &Made = Scopes.temporary(*Is, E->getExprLoc());
-      Own.bear(Made, Birth::Unknown, Made.Loc);
+      Own.initialize(Made, InitialState::Unknown, Made.Loc);
       V.Where = &Made;
       V.Movable = true;
     }

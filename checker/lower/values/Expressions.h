@@ -23,7 +23,7 @@ public:
   Ref element(const Ref &Array, const Operand &Index);
   static Ref toBase(const Ref &Object, const clang::CXXRecordDecl *Base);
   std::optional<int64_t> constantOf(const clang::Expr *E) const;
-  void bearConstructed(Place &P, const clang::CXXConstructorDecl *Constructor, Loc At);
+  void initializeConstructed(Place &P, const clang::CXXConstructorDecl *Constructor, Loc At);
 
   // What an expression's parent says about it.
 

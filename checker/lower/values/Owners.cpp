@@ -87,7 +87,7 @@ void OwningPointers::fill(Place &Owner, const Operand &Pointer) {
   Own.select(Pointer.V.Num.isConstant() ? Ref() : Paths.pointee(Pointer),
              [&](const Ref::Target &T) {
                if (!T.Where)
-                 return Own.bear(Owner, Birth::Empty, Pointer.Loc);
+                 return Own.initialize(Owner, InitialState::Empty, Pointer.Loc);
                Place &Object = T.Where->mostDerived();
                // A local that owned the object goes on pointing to it.
                if (!T.Vague && Object.IsPointee && Object.From == Place::Origin::Local &&

@@ -47,8 +47,8 @@ Ref PathTable::borrow(const Shape *Is, PathId Path, const Expr *E, Loc At) {
     return &P;
   }
   Infos[Path].Object = &P;
-  Own.bearOnEntry(P, Infos[Path].Excused ? Birth::Excused : Birth::Borrowed);
-  if (!Infos[Path].Excused)
+  Own.initializeOnEntry(P, Infos[Path].Silenced ? InitialState::Silenced : InitialState::Borrowed);
+  if (!Infos[Path].Silenced)
     for (CellId Cell : Infos[Path].DependsOn)
       Code.afterWrite(Cell, BecomeAnother);
   // Unmarked code may refill it in any call.

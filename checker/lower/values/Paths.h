@@ -20,7 +20,7 @@ public:
   void mayChangeThrough(const Value &V);
   Ref pointee(const Operand &Pointer);
   /// What is reached through the path is not checked, since its storage has a finding.
-  void silence(PathId Path) { Infos[Path].Excused = true; }
+  void silence(PathId Path) { Infos[Path].Silenced = true; }
   /// A function has been called that may change what the paths reach.
   void noteCall() { Code.set(Called, Range()); }
   /// Records a fact that a loop may change.
@@ -33,7 +33,7 @@ private:
     llvm::SmallVector<CellId, 2> DependsOn;
     const clang::NamedDecl *Root = nullptr;
     Place *Object = nullptr;
-    bool Excused = false;
+    bool Silenced = false;
     /// The value of the scalar that is there, and the cell written when the root may be changed.
     CellId Fact = None, Changed = None;
   };

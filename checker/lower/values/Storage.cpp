@@ -234,10 +234,10 @@ void StorageLowering::destroy(const Location &Object, const Ref &Holder, QualTyp
     return;
   const CXXRecordDecl *Class = definitionOf(Type);
   // The destructor of a class that is marked itself is not a consumption.
-  Ref Fields =
-      Own.goesByBodies(Holder) && Class && !isTypeMark(marksOf(Class)) && !Holder.shape()->Model
-          ? Holder
-          : Ref();
+  Ref Fields = Own.goesByBodies(Holder) && Class && !isTypeMark(marksOf(Class)) &&
+                       !Holder.shape()->Model && !Ownership::hasFallback(Holder)
+                   ? Holder
+                   : Ref();
   const CXXDestructorDecl *Destructor =
       Class && !Rules.isInSystemHeader(Class) ? Class->getDestructor() : nullptr;
   const Summary *Does = Destructor && hasOwnDestructor(Class)

@@ -29,7 +29,7 @@ void TransferLowering::transfer(Place &To, const Operand &From) {
   if (To.Is->IsHandle)
     return transferHandle(To, From);
   if (!From.V.shape()) {
-    Own.bear(To, To.Is->IsMustUse ? Birth::Unowned : Birth::Unknown, From.Loc);
+    Own.initialize(To, To.Is->IsMustUse ? InitialState::Unowned : InitialState::Unknown, From.Loc);
     if (To.Number != None)
       Known.store(To.Number, From.V.Num);
   } else if (!From.V.Movable) {
@@ -136,9 +136,10 @@ void TransferLowering::transferHandle(Place &To, const Operand &From) {
     if (!Source) {
       if (T.Where)
         From.V.Movable ? consume(From) : copy(nullptr, From);
-      Own.bear(To,
-               From.V.Num.isConstant() || (!T.Where && From.V.Where) ? Birth::Empty : Birth::Live,
-               From.Loc);
+      Own.initialize(To,
+                     From.V.Num.isConstant() || (!T.Where && From.V.Where) ? InitialState::Empty
+                                                                           : InitialState::Live,
+                     From.Loc);
       // A marked handle takes over what a model's handle holds.
       Memory.escape(From.V.Num, From.Loc);
       Known.store(To.Number, From.V.Num);
@@ -157,7 +158,7 @@ void TransferLowering::transferAliased(Place &To, const Operand &From) {
     transfer(To, From);
   } else {
     bool IsNull = !From.Type.isNull() && From.Type->isNullPtrType();
-    Own.bear(To, IsNull ? Birth::Empty : Birth::Live, From.Loc);
+    Own.initialize(To, IsNull ? InitialState::Empty : InitialState::Live, From.Loc);
   }
   Value Rest = From.V;
   Rest.Where = {};

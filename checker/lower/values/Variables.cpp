@@ -130,8 +130,10 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
     if (Init)
       Transfers.transfer(*P, *Init);
     else
-      Own.bear(*P, Is->IsHandle || Is->IsCallback || !Is->asClass() ? Birth::Empty : Birth::Live,
-               P->Loc);
+      Own.initialize(*P,
+                     Is->IsHandle || Is->IsCallback || !Is->asClass() ? InitialState::Empty
+                                                                      : InitialState::Live,
+                     P->Loc);
   }
   P->From = Place::Origin::Local;
   P->Loc = Variable->getLocation();

@@ -163,7 +163,7 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
   const TypeModel &Model = *To.Is->Model;
   if (From.empty())
     return Model.DefaultCase ? constructCase(To, *Model.DefaultCase, {}, By)
-                             : Own.bear(To, Birth::Unknown, By.Loc);
+                             : Own.initialize(To, InitialState::Unknown, By.Loc);
   if (constructTagged(To, From, By))
     return;
   const Operand &First = From.front();
@@ -181,7 +181,9 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
     Own.trust(First.V.Where, First.Loc);
     return First.V.Num.isConstant()
                ? constructChoice(To, {}, By)
-               : Own.bear(To, Own.goesByBodies(To.Is) ? Birth::Unowned : Birth::Unknown, By.Loc);
+               : Own.initialize(
+                     To, Own.goesByBodies(To.Is) ? InitialState::Unowned : InitialState::Unknown,
+                     By.Loc);
   }
 
   const Shape *Given = Transfers.shapeOf(First);
@@ -311,7 +313,9 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
     Transfers.store(Copied);
   }
   if (To)
-    Own.bear(*To, To->Is->HasState && !Type.isNull() ? Birth::Live : Birth::Unknown, By.Loc);
+    Own.initialize(*To,
+                   To->Is->HasState && !Type.isNull() ? InitialState::Live : InitialState::Unknown,
+                   By.Loc);
 }
 
 } // namespace rask
