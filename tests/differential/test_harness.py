@@ -51,6 +51,19 @@ KNOWN = [
     ("() { Optional o; RASK_ENSURE { IN_GUARD o.emplace(1); }; throw Other{}; }", CALL,
      "leak-on-throw"),
     ("() { RASK_ENSURE { fail_in_guard(); }; }", CALL, "ensure"),
+    ("() { File f(1); f.close(); f.bytes(); if (f.try_open() == 0) f.close(); }", CALL, ""),
+    ("() { File f(1); f.close(); if (f.try_open() >= 0) f.close(); }", CALL, "double-consume"),
+    ("() { File f(1); f.close(); try_attach(&f); }", CALL, "leak"),
+    ("() { Pipe p; if (p.try_end()) p.end(); }", CALL, "leak double-consume"),
+    ("() { Work w; w.exec(); may_throw(); if (coin()) w.commit(); }", CALL, ""),
+    ("() { Work w; w.count(); }", CALL, ""),
+    ("() { Work w; if (coin()) { w.exec(); return; }\n w.exec(); w.commit(); }", CALL, "leak"),
+    ("() { Status s = save(); may_throw(); s.ok(); s.ok(); }", CALL, ""),
+    ("() { Status s = save(); s = save(); s.ok(); }", CALL, "leak"),
+    ("() { Reply r = request(); if (coin()) r(1); r(2); }", CALL, "double-consume"),
+    ("() { Owned p = new_file(); if (p) p->close(); DELETE(p); }", CALL, ""),
+    ("() { Owned p = new_file(); DELETE(p); }", CALL, "leak"),
+    ("() { Owned p = nullptr; open_into(&p); }", CALL, "leak"),
 ]
 
 

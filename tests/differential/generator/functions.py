@@ -7,7 +7,7 @@ from random import Random
 
 from . import control, correlation, exceptions, guards, values
 from .builder import Builder, Context, Slip
-from .kinds import AGGREGATES, FD, FILE, KINDS, SOCKET
+from .kinds import AGGREGATES, FD, FILE, KINDS, OWNED, REPLY, SOCKET
 from .program import NAME, Block, Program, Statement
 from .state import GONE, LIVE, Place, States, Target
 
@@ -19,7 +19,9 @@ PROLOGUE_MISTAKES = {"copied", "guard throws"}
 # The bound on `choices`, which keeps the number of branch sequences affordable.
 MAX_CHOICES = 17
 CHOICE = re.compile(r"\b(?:coin|again|find|dial|offer|try_close|checked_close|UNORDERED|Rounds|"
-                    r"(pick|mode))\(|make<(?:Opt|Exp|Fai|Eit|Var|Uni|Link|Socket)")
+                    r"try_reopen|try_attach|try_end|ok|new_file|open_into|"
+                    r"(pick|mode|try_flush|try_open))\(|"
+                    r"make<(?:Opt|Exp|Fai|Eit|Var|Uni|Link|Socket)")
 LOOP = re.compile(r"again\(\)|Rounds")
 
 
@@ -42,6 +44,10 @@ def parameter(b: Builder) -> tuple[str, str]:
         if borrowed:
             return f"{shape.type} &{name}", f"Lent<{shape.type}>().get()"
         return f"{shape.type} {name}", f"make<{shape.type}>()"
+    if b.chance(0.08):
+        b.declare(Place(REPLY), name)
+        b.constructs.add("calls_once parameter")
+        return f"{b.random.choice(['Reply', 'RASK_CALLS_ONCE Callback'])} {name}", "request()"
     kind = b.random.choice(KINDS)
     value, lent = f"make<{kind.type}>()", f"Lent<{kind.type}>().get()"
     if kind is FD:
@@ -109,7 +115,7 @@ def free_function(b: Builder) -> tuple[list[str | Block], str]:
 
 def function_template(b: Builder) -> tuple[list[str | Block], str]:
     b.constructs.add("function template")
-    kind = b.random.choice([kind for kind in KINDS if kind is not FD])
+    kind = b.random.choice([kind for kind in KINDS if kind.by_type])
     b.declare(Place(kind), "value")
     opening, *rest = body(b)
     parts = [f"template <class T> void {NAME}(T value) {opening}", *rest,
@@ -133,6 +139,14 @@ def member_function(b: Builder) -> tuple[list[str | Block], str]:
     if borrowed:
         return parts, f"Lent<{NAME}>{{{value}}}.get().run();"
     return parts, f"{value};" if owner else f"{value}.run();"
+
+
+def owner_field(b: Builder) -> tuple[list[str | Block], str]:
+    b.constructs.add("owner field")
+    b.declare(Place(OWNED), "held")
+    opening, *rest = body(b, noexcept=True)
+    head = f"struct {NAME} {{ RASK_OWNER Owned held; ~{NAME}() {opening}"
+    return [head, *rest, "};"], f"{NAME}{{new_file()}};"
 
 
 def closure_body(b: Builder) -> tuple[list[str | Block], str]:
@@ -162,7 +176,7 @@ def coroutine(b: Builder) -> tuple[list[str | Block], str]:
 
 
 SHAPES = {free_function: 76, function_template: 5, member_function: 10, closure_body: 4,
-          constructor: 3, coroutine: 2}
+          constructor: 3, owner_field: 2, coroutine: 2}
 
 
 def build(seed: str, slips: list[Slip]) -> tuple[Program, Builder]:

@@ -27,6 +27,11 @@ class Kind:
     # For a wrapper: tests that it holds a File, and expressions for that File.
     full: tuple[str, ...] = ()
     content: tuple[str, ...] = ()
+    # Statements that are right whatever the state.
+    any_state: Forms | None = None
+    # False if what is owed depends on how the variable is declared, and not on its C++ type alone.
+    # Such a value is kept away from templates, references and `swap`.
+    by_type: bool = True
 
 
 MOVES = {
@@ -70,6 +75,10 @@ FILE = Kind(
         "if (coin() || !@.try_close()) @.close();": "&& and ||",
         "(coin() && offer(@)) || (@.close(), true);": "&& and ||",
         "while (!offer(@)) if (!again()) { @.close(); break; }": "try_consumes",
+        "if (@.try_flush() < 0) @.close();": "integer success",
+        "if (int code = @.try_flush(); code <= -1) shut(@);": "integer success",
+        "post([held = std::move(@)]() mutable noexcept { held.close(); });": "calls_once parameter",
+        "run_now([&]() noexcept { @.close(); });": "noescape callback",
         "coin() ? @.close() : sink(std::move(@));": "?:",
         "sink(coin() ? std::move(@) : pass(std::move(@)));": "?:",
         **MOVES,
@@ -78,12 +87,18 @@ FILE = Kind(
         "@ = open_file();": "refill",
         "@ = File(3);": "refill",
         "reopen(@);": "acquires",
+        "if (!try_reopen(@)) reopen(@);": "try_acquires",
+        "if (try_attach(&@)) @ = open_file();": "try_acquires",
+        "if (@.try_open() != 0) reopen(@);": "integer success",
         "~std::tie(std::ignore, @) = make<Pair>();": "tie",
     },
     fumble=("peek(std::move(@));", "(void)std::move(@);", "offer(@);", "if (offer(@)) @.close();",
             "coin() && (@.close(), true);", "sink(coin() ? std::move(@) : open_file());",
             "pass(std::move(@));", "UNORDERED(@.read(), std::move(@));",
-            "UNORDERED(std::move(@), @.read());"),
+            "UNORDERED(std::move(@), @.read());", "if (@.try_flush() <= 0) @.close();",
+            "post([held = std::move(@)]() mutable noexcept { if (coin()) held.close(); });",
+            "run_now([&]() noexcept { if (coin()) @.close(); });"),
+    any_state={"@.bytes();": "any_state"},
 )
 
 SOCKET = Kind(
@@ -112,6 +127,69 @@ FD = Kind(
     consume={"fd_close(@);": "handle"},
     refill={"@ = fd_open();": "refill"},
     fumble=("fd_read(@);",),
+    by_type=False,
+)
+
+PIPE = Kind(
+    "Pipe", "inherited marks",
+    fresh=("Pipe()",),
+    use={"@.push();": "borrow", "if (@.try_end()) @.restart();": "inherited marks"},
+    consume={"@.end();": "inherited marks", "if (!@.try_end()) @.end();": "inherited marks",
+             "static_cast<Stream &>(@).end();": "inherited marks",
+             "sink(std::move(@));": "move"},
+    refill={"@.restart();": "inherited marks", "@ = Pipe();": "refill"},
+    fumble=("@.try_end();", "if (@.try_end()) @.end();"),
+    any_state={"@.bytes();": "any_state"},
+)
+
+WORK = Kind(
+    "Work", "fallback",
+    fresh=("Work()",),
+    use={"@.exec();": "fallback", "amend(@);": "fallback", "@.count();": "borrow"},
+    consume={"@.commit();": "consumes member", "if (coin()) @.commit();": "fallback",
+             "@.exec(); if (coin()) @.commit();": "fallback", "sink(std::move(@));": "move"},
+    refill={"@ = Work();": "refill"},
+    fumble=("@.exec();", "amend(@);"),
+)
+
+# Here, to be consumed is to be looked at.
+STATUS = Kind(
+    "Status", "must_use",
+    fresh=("save()", "save()", "Status()"),
+    use={"record(@); @ = save();": "must_use"},
+    consume=dict.fromkeys(("@.ok();", "record(@);", "if (!@.ok()) record(@);", "Status(@).ok();",
+                           "{ Status copy = @; record(copy); }"), "must_use"),
+    refill={"@ = save();": "must_use", "@ = Status();": "must_use"},
+    fumble=("coin() && @.ok();", "if (coin()) record(@);"),
+    by_type=False,
+)
+
+REPLY = Kind(
+    "Reply", "calls_once alias",
+    fresh=("request()",),
+    use={"@(1); @ = request();": "calls_once alias"},
+    consume={"@(1);": "calls_once alias", "answer(std::move(@));": "calls_once alias",
+             "coin() ? @(1) : @(2);": "?:",
+             "post([held = std::move(@)]() noexcept { held(1); });": "calls_once parameter"},
+    refill={"@ = request();": "calls_once alias"},
+    fumble=("if (coin()) @(1);",
+            "post([held = std::move(@)]() noexcept { if (coin()) held(1); });"),
+    by_type=False,
+)
+
+OWNED = Kind(
+    "Owned", "owning pointer",
+    fresh=("OWNED(new_file())", "OWNED(make<Unique>().release())"),
+    use={"if (@) @->read();": "owning pointer", "if (@) look(@);": "owning pointer"},
+    consume={"if (@) { @->close(); DELETE(@); }": "owning pointer",
+             "if (@) @->close(); DELETE(@); @ = nullptr;": "owning pointer",
+             "if (@) shut_at(@);": "owning pointer",
+             "if (File *copy = @) copy->close();": "owning pointer",
+             "sink(ADOPT(@));": "owning pointer"},
+    refill={"@ = new_file();": "owning pointer", "~@ = new File(1);": "owning pointer",
+            "if (!open_into(&@)) @ = nullptr;": "acquired pointer"},
+    fumble=("DELETE(@);", "@ = nullptr;", "if (@ && coin()) @->close();"),
+    by_type=False,
 )
 
 JOB = Kind(
@@ -182,7 +260,9 @@ EITHER = Kind(
 
 # Repeats make a kind more likely.
 KINDS = (*[FILE] * 9, *[SOCKET] * 3, TOKEN, FD, OPTIONAL, OPTIONAL, EXPECTED, FAILED, EITHER,
-         VARIANT, UNIQUE)
+         VARIANT, UNIQUE, PIPE, WORK, WORK)
+# Only a local variable of one of these is owed, or is declared as the other kinds are.
+LOCAL_KINDS = (STATUS, STATUS, REPLY, OWNED, OWNED)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from .builder import Builder, Step
-from .kinds import AGGREGATES, EITHER, FD, FILE, JOB, KINDS, SOCKET, TOKEN, Aggregate, Kind
+from .kinds import (AGGREGATES, EITHER, FD, FILE, JOB, KINDS, LOCAL_KINDS, PIPE, SOCKET, TOKEN,
+                    WORK, Aggregate, Kind)
 from .state import GONE, LIVE, Group, Place, Test, View
 
 MAX_PLACES = 5
@@ -32,7 +33,7 @@ def declare_group(b: Builder, shape: Aggregate, name: str, borrowed: bool = Fals
 def local(b: Builder) -> bool:
     if is_crowded(b):
         return False
-    kind = b.random.choice(KINDS)
+    kind = b.random.choice(KINDS + LOCAL_KINDS)
     if kind is FILE and b.chance(0.1):
         name = b.name("v")
         b.emit("extended temporary", f"File &&{name} = open_file();")
@@ -50,7 +51,9 @@ def use(b: Builder) -> bool:
     place = b.some()
     if place is None:
         return False
-    state = b.states[place]
+    state, any_state = b.states[place], b.views[place].kind.any_state
+    if any_state and state is not LIVE and b.chance(0.5):
+        return b.apply(place, any_state)
     if isinstance(state, Test):
         return b.when(state, partial(b.use, place))
     if state is LIVE and b.slip("overwritten"):
@@ -68,7 +71,7 @@ def change(b: Builder) -> bool:
 
 
 def move(b: Builder) -> bool:
-    source = b.some(LIVE, FILE, SOCKET, TOKEN, FD, EITHER)
+    source = b.some(LIVE, FILE, SOCKET, TOKEN, FD, EITHER, PIPE, WORK)
     if source is None:
         return False
     kind = b.views[source].kind
@@ -91,7 +94,7 @@ def move(b: Builder) -> bool:
 
 def two_places(b: Builder) -> bool:
     first = b.some(LIVE)
-    if first is None or (kind := b.views[first].kind) is FD:
+    if first is None or not (kind := b.views[first].kind).by_type:
         return False
     second = b.some(LIVE, kind, other_than=first)
     if second is None:
@@ -109,7 +112,7 @@ def two_places(b: Builder) -> bool:
 
 def alias(b: Builder) -> bool:
     place = b.some()
-    if place is None or place.kind is FD or b.states[place] is not LIVE:
+    if place is None or not place.kind.by_type or b.states[place] is not LIVE:
         return False
     name, kind = b.name("r"), b.views[place].kind
     if b.chance(0.5):
@@ -129,11 +132,13 @@ def temporary(b: Builder) -> bool:
     if b.slip("temporary dropped"):
         forms = ["open_file();", "peek(open_file());", "File(1).read();", "dial();", "fd_open();",
                  "make<Both>().in.close();", "make<Optional>();", "(void)make<Pair>().first;",
-                 "fd_read(fd_open());", "coin() && open_file().read();"]
+                 "fd_read(fd_open());", "coin() && open_file().read();", "save();", "request();",
+                 "Work().exec();"]
     else:
         forms = ["open_file().close();", "sink(pass(open_file()));", "Token().id();",
                  "make<Pair>().second.close();", "fd_close(fd_open());", "Socket().poll();",
-                 "coin() && File(1).finish();", "sink(coin() ? dial() : Socket());"]
+                 "coin() && File(1).finish();", "sink(coin() ? dial() : Socket());",
+                 "save().ok();", "request()(1);", "Work().count();"]
     return b.emit("temporary", b.random.choice(forms))
 
 

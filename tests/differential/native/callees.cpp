@@ -71,6 +71,10 @@ bool File::try_close() noexcept {
   return taken;
 }
 
+int File::try_flush() noexcept { return try_close() ? choose(2) : -1; }
+int File::try_open() noexcept { return try_reopen(*this) ? 0 : 2 * choose(2) - 1; }
+long File::bytes() const noexcept { return 0; }
+
 int File::finish() && noexcept {
   close();
   return 0;
@@ -85,6 +89,17 @@ void shut(File &file) noexcept { file.close(); }
 void shut_at(File *file) noexcept { file->close(); }
 void reopen(File &file) noexcept { file.probe.acquire(); }
 bool offer(File &file) noexcept { return file.try_close(); }
+
+bool try_reopen(File &file) noexcept {
+  const bool opened = coin();
+  if (opened)
+    reopen(file);
+  return opened;
+}
+
+std::error_code try_attach(File *file) noexcept {
+  return try_reopen(*file) ? std::error_code() : std::make_error_code(std::errc::io_error);
+}
 
 Socket::Socket() noexcept { probe.makeEmpty(); }
 Socket::Socket(Socket &&) noexcept = default;
@@ -125,6 +140,84 @@ int fd_read(const Fd &fd) noexcept {
   return 0;
 }
 
+Pipe::Pipe() noexcept = default;
+Pipe::Pipe(Pipe &&) noexcept = default;
+Pipe &Pipe::operator=(Pipe &&) noexcept = default;
+void Pipe::push() noexcept { probe.use(); }
+void Pipe::end() noexcept { probe.consume(); }
+void Pipe::restart() noexcept { probe.acquire(); }
+long Pipe::bytes() const noexcept { return 0; }
+
+bool Pipe::try_end() noexcept {
+  const bool ended = coin();
+  ended ? probe.consume() : probe.use();
+  return ended;
+}
+
+Work::Work() noexcept = default;
+Work::Work(Work &&) noexcept = default;
+Work &Work::operator=(Work &&) noexcept = default;
+Work::~Work() = default;
+void Work::exec(int line) noexcept { probe.change(line); }
+void Work::commit() noexcept { probe.consume(); }
+void amend(Work &work, int line) noexcept { work.exec(line); }
+
+int Work::count() const noexcept {
+  probe.use();
+  return 0;
+}
+
+// A status that has been looked at is empty: it owes nothing, and may be used again.
+Status::Status() noexcept { probe.makeEmpty(); }
+Status::Status(const Status &other) noexcept : Status() { *this = other; }
+void record(const Status &status) noexcept { status.probe.makeEmpty(); }
+
+Status &Status::operator=(const Status &other) noexcept {
+  const bool unread = other.probe.isLive();
+  record(other);
+  probe.acquire();
+  if (!unread)
+    record(*this);
+  return *this;
+}
+
+bool Status::ok() const noexcept {
+  record(*this);
+  return coin();
+}
+
+Status save() noexcept {
+  Status status;
+  status.probe.acquire();
+  return status;
+}
+
+Callback::Callback() noexcept = default;
+Callback::Callback(Callback &&) noexcept = default;
+Callback &Callback::operator=(Callback &&) noexcept = default;
+void Callback::operator()(int) const noexcept { probe.consume(); }
+Reply request() noexcept { return {}; }
+void answer(Reply reply) noexcept { reply(0); }
+
+std::unique_ptr<File> Owned::handOn() const noexcept {
+  if (!file)
+    return nullptr;
+  auto adopted = std::make_unique<File>(std::move(*file));
+  // The raw pointer only borrows from here on, and the rules do not follow what it borrows.
+  file->probe.makeEmpty();
+  file->probe.consume();
+  return adopted;
+}
+
+File *new_file() noexcept { return coin() ? new File(0) : nullptr; }
+
+bool open_into(Owned *out) noexcept {
+  const bool opened = coin();
+  if (opened)
+    *out = new File(0);
+  return opened;
+}
+
 void Closer::operator()(int) const noexcept {}
 void Closer::operator()(File &&file) const noexcept { file.close(); }
 File &Shelf::top() const noexcept { return *file; }
@@ -134,7 +227,8 @@ template <class T> T make() noexcept {
     return File(0);
   else if constexpr (std::is_same_v<T, Socket>)
     return dial();
-  else if constexpr (std::is_same_v<T, Token> || std::is_same_v<T, Fd>)
+  else if constexpr (std::is_same_v<T, Token> || std::is_same_v<T, Fd> || std::is_same_v<T, Pipe> ||
+                     std::is_same_v<T, Work>)
     return T();
   else if constexpr (std::is_same_v<T, Optional> || std::is_same_v<T, Variant>)
     return coin() ? T(File(0)) : T();
@@ -166,6 +260,8 @@ template File make<File>() noexcept;
 template Socket make<Socket>() noexcept;
 template Token make<Token>() noexcept;
 template Fd make<Fd>() noexcept;
+template Pipe make<Pipe>() noexcept;
+template Work make<Work>() noexcept;
 template Optional make<Optional>() noexcept;
 template Expected make<Expected>() noexcept;
 template Failed make<Failed>() noexcept;

@@ -5,6 +5,7 @@
 // of its arguable faults, and 1 if a run had undefined behaviour.
 #include "native.hpp"
 
+#include <array>
 #include <csetjmp>
 #include <csignal>
 #include <cstdio>
@@ -12,6 +13,7 @@
 #include <cxxabi.h>
 #include <exception>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace {
@@ -40,6 +42,8 @@ bool strict;
 std::vector<Choice> choices;
 Run run;
 Faults found;
+/// For each `Fate`, the changes that have met it in some run.
+std::array<Changes, 3> fates;
 sigjmp_buf runEnd;
 
 void commitPending() {
@@ -96,6 +100,15 @@ bool advance() {
   return !choices.empty();
 }
 
+/// A change leaks if no run commits it. The rules are silent on one that is only ever unwound.
+void reportUncommitted() {
+  const auto [committed, dropped, unwound] = std::exchange(fates, {});
+  if ((dropped & ~committed).any())
+    report(Fault::Leak);
+  if ((unwound & ~committed).any())
+    report(Fault::Leak, /*arguable=*/true);
+}
+
 void explore(std::size_t index, int loopBound) {
   choices.clear();
   found = {};
@@ -105,6 +118,7 @@ void explore(std::size_t index, int loopBound) {
     defined = runOnce(drivers[index], loopBound);
     ++runs;
   } while (defined && advance());
+  reportUncommitted();
   std::printf("%zu %ld %u %u %d\n", index, runs, found.certain, found.arguable, !defined);
 }
 
@@ -113,6 +127,10 @@ void explore(std::size_t index, int loopBound) {
 void report(Fault fault, bool arguable) noexcept {
   Faults &faults = std::uncaught_exceptions() > 0 ? run.pending : found;
   (arguable ? faults.arguable : faults.certain) |= 1U << static_cast<unsigned>(fault);
+}
+
+void settle(const Changes &changes, Fate fate) noexcept {
+  fates[std::to_underlying(fate)] |= changes;
 }
 
 int choose(int count) noexcept {

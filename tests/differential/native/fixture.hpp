@@ -10,6 +10,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <system_error>
 #include <tuple>
 #include <utility>
 #include <variant>
@@ -95,6 +96,9 @@ struct RASK_LINEAR File {
   RASK_CONSUMES void flush_and_close() noexcept(false);
   RASK_CONSUMES std::expected<void, int> checked_close() noexcept;
   RASK_TRY_CONSUMES bool try_close() noexcept;
+  RASK_TRY_CONSUMES_IF("0..") int try_flush() noexcept;
+  RASK_TRY_ACQUIRES_IF("0") int try_open() noexcept;
+  RASK_ANY_STATE long bytes() const noexcept;
   int finish() && noexcept;
   void release(this File self) noexcept;
   PROBED()
@@ -109,6 +113,8 @@ void shut(SHUT_MARK File &) noexcept;
 void shut_at(RASK_CONSUMES File *) noexcept;
 void reopen(RASK_ACQUIRES File &) noexcept;
 bool offer(RASK_TRY_CONSUMES File &) noexcept;
+bool try_reopen(RASK_TRY_ACQUIRES File &) noexcept;
+std::error_code try_attach(RASK_TRY_ACQUIRES File *) noexcept;
 
 struct SOCKET_MARK Socket {
   RASK_EMPTY Socket() noexcept;
@@ -131,7 +137,7 @@ struct RASK_AFFINE Token {
   Token &operator=(Token &&) noexcept;
   int id() const noexcept;
   RASK_CONSUMES void retire() noexcept;
-  PROBED(Probe::Affine{})
+  PROBED(Probe::Rule::Affine)
 };
 
 // An int cannot be instrumented, so natively a class stands in for the handle.
@@ -147,6 +153,90 @@ int fd_read(Fd) noexcept;
 void fd_close(RASK_CONSUMES Fd) noexcept;
 #endif
 Fd fd_open() noexcept;
+
+struct RASK_LINEAR Stream {
+  RASK_CONSUMES virtual void end() noexcept = 0;
+  RASK_TRY_CONSUMES virtual bool try_end() noexcept = 0;
+  RASK_ACQUIRES virtual void restart() noexcept = 0;
+  RASK_ANY_STATE virtual long bytes() const noexcept = 0;
+};
+
+/// Has no marks of its own.
+struct Pipe : Stream {
+  Pipe() noexcept;
+  Pipe(Pipe &&) noexcept;
+  Pipe &operator=(Pipe &&) noexcept;
+  void push() noexcept;
+  void end() noexcept override;
+  bool try_end() noexcept override;
+  void restart() noexcept override;
+  long bytes() const noexcept override;
+  PROBED()
+};
+
+struct RASK_LINEAR Work {
+  Work() noexcept;
+  Work(Work &&) noexcept;
+  Work &operator=(Work &&) noexcept;
+  RASK_FALLBACK ~Work();
+  void exec(int line = __builtin_LINE()) noexcept;
+  int count() const noexcept;
+  RASK_CONSUMES void commit() noexcept;
+  PROBED(Probe::Rule::Fallback)
+};
+
+void amend(Work &, int line = __builtin_LINE()) noexcept;
+
+struct RASK_MUST_USE Status {
+  RASK_EMPTY Status() noexcept;
+  Status(const Status &) noexcept;
+  Status &operator=(const Status &) noexcept;
+  bool ok() const noexcept;
+  PROBED(Probe::Rule::MustUse)
+};
+
+Status save() noexcept;
+void record(const Status &) noexcept;
+
+// Callbacks.
+
+struct Callback {
+  Callback() noexcept;
+  Callback(Callback &&) noexcept;
+  Callback &operator=(Callback &&) noexcept;
+  void operator()(int) const noexcept;
+  PROBED()
+};
+
+using Reply RASK_CALLS_ONCE = Callback;
+Reply request() noexcept;
+void answer(Reply) noexcept;
+template <class F> void post(RASK_CALLS_ONCE F job) noexcept { job(); }
+template <class F> void run_now(RASK_CALLS_ONCE [[clang::noescape]] const F &job) noexcept {
+  job();
+}
+
+// Owning pointers. Nothing happens when a raw pointer is lost, so natively a class stands in for
+// it. That class keeps the File after DELETE, whose probe then reports any later use.
+#ifdef NATIVE
+struct Owned {
+  Owned(File *file = nullptr) noexcept : file(file) {}
+  operator File *() const noexcept { return file.get(); }
+  File *operator->() const noexcept { return file.get(); }
+  std::unique_ptr<File> handOn() const noexcept;
+  std::unique_ptr<File> file;
+};
+#define OWNED(pointer) Owned(pointer)
+#define DELETE(pointer) ((pointer) ? (pointer)->probe.destroy() : void())
+#define ADOPT(pointer) (pointer).handOn()
+#else
+using Owned = File *;
+#define OWNED(pointer) pointer
+#define DELETE(pointer) delete pointer
+#define ADOPT(pointer) std::unique_ptr<File>(pointer)
+#endif
+RASK_OWNER File *new_file() noexcept;
+bool open_into(RASK_TRY_ACQUIRES Owned *) noexcept;
 
 // Values that hold linear values.
 

@@ -1,8 +1,10 @@
 #include "probe.hpp"
 
-Probe::Probe(Affine) noexcept : affine(true) {}
+#include <utility>
 
-Probe::Probe(Probe &&other) noexcept : state(State::Empty), affine(other.affine) {
+Probe::Probe(Rule rule) noexcept : rule(rule) {}
+
+Probe::Probe(Probe &&other) noexcept : state(State::Empty), rule(other.rule) {
   *this = static_cast<Probe &&>(other);
 }
 
@@ -15,13 +17,26 @@ Probe &Probe::operator=(Probe &&other) noexcept {
   return *this;
 }
 
-Probe::~Probe() {
-  if (isOwed())
-    report(isUnwinding() ? Fault::LeakOnThrow : Fault::Leak);
+Probe::~Probe() { drop(isUnwinding() ? Fault::LeakOnThrow : Fault::Leak); }
+
+void Probe::drop(Fault fault) noexcept {
+  if (!isLive())
+    return;
+  if (rule == Rule::Fallback)
+    settle(std::exchange(changes, {}), fault == Fault::Leak ? Fate::Dropped : Fate::Unwound);
+  else if (rule == Rule::Linear || (rule == Rule::MustUse && fault == Fault::Leak))
+    report(fault);
+}
+
+void Probe::change(int line) noexcept {
+  use();
+  if (isLive())
+    changes.set(line % changes.size());
 }
 
 void Probe::consume() noexcept {
   expectUnconsumed(Fault::DoubleConsume);
+  settle(std::exchange(changes, {}), Fate::Committed);
   if (state == State::Live)
     state = State::Consumed;
   else if (state == State::Empty)
@@ -29,9 +44,13 @@ void Probe::consume() noexcept {
 }
 
 void Probe::acquire() noexcept {
-  if (isOwed())
-    report(Fault::Leak);
+  drop(Fault::Leak);
   state = State::Live;
+}
+
+void Probe::destroy() noexcept {
+  drop(Fault::Leak);
+  state = State::Consumed;
 }
 
 void Probe::takeBack() noexcept {

@@ -1,6 +1,7 @@
 // The oracle's side of a linear value, and of a run.
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 
 enum class Fault : std::uint8_t {
@@ -22,6 +23,12 @@ void willThrow(bool visible) noexcept;
 /// Whether an exception is what destroys the value that is being destroyed now.
 bool isUnwinding() noexcept;
 
+/// The lines on which a value with a fallback was changed, modulo the size of the set.
+using Changes = std::bitset<512>;
+enum class Fate : std::uint8_t { Committed, Dropped, Unwound };
+/// Records what became of some changes in this run. Only all runs together can show a leak.
+void settle(const Changes &changes, Fate fate) noexcept;
+
 /// Lives while a guard's body runs. What the body drops is not lost to the exception in flight.
 struct GuardBody {
   GuardBody() noexcept;
@@ -31,17 +38,20 @@ struct GuardBody {
 /// Follows one value through the rules, and reports each one that is broken.
 class Probe {
 public:
-  struct Affine {};
+  enum class Rule : std::uint8_t { Linear, Affine, Fallback, MustUse };
   Probe() noexcept = default;
-  explicit Probe(Affine) noexcept;
+  explicit Probe(Rule rule) noexcept;
   Probe(Probe &&other) noexcept;
   Probe &operator=(Probe &&other) noexcept;
   ~Probe();
 
   bool isLive() const noexcept { return state == State::Live; }
   void use() const noexcept { expectUnconsumed(Fault::UseAfterConsume); }
+  void change(int line) noexcept;
   void consume() noexcept;
   void acquire() noexcept;
+  /// Ends the object, and leaves the probe to notice any later use.
+  void destroy() noexcept;
   /// Ends a loan: the borrower must have left a value here.
   void takeBack() noexcept;
   void makeEmpty() noexcept { state = State::Empty; }
@@ -51,8 +61,10 @@ private:
   enum class State : std::uint8_t { Live, Empty, Consumed, ConsumedEmpty };
 
   void expectUnconsumed(Fault fault) const noexcept;
-  bool isOwed() const noexcept { return isLive() && !affine; }
+  /// The value is lost, and `fault` is what that is if it was owed.
+  void drop(Fault fault) noexcept;
 
   State state = State::Live;
-  bool affine = false;
+  Rule rule = Rule::Linear;
+  Changes changes;
 };
