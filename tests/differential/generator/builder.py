@@ -145,8 +145,11 @@ class Builder:
 
     def refill(self, place: Place) -> None:
         self.states[place] = LIVE
-        if not self.slip("refill left out"):
-            self.apply(place, self.views[place].kind.refill)
+        kind = self.views[place].kind
+        if kind.fumbled_refill and self.slip("refill fumbled"):
+            self.apply(place, dict.fromkeys(kind.fumbled_refill, "try_acquires"))
+        elif not self.slip("refill left out"):
+            self.apply(place, kind.refill)
 
     def lines(self, write: Callable[[], object]) -> Block:
         """The statements that `write` adds. It must declare nothing."""

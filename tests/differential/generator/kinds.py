@@ -27,6 +27,8 @@ class Kind:
     # For a wrapper: tests that it holds a File, and expressions for that File.
     full: tuple[str, ...] = ()
     content: tuple[str, ...] = ()
+    # Statements that look like a refill, but leave the place consumed on some path.
+    fumbled_refill: tuple[str, ...] = ()
     # Statements that are right whatever the state.
     any_state: Forms | None = None
     # False if what is owed depends on how the variable is declared, and not on its C++ type alone.
@@ -98,6 +100,8 @@ FILE = Kind(
             "UNORDERED(std::move(@), @.read());", "if (@.try_flush() <= 0) @.close();",
             "post([held = std::move(@)]() mutable noexcept { if (coin()) held.close(); });",
             "run_now([&]() noexcept { if (coin()) @.close(); });"),
+    fumbled_refill=("try_reopen(@);", "if (!try_attach(&@)) reopen(@);",
+                    "if (@.try_open() < 0) reopen(@);"),
     any_state={"@.bytes();": "any_state"},
 )
 
