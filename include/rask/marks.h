@@ -7,16 +7,20 @@
 /* Each macro means the same as the [[rask::...]] attribute of its name, and needs no plugin: it
  * stores the mark in an attribute that stock Clang keeps in the AST. `annotate` is free on a type,
  * but on a function, a parameter or a field it changes the generated code. So those use `suppress`,
- * which only carries a string, and suppresses nothing when it has one. */
+ * which only carries a string, and suppresses nothing when it has one. Clang refuses it on a type
+ * alias, so a mark that may stand on an alias or a parameter uses `external_source_symbol`. */
 #if defined(__clang__) && defined(__cplusplus) && __cplusplus >= 201103L
 #define RASK_DETAIL_TYPE_MARK(text) [[clang::annotate(text)]]
 #define RASK_DETAIL_CALL_MARK(text) [[gsl::suppress(text)]]
+#define RASK_DETAIL_ANY_MARK(text) [[clang::external_source_symbol(language = text)]]
 #elif defined(__clang__) && __clang_major__ >= 19
 #define RASK_DETAIL_TYPE_MARK(text) __attribute__((annotate(text)))
 #define RASK_DETAIL_CALL_MARK(text) __attribute__((suppress(text)))
+#define RASK_DETAIL_ANY_MARK(text) __attribute__((external_source_symbol(language = text)))
 #else
 #define RASK_DETAIL_TYPE_MARK(text)
 #define RASK_DETAIL_CALL_MARK(text)
+#define RASK_DETAIL_ANY_MARK(text)
 #endif
 
 #define RASK_LINEAR RASK_DETAIL_TYPE_MARK("rask::linear")
@@ -32,8 +36,7 @@
 #define RASK_TRY_ACQUIRES_IF(results) RASK_DETAIL_CALL_MARK("rask::try_acquires=" results)
 #define RASK_TESTS_LIVE RASK_DETAIL_CALL_MARK("rask::tests_live")
 #define RASK_ANY_STATE RASK_DETAIL_CALL_MARK("rask::any_state")
-/* It may stand on a type alias, where Clang refuses `suppress`. */
-#define RASK_CALLS_ONCE RASK_DETAIL_TYPE_MARK("rask::calls_once")
+#define RASK_CALLS_ONCE RASK_DETAIL_ANY_MARK("rask::calls_once")
 #define RASK_FALLBACK RASK_DETAIL_CALL_MARK("rask::fallback")
 #define RASK_OWNER RASK_DETAIL_CALL_MARK("rask::owner")
 #define RASK_EMPTY RASK_DETAIL_CALL_MARK("rask::empty")

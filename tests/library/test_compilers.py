@@ -78,7 +78,7 @@ int wait_for(RASK_TRY_ACQUIRES_IF("0") struct lock *held);
 struct job *try_drop(RASK_TRY_CONSUMES struct lock *held);
 int pass(RASK_TRY_CONSUMES_IF("0..") struct lock *held);
 RASK_UNCHECKED void drop(RASK_CONSUMES struct lock *held) { held->next = held; }
-void later(RASK_CALLS_ONCE callback done);
+void later(RASK_CALLS_ONCE callback done) { done(); }
 """
 MARKED_CXX = MARKED_C + """
 struct Function { void operator()(); };
