@@ -112,6 +112,16 @@ bool isUnevaluated(const Stmt *S) {
   return isa<UnaryExprOrTypeTraitExpr, CXXNoexceptExpr, RequiresExpr>(S);
 }
 
+/// False if the handler ends by throwing, or by calling a function that does not return.
+static bool mayRunToItsEnd(const CXXCatchStmt *Handler) {
+  const auto *Last =
+      dyn_cast_or_null<Expr>(cast<CompoundStmt>(Handler->getHandlerBlock())->body_back());
+  const auto *Call = Last ? dyn_cast<CallExpr>(Last->IgnoreImplicit()) : nullptr;
+  if (Call)
+    return !Call->getDirectCallee() || !Call->getDirectCallee()->isNoReturn();
+  return !Last || !isa<CXXThrowExpr>(Last->IgnoreImplicit());
+}
+
 void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception) {
   SmallVector<std::pair<Throws *, const Try *>> Work = {{&From, Within}};
   while (!Work.empty()) {
@@ -119,7 +129,9 @@ void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception)
     bool Caught = false;
     for (; Block && !Caught; Block = Block->Outer)
       for (unsigned I = 0; I < Block->Statement->getNumHandlers(); ++I)
-        Caught |= catches(Block->Statement->getHandler(I), Exception) == Catches::Always;
+        if (const CXXCatchStmt *Handler = Block->Statement->getHandler(I);
+            !Block->Rethrows || !mayRunToItsEnd(Handler))
+          Caught |= catches(Handler, Exception) == Catches::Always;
     if (Caught || llvm::is_contained(Function->Escaping, Exception))
       continue;
     Function->Escaping.push_back(Exception);
@@ -150,6 +162,60 @@ void VisibleExceptions::addCall(Throws &Caller, const Try *Within, const Functio
   }
 }
 
+void VisibleExceptions::addDestruction(Throws &Caller, const Try *Within, QualType Type) {
+  const CXXRecordDecl *Class =
+      Type.isNull() ? nullptr : Type->getBaseElementTypeUnsafe()->getAsCXXRecordDecl();
+  if (Class && Class->hasDefinition() && Class->getDestructor())
+    addCall(Caller, Within, Class->getDestructor(), nullptr);
+}
+
+void VisibleExceptions::addCallsOf(Throws &Caller, const Try *Within, const Stmt *S) {
+  if (const auto *Call = dyn_cast<CallExpr>(S)) {
+    addCall(Caller, Within, Call->getDirectCallee(), calleeType(Call));
+  } else if (const auto *Construct = dyn_cast<CXXConstructExpr>(S)) {
+    addCall(Caller, Within, Construct->getConstructor(), nullptr);
+  } else if (const auto *Inherited = dyn_cast<CXXInheritedCtorInitExpr>(S)) {
+    addCall(Caller, Within, Inherited->getConstructor(), nullptr);
+  } else if (const auto *New = dyn_cast<CXXNewExpr>(S);
+             New && New->getOperatorNew() && !New->getOperatorNew()->isImplicit()) {
+    addCall(Caller, Within, New->getOperatorNew(), nullptr);
+  } else if (const auto *Delete = dyn_cast<CXXDeleteExpr>(S)) {
+    addDestruction(Caller, Within, Delete->getDestroyedType());
+  } else if (const auto *Temporary = dyn_cast<CXXBindTemporaryExpr>(S)) {
+    addDestruction(Caller, Within, Temporary->getType());
+  } else if (const auto *Group = dyn_cast<DeclStmt>(S)) {
+    for (const Decl *D : Group->decls())
+      if (const auto *Variable = dyn_cast<VarDecl>(D); Variable && Variable->hasLocalStorage())
+        addDestruction(Caller, Within, Variable->getType());
+  }
+}
+
+/// Visits the code that a statement runs, with what Clang does not list among its children.
+static void forEachPart(const Stmt *S, const ASTContext &Context,
+                        llvm::function_ref<void(const Stmt *)> Visit) {
+  if (const auto *Lambda = dyn_cast<LambdaExpr>(S)) {
+    llvm::for_each(Lambda->capture_inits(), Visit);
+    return;
+  }
+  if (const auto *If = dyn_cast<IfStmt>(S); If && If->isConstexpr()) {
+    Visit(If->getInit());
+    return Visit(If->getNondiscardedCase(Context).value_or(nullptr));
+  }
+  if (const auto *Default = dyn_cast<CXXDefaultArgExpr>(S))
+    Visit(Default->getExpr());
+  else if (const auto *DefaultInit = dyn_cast<CXXDefaultInitExpr>(S))
+    Visit(DefaultInit->getExpr());
+  else if (const auto *List = dyn_cast<InitListExpr>(S))
+    Visit(List->getArrayFiller());
+  else if (const auto *Group = dyn_cast<DeclStmt>(S))
+    for (const Decl *D : Group->decls())
+      if (const auto *Whole = dyn_cast<DecompositionDecl>(D))
+        for (const BindingDecl *Part : Whole->bindings())
+          Visit(Part->getBinding() && Part->getHoldingVar() ? Part->getHoldingVar()->getInit()
+                                                            : nullptr);
+  llvm::for_each(S->children(), Visit);
+}
+
 void VisibleExceptions::scan(const FunctionDecl *Definition) {
   struct Item {
     const Stmt *S;
@@ -158,9 +224,26 @@ void VisibleExceptions::scan(const FunctionDecl *Definition) {
   };
   Throws &Self = throwsOf(Definition);
   SmallVector<Item, 32> Work = {{Definition->getBody(), nullptr, nullptr}};
+  // The function-try-block of a constructor or a destructor covers the members too, and the end of
+  // its handler throws again.
+  const Try *Around = nullptr;
+  if (const auto *Whole = dyn_cast<CXXTryStmt>(Definition->getBody());
+      Whole && isa<CXXConstructorDecl, CXXDestructorDecl>(Definition)) {
+    Around = &Tries.emplace_back(Try{Whole, nullptr, /*Rethrows=*/true});
+    Work.front() = {Whole->getTryBlock(), Around, nullptr};
+    for (unsigned I = 0; I < Whole->getNumHandlers(); ++I)
+      Work.push_back({Whole->getHandler(I)->getHandlerBlock(), nullptr, Whole->getHandler(I)});
+  }
   if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Definition))
     for (const CXXCtorInitializer *Init : Constructor->inits())
-      Work.push_back({Init->getInit(), nullptr, nullptr});
+      Work.push_back({Init->getInit(), Around, nullptr});
+  if (const auto *Destructor = dyn_cast<CXXDestructorDecl>(Definition);
+      Destructor && !Destructor->getParent()->isUnion()) {
+    for (const FieldDecl *Field : Destructor->getParent()->fields())
+      addDestruction(Self, Around, Field->getType());
+    for (const CXXBaseSpecifier &Base : Destructor->getParent()->bases())
+      addDestruction(Self, Around, Base.getType());
+  }
 
   while (!Work.empty()) {
     Item At = Work.pop_back_val();
@@ -174,30 +257,14 @@ void VisibleExceptions::scan(const FunctionDecl *Definition) {
         Work.push_back({Block->getHandler(I)->getHandlerBlock(), At.Within, Block->getHandler(I)});
       continue;
     }
-    if (const auto *Lambda = dyn_cast<LambdaExpr>(At.S)) {
-      llvm::for_each(Lambda->capture_inits(), Enter);
-      continue;
-    }
-    if (const auto *If = dyn_cast<IfStmt>(At.S); If && If->isConstexpr()) {
-      Enter(If->getNondiscardedCase(Definition->getASTContext()).value_or(nullptr));
-      continue;
-    }
+
     if (const auto *Throw = dyn_cast<CXXThrowExpr>(At.S))
       raise(Self, At.Within,
             Throw->getSubExpr() ? thrownBy(Throw->getSubExpr())
             : At.Handler        ? caughtBy(At.Handler, {})
                                 : Thrown());
-    else if (const auto *Call = dyn_cast<CallExpr>(At.S))
-      addCall(Self, At.Within, Call->getDirectCallee(), calleeType(Call));
-    else if (const auto *Construct = dyn_cast<CXXConstructExpr>(At.S))
-      addCall(Self, At.Within, Construct->getConstructor(), nullptr);
-    else if (const auto *Inherited = dyn_cast<CXXInheritedCtorInitExpr>(At.S))
-      addCall(Self, At.Within, Inherited->getConstructor(), nullptr);
-    else if (const auto *Default = dyn_cast<CXXDefaultArgExpr>(At.S))
-      Enter(Default->getExpr());
-    else if (const auto *DefaultInit = dyn_cast<CXXDefaultInitExpr>(At.S))
-      Enter(DefaultInit->getExpr());
-    llvm::for_each(At.S->children(), Enter);
+    addCallsOf(Self, At.Within, At.S);
+    forEachPart(At.S, Definition->getASTContext(), Enter);
   }
 }
 

@@ -46,6 +46,8 @@ private:
   struct Try {
     const clang::CXXTryStmt *Statement;
     const Try *Outer;
+    /// A handler that runs to its end throws the exception again.
+    bool Rethrows = false;
   };
   struct Throws {
     List Escaping;
@@ -57,6 +59,9 @@ private:
   void scan(const clang::FunctionDecl *Definition);
   void addCall(Throws &Caller, const Try *Within, const clang::FunctionDecl *Callee,
                const clang::FunctionProtoType *Type);
+  void addDestruction(Throws &Caller, const Try *Within, clang::QualType Type);
+  /// Adds the calls that a statement makes itself, whether they are written or not.
+  void addCallsOf(Throws &Caller, const Try *Within, const clang::Stmt *S);
   /// Lets an exception out of `From` and, in turn, out of its callers.
   static void raise(Throws &From, const Try *Within, Thrown Exception);
 

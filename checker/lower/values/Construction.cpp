@@ -259,6 +259,9 @@ Value ExpressionLowering::evalDelete(const CXXDeleteExpr *E) {
   Own.destroy(Object, E->getExprLoc());
   Storage.freeByDelete(E, Given);
   Known.clobberMemory();
+  if (const CXXRecordDecl *Class = definitionOf(E->getDestroyedType());
+      Class && Class->getDestructor())
+    Unwinding.raiseFromCall(Class->getDestructor(), nullptr, E->getExprLoc(), Scopes.depth());
   return {};
 }
 
