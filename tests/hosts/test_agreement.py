@@ -3,7 +3,7 @@
 import re
 
 import hosts
-from project import FLAGS, HEADER, LEAK, LEAK_IF_STRICT, ProjectTest
+from project import FLAGS, HEADER, LEAK, LEAK_IF_STRICT, TWO_DISCIPLINES, ProjectTest
 
 
 class Agreement(ProjectTest):
@@ -53,6 +53,30 @@ void f() { File f; }
         self.write("lax/.rask.json", "{}")
         self.write("lax/file.hpp", HEADER)
         self.expect(self.write("lax/main.cpp", LEAK_IF_STRICT), [])
+
+    def test_discipline(self):
+        self.write("main.cpp", TWO_DISCIPLINES)
+        self.write(".rask.json", '{"discipline": "full"}')
+        self.expect(self.source, [(2, "consume-borrowed"), (3, "leak")])
+        self.write(".rask.json", '{"discipline": "gradual"}')
+        self.expect(self.source, [(4, "double-consume")])
+
+    def test_unknown_discipline(self):
+        path = self.write(".rask.json", '{"discipline": "gradul"}')
+        self.expect_failure(re.escape(str(path)) + r":1:.*did you mean 'gradual'")
+
+    def test_a_body_in_a_header_is_inferred(self):
+        self.write(".rask.json", '{"discipline": "gradual"}')
+        shut = TWO_DISCIPLINES.splitlines()[1]
+        self.write("file.hpp", HEADER + shut.replace("static", "inline") + "\n")
+        self.write("main.cpp", TWO_DISCIPLINES.replace(shut, ""))
+        self.expect(self.source, [(4, "double-consume")])
+
+    def test_a_copy_of_the_header_of_marks_is_enough(self):
+        self.write("marks.h", (hosts.ROOT / "include/rask/marks.h").read_text())
+        self.write("file.hpp", '#include "marks.h"\n' + HEADER.replace(
+            "[[rask::linear]]", "RASK_LINEAR").replace("[[rask::consumes]]", "RASK_CONSUMES"))
+        self.expect(self.source, [(5, "leak")])
 
     def test_models(self):
         self.write(".rask.json", '{"models": ["posix"]}')

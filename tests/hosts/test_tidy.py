@@ -4,7 +4,8 @@ import json
 import shutil
 
 import hosts
-from project import COPY, FLAGS, GUARDED, LEAK, LEAK_IF_STRICT, MENDED, ProjectTest, summary
+from project import (COPY, FLAGS, GUARDED, LEAK, LEAK_IF_STRICT, MENDED, TWO_DISCIPLINES,
+                     ProjectTest, summary)
 
 LOAD = f"--load={hosts.TIDY}"
 
@@ -62,12 +63,19 @@ class Tidy(ProjectTest):
         self.assertEqual(summary(self.tidy()), [(5, "leak-on-throw"), (10, "leak")])
         self.assertIn("No config errors", self.tidy("--verify-config"))
 
+    def test_the_discipline_option_prevails(self):
+        self.write("main.cpp", TWO_DISCIPLINES)
+        self.write(".rask.json", '{"discipline": "full"}')
+        self.configure(CheckOptions={"rask.Discipline": "gradual"})
+        self.assertEqual(summary(self.tidy()), [(4, "double-consume")])
+
     def test_dumped_configuration_can_be_used(self):
         self.write(".clang-tidy", self.tidy("--dump-config"))
         self.assertEqual(summary(self.tidy()), [(5, "leak")])
 
     def test_bad_options(self):
         for key, value, nearest in (("rask.Exceptions", "strct", "strict"),
+                                    ("rask.Discipline", "gradul", "gradual"),
                                     ("rask.Model", "posix", "rask.Models")):
             self.configure(CheckOptions={key: value})
             self.assertIn(f"did you mean '{nearest}'", self.tidy(ok=False))

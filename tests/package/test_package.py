@@ -46,6 +46,12 @@ class Package(ProjectTest):
             self.assertEqual(summary(self.call(*command)), [(5, "leak")])
         output = self.call(prefix / "bin/rask-check", "--no-cache", "main.cpp", "--", ok=False)
         self.assertEqual(summary(output), [(5, "leak")])
+        self.write("marked.c", "#include <rask/marks.h>\ntypedef int id RASK_LINEAR;\n"
+                               "id next(void);\nvoid lose(void) { next(); }\n")
+        self.call("gcc", "-c", "marked.c", *flags)
+        output = self.call(prefix / "bin/rask-check", "--no-cache", "marked.c", "--", ok=False)
+        self.assertEqual(summary(output), [(4, "leak")])
+        self.assertTrue((prefix / "include/rask/marks.h").is_file())
         self.write("compile_flags.txt", flags[0])
         with lsp.Client([prefix / "bin/rask-clangd"]) as client:
             self.assertEqual([each["code"] for each in client.open(self.source)], ["rask-leak"])

@@ -7,6 +7,10 @@ struct [[rask::linear("a", "b")]] Two; // expected-error {{takes no more than 1 
 struct [[rask::affine("a")]] Hinted;   // expected-error {{takes no arguments}}
 [[rask::consumes(1)]] void first(int); // expected-error {{takes no arguments}}
 
+[[rask::try_acquires(0)]] int number();  // expected-error {{attribute requires a string}}
+[[rask::owner("a")]] int *owned();       // expected-error {{takes no arguments}}
+void later([[rask::calls_once(1)]] int); // expected-error {{takes no arguments}}
+
 struct [[linear]] Unscoped;       // expected-warning {{unknown attribute}}
 [[rask::consume]] void misspelt(); // expected-warning {{unknown attribute}}
 

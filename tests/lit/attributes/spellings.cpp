@@ -3,7 +3,7 @@
 // RUN: clang++ -std=c++23 -fplugin=%rask-plugin -fplugin=%rask-analyzer -fsyntax-only -Xclang -ast-dump -Xclang -ast-dump-filter=marked %s | FileCheck %s
 
 #ifdef MACROS
-#include <rask/linear.hpp>
+#include <rask/marks.h>
 #else
 #define RASK_LINEAR [[rask::linear]]
 #define RASK_LINEAR_HINT(hint) [[rask::linear(hint)]]
@@ -14,6 +14,13 @@
 #define RASK_EMPTY [[rask::empty]]
 #define RASK_TESTS_LIVE [[rask::tests_live]]
 #define RASK_UNCHECKED [[rask::unchecked]]
+#define RASK_MUST_USE [[rask::must_use]]
+#define RASK_TRY_CONSUMES_IF(results) [[rask::try_consumes(results)]]
+#define RASK_TRY_ACQUIRES [[rask::try_acquires]]
+#define RASK_TRY_ACQUIRES_IF(results) [[rask::try_acquires(results)]]
+#define RASK_ANY_STATE [[rask::any_state]]
+#define RASK_FALLBACK [[rask::fallback]]
+#define RASK_OWNER [[rask::owner]]
 #endif
 
 namespace marked {
@@ -49,6 +56,32 @@ enum class RASK_AFFINE Token {};
 // CHECK-LABEL: ParmVarDecl {{.*}} fd
 // CHECK-NEXT: SuppressAttr {{.*}} rask::consumes
 void close(RASK_CONSUMES Fd fd);
+
+// CHECK-LABEL: EnumDecl {{.*}} Errc
+// CHECK-NEXT: AnnotateAttr {{.*}} "rask::must_use"
+enum class RASK_MUST_USE Errc {};
+
+// CHECK-LABEL: CXXRecordDecl {{.*}} Port definition
+struct RASK_LINEAR Port {
+  // CHECK: CXXDestructorDecl
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::fallback
+  RASK_FALLBACK ~Port();
+  // CHECK: CXXMethodDecl {{.*}} dial
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::try_acquires{{$}}
+  RASK_TRY_ACQUIRES bool dial();
+  // CHECK: CXXMethodDecl {{.*}} bind
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::try_acquires=0..
+  RASK_TRY_ACQUIRES_IF("0..") int bind();
+  // CHECK: CXXMethodDecl {{.*}} hand_over
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::try_consumes=!=0
+  RASK_TRY_CONSUMES_IF("!=0") int hand_over();
+  // CHECK: CXXMethodDecl {{.*}} sent
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::any_state
+  RASK_ANY_STATE int sent() const;
+  // CHECK: FieldDecl {{.*}} next
+  // CHECK-NEXT: SuppressAttr {{.*}} rask::owner
+  RASK_OWNER Port *next;
+};
 
 // CHECK-LABEL: LambdaExpr
 // CHECK: SuppressAttr {{.*}} rask::unchecked
