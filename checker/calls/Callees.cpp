@@ -117,11 +117,25 @@ bool Describer::bodySees(int Index) const {
                             : Type->getPointeeType());
 }
 
+static bool hasFallback(const Shape &Of) {
+  return Of.HasFallback || llvm::any_of(Of.Parts, [](const Shape::Part &Part) {
+           return Part.IsBase && Part.Inner && hasFallback(*Part.Inner);
+         });
+}
+
 void Describer::followBody() {
   Does.Effects = Site.Inferred->Effects;
   Does.Outcomes = Site.Inferred->Outcomes;
   Does.ListsExceptions = Site.Inferred->ListsExceptions;
   Does.IsInferred = true;
+  // The members of a transaction lend it to helpers all the time, and it is still the caller's to
+  // commit.
+  if (Site.Object && Site.Object->Value && hasFallback(*Site.Object->Value))
+    Does.updateEffects([](Effect &E) {
+      if ((E.Does == Verb::Trust || E.Does == Verb::Lend || E.Does == Verb::Expose) &&
+          E.Operands.front() == AccessPath())
+        E.Does = Verb::Ignore;
+    });
   Defaults Guess(Site, Rules, Does.Effects);
   for (unsigned I = 0; I < Site.Arguments.size(); ++I) {
     const Passed &Given = Site.Arguments[I];

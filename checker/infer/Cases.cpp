@@ -152,6 +152,8 @@ struct Difference {
   unsigned Resources = 0, Numbers = 0;
   /// One of them only may do what the other does not, so keeping them apart gains nothing.
   bool IsUncertain = false;
+  /// One of them acquires a handle where the other leaves a number, which the caller can test.
+  bool ShowsInHandle = false;
 };
 } // namespace
 
@@ -172,6 +174,9 @@ static Difference compare(const Case &A, const Case &B) {
     auto IsPlain = [](const std::optional<Write> &W) {
       return !W || W->Is == Write::Kind::Number || W->Is >= Write::Kind::Received;
     };
+    Found.ShowsInHandle |=
+        Left && Right &&
+        std::minmax({Left->Is, Right->Is}) == std::pair(Write::Kind::Number, Write::Kind::Acquired);
     if (Left != Right)
       ++(IsPlain(Left) && IsPlain(Right) ? Found.Numbers : Found.Resources);
   }
@@ -214,7 +219,8 @@ void Cases::reduce() {
     return IsExact && D.Resources + D.Numbers == 0;
   };
   auto IsConfusable = [&](const Case &A, const Case &B, Difference D, bool IsExact) {
-    return overlap(A, B) && (D.Resources == 0 ? IsExact : HasHiddenCondition || D.IsUncertain);
+    return overlap(A, B) && !(D.ShowsInHandle && D.Resources == 1 && D.Numbers > 0) &&
+           (D.Resources == 0 ? IsExact : HasHiddenCondition || D.IsUncertain);
   };
   auto Limit = [&] {
     return llvm::all_of(All,

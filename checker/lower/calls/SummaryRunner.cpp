@@ -46,7 +46,16 @@ static bool acquires(const Effect &E) {
 /// that the call passes those.
 bool SummaryRunner::isGuess(const Outcome &One) {
   auto IsOpen = [&](const Precondition &Need) {
-    return Need.Of.Steps.empty() && !valueAt(Need.Of).isConstant();
+    if (Need.Of.From != Root::Argument || !Need.Of.Steps.empty() ||
+        Need.Of.Index >= C.Arguments.size())
+      return false;
+    const Operand &Given = C.Arguments[Need.Of.Index];
+    const Expr *Written = Given.Source ? Given.Source->IgnoreParenCasts() : nullptr;
+    const auto *Unary = dyn_cast_or_null<UnaryOperator>(Written);
+    bool IsAddress = Written && (Written->getType()->isArrayType() ||
+                                 (Unary && Unary->getOpcode() == UO_AddrOf));
+    // A pointer that must not be null seldom is.
+    return !Given.V.Num.isConstant() && !IsAddress && Need.In != !Range::only(0);
   };
   auto NeverAcquires = [&](const Outcome &Other) {
     return llvm::none_of(Does.Outcomes, [&](const Outcome &Like) {
