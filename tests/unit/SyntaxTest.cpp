@@ -63,7 +63,7 @@ TEST(Syntax, RefusesWhatIsNoRange) {
 
 TEST(Syntax, RefusesWhatIsNoOperand) {
   for (std::string Text : {"$", "$-1", "$x", "$99999999999", "$0.", "$0..", "$0->", "$0-fd",
-                           "$0->*", "$0.@", "$0.$", "::", "thistle", "results", "*$0", "$0[1]"})
+                           "$0->*", "$0.@!", "$0.$", "::", "thistle", "results", "*$0", "$0[1]"})
     EXPECT_TRUE(problemOf(parseEffect("use " + Text)).starts_with("'" + Text + "' is not an op"))
         << Text;
 }
