@@ -1,5 +1,6 @@
 // What a leak says was lost, and how to mend it.
 
+#include "calls/Exceptions.h"
 #include "diagnose/Messages.h"
 #include "types/Marks.h"
 
@@ -31,9 +32,7 @@ static const Place &lostPlace(const Failure &F) {
 static bool needsDischarge(const Place &Lost) { return Lost.IsThis && Lost.Is->NeedsDischarge; }
 
 std::string Messages::leakMessage(const Failure &F, const Place &Lost) const {
-  std::string What = Words.describe(Lost), Done = Lost.Is->IsMustUse    ? "used"
-                                                  : Lost.Is->IsCallback ? "called"
-                                                                        : "consumed";
+  std::string What = subject(F, Lost), Done = releasedVerb(Lost);
   if (needsDischarge(Lost))
     return "this path consumes " + What + " without calling 'discharge()'";
   switch (F.Check->How) {
@@ -47,8 +46,12 @@ std::string Messages::leakMessage(const Failure &F, const Place &Lost) const {
     return What + " is not " + Done + " before this 'continue'";
   case Loss::Goto:
     return What + " is not " + Done + " before this 'goto'";
-  case Loss::Unwind:
-    return What + " is lost if this throws";
+  case Loss::Unwind: {
+    const Site *Throw = last(F, Kind::Throw);
+    bool IsNamed = Throw && Throw->Declaration && Throw->Declaration->getIdentifier();
+    return What + (hasVerb(Lost) ? " is not " + Done : " is lost") + " if " +
+           (IsNamed ? quoted(Throw->Declaration->getName()) : "this") + " throws";
+  }
   case Loss::Discard:
     return What + " is discarded without being " + Done;
   case Loss::Overwrite:
@@ -73,15 +76,39 @@ static bool isInChoice(const Place &P) {
 }
 
 /// A guard runs on failure too, so of several consumers it gets one that backs out.
-std::string Messages::guardBody(const Place &Culprit, ArrayRef<std::string> Calls) const {
-  std::string Call = Calls.size() == 1 ? Calls.front() : "...";
+static const Consumer *consumerForGuard(ArrayRef<Consumer> Calls) {
+  const Consumer *Best = Calls.size() == 1 ? &Calls.front() : nullptr;
   for (StringRef Word : {"release", "close", "discard", "cancel", "abort", "rollback"})
-    for (StringRef One : llvm::reverse(Calls))
-      if (One.take_until([](char C) { return C == '('; }).ends_with_insensitive(Word))
-        Call = One.str();
+    for (const Consumer &One : llvm::reverse(Calls))
+      if (One.Function->getName().ends_with_insensitive(Word))
+        Best = &One;
+  return Best;
+}
+
+/// The guard that would cover every exit without adding a finding. Empty if there is none.
+std::string Messages::guardAdvice(const Place &Culprit, ArrayRef<Consumer> Calls) const {
+  const Consumer *Chosen = consumerForGuard(Calls);
   std::string Name = Words.name(Culprit);
-  return isInChoice(Culprit) && Name.starts_with('*') ? "if (" + Name.substr(1) + ") " + Call
-                                                      : Call;
+  if (Calls.empty() || Name.empty() || Culprit.root().IsThis ||
+      !Context.getLangOpts().CPlusPlus17 ||
+      (Chosen && isDeclaredThrowing(Chosen->Function, nullptr)))
+    return "";
+  std::string Body = Chosen ? Chosen->Call : "...";
+  if (isInChoice(Culprit) && Name.starts_with('*'))
+    Body = "if (" + Name.substr(1) + ") " + Body;
+  Body = "{ " + Body + "; }";
+  if (!Culprit.root().Released)
+    return quoted("RASK_ENSURE " + Body + ";") + " once it has its value";
+  // What consumes the value already would now be followed by the guard.
+  return quoted("auto guard = rask::ensure([&] " + Body + ");") +
+         " once it has its value, and call 'guard.dismiss()' before it is consumed or returned";
+}
+
+static std::string listedCalls(ArrayRef<Consumer> Calls) {
+  std::vector<std::string> Quoted;
+  for (const Consumer &One : Calls)
+    Quoted.push_back(quoted(One.Call));
+  return listed(Quoted, "or");
 }
 
 void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const {
@@ -96,9 +123,7 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
 
   const Place &Culprit = *F.Culprits.front();
   const CXXRecordDecl *Class = Lost.Is->asClass();
-  std::vector<std::string> Calls = Words.consumers(Culprit), Quoted;
-  llvm::transform(Calls, std::back_inserter(Quoted),
-                  [](const std::string &C) { return quoted(C); });
+  std::vector<Consumer> Calls = Words.consumers(Culprit);
   StringRef Hint = Lost.Is->Hint.empty() ? Culprit.mostDerived().Is->Hint : Lost.Is->Hint;
   if (const Site *Born = first(F, Kind::Born); Born && Born->Subject->Is->IsHandle)
     Hint = Born->Subject->Is->Hint;
@@ -122,21 +147,29 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
                   "if the caller is to own it, mark the function [[rask::owner]]");
   if (Lost.Is->IsCallback || (Class && Class->isLambda()))
     return Words.addNote(To, Advice, {}, "call it once, or hand it on with 'std::move'");
-  if (!Calls.empty())
-    Words.addNote(
-        To, Advice, {},
-        (isInChoice(Culprit) ? "if it holds a value, consume that with " : "consume it with ") +
-            listed(Quoted, "or"));
-  else if (Hint.empty())
-    Words.addNote(To, Advice, {}, "pass it to a function that consumes it, or return it");
 
   Loss How = F.Check->How;
+  std::string Guard = Owed.size() > 1 ? "" : guardAdvice(Culprit, Calls);
+  // No statement can be put between a call and its exception.
+  if (const Site *Throw = How == Loss::Unwind ? last(F, Kind::Throw) : nullptr;
+      Throw && !Throw->Text.empty())
+    return Guard.empty()
+               ? Words.addNote(To, Advice, {},
+                               "catch the exception, and rethrow it once " + Words.mention(Lost) +
+                                   " is " + releasedVerb(Lost))
+               : Words.addNote(To, Advice, Lost.root().Loc, "cover every exit with " + Guard);
+  if (!Calls.empty())
+    Words.addNote(To, Advice, {},
+                  (Owed.size() > 1       ? "consume each, as with "
+                   : isInChoice(Culprit) ? "if it holds a value, consume that with "
+                                         : "consume it with ") +
+                      listedCalls(Calls));
+  else if (Hint.empty())
+    Words.addNote(To, Advice, {}, "pass it to a function that consumes it, or return it");
   bool IsEarly =
       How == Loss::Unwind || (Lost.root().Released && How >= Loss::Return && How <= Loss::Goto);
-  if (IsEarly && !Calls.empty() && !Words.name(Culprit).empty() && !Lost.root().IsThis)
-    Words.addNote(To, Advice, Lost.root().Loc,
-                  "or cover every exit with 'RASK_ENSURE { " + guardBody(Culprit, Calls) +
-                      "; };' once it has its value");
+  if (IsEarly && !Guard.empty())
+    Words.addNote(To, Advice, Lost.root().Loc, "or cover every exit with " + Guard);
 }
 
 Finding Messages::leak(const Failure &F) const {
@@ -145,13 +178,8 @@ Finding Messages::leak(const Failure &F) const {
   Finding Made = start(F.Check->How == Loss::Unwind ? FindingId::LeakOnThrow : FindingId::Leak,
                        Throw ? Throw->Loc : F.Check->Loc, leakMessage(F, Lost), &Lost);
   tellPath(Made, F, Lost);
-  if (const auto *Callee = dyn_cast_or_null<FunctionDecl>(Throw ? Throw->Declaration : nullptr);
-      Callee && !Context.getSourceManager().isInSystemHeader(Callee->getLocation())) {
-    bool IsDeclared = Callee->getExceptionSpecType() == EST_NoexceptFalse;
-    Words.addNote(Made, Advice, Callee->getLocation(),
-                  quoted(Callee->getNameAsString()) +
-                      (IsDeclared ? " is declared 'noexcept(false)'" : " can throw"));
-  }
+  if (Throw)
+    tellThrow(Made, *Throw);
   adviseOnLeak(Made, F, Lost);
   return Made;
 }
@@ -160,15 +188,17 @@ Finding Messages::abandoned(const Site &Change, const Site &Exit) const {
   const Place &Lost = Exit.Subject->mostDerived();
   Finding Made =
       start(FindingId::Leak, Exit.Loc,
-            Words.describe(Lost) + " is changed, but no path from there consumes it", &Lost);
+            Words.describe(Lost) + " is changed, but " +
+                (hasVerb(Lost) ? "is not " + releasedVerb(Lost) + " on any path from there"
+                               : "no path from there consumes it"),
+            &Lost);
   Words.addNote(Made, Note::Kind::Step, Change.Loc, Words.mention(Lost) + " is changed here");
-  std::vector<std::string> Calls = Words.consumers(Lost);
-  llvm::transform(Calls, Calls.begin(), [](const std::string &Call) { return quoted(Call); });
+  std::vector<Consumer> Calls = Words.consumers(Lost);
   Words.addNote(Made, Advice, {},
                 !Lost.Is->Hint.empty()
                     ? Lost.Is->Hint.str()
                     : "its destructor drops the work" +
-                          (Calls.empty() ? "" : "; consume it with " + listed(Calls, "or")));
+                          (Calls.empty() ? "" : "; consume it with " + listedCalls(Calls)));
   return Made;
 }
 

@@ -2,6 +2,7 @@
 
 #include "types/Marks.h"
 #include "types/Shapes.h"
+#include "types/Signature.h"
 
 #include "clang/AST/DeclCXX.h"
 #include "clang/Basic/SourceManager.h"
@@ -14,8 +15,6 @@ namespace rask {
 
 using Kind = Site::Kind;
 constexpr Note::Kind Advice = Note::Kind::Advice;
-/// Of a longer path, only the branches nearest to the fault are shown.
-constexpr size_t MaxBranchNotes = 8;
 
 const Site *Messages::first(const Failure &F, Kind Is) const {
   for (const flow::Witness::Step &Step : F.Path.Steps)
@@ -41,91 +40,12 @@ Finding Messages::start(FindingId Id, SourceLocation At, std::string Message,
   return Made;
 }
 
-std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMoved) const {
-  switch (Step.Is) {
-  case Kind::Born: {
-    const Place &Born = *Step.Subject;
-    std::string Name = Words.mention(Words.name(Born).empty() && !WasMoved ? About : Born);
-    if (!Step.Text.empty())
-      return Name + " " + Step.Text.str() + " here";
-    if (Step.Loc != Born.Loc || Born.From == Place::Origin::Local || Born.isTemporary())
-      return Name + (Name.starts_with('\'') ? " gets its value here" : " is made here");
-    return Name +
-           (Born.From == Place::Origin::Borrowed ? " is borrowed here" : " is owned from here");
-  }
-  case Kind::Moved:
-    return Words.mention(*Step.Subject) + " is moved here";
-  case Kind::Consumed:
-    return Words.mention(*Step.Subject) + " is " + Step.Text.str() + " here";
-  case Kind::Throw:
-    if (Step.Text.empty())
-      return "an exception is thrown here";
-    return Step.Declaration ? quoted(Step.Declaration->getNameAsString()) + " throws here"
-                            : "this call throws";
-  case Kind::Branch: {
-    if (!Step.Node)
-      return Step.Text.str();
-    std::string Condition = Words.text(Step.Node);
-    if (const auto *Case = dyn_cast<CaseStmt>(Step.Node))
-      return "control goes to " + quoted("case " + Words.text(Case->getLHS()));
-    if (!Condition.empty() && !Step.Loc.isMacroID())
-      return quoted(Condition) + " " + Step.Text.str();
-    const SourceManager &Sources = Context.getSourceManager();
-    StringRef Macro =
-        Lexer::getSourceText(CharSourceRange::getTokenRange(Sources.getExpansionLoc(Step.Loc)),
-                             Sources, Context.getLangOpts());
-    return (Step.Loc.isMacroID() ? "an expression in " + quoted(Macro) : "this") + " " +
-           Step.Text.str();
-  }
-  default:
-    return "";
-  }
-}
-
-/// Steps into the callee whose summary has caused a step or a fault.
-void Messages::tellCallee(Finding &To, const Site &Step) const {
-  clang::SourceLocation At =
-      Step.InOtherUnit.empty() ? Step.InCallee : Words.locate(Step.InOtherUnit, Step.Loc);
-  if (At.isInvalid() || !Step.Declaration)
-    return;
-  StringRef Does = Step.Is == Kind::Born         ? "acquires it"
-                   : Step.Is == Kind::Use        ? "uses it"
-                   : Step.Is != Kind::Leak       ? "releases it"
-                   : Step.How == Loss::Overwrite ? "overwrites it"
-                                                 : "frees the object that holds it";
-  StringRef Again = Step.Is == Kind::Reconsume ? " again" : "";
-  Words.addNote(To, Note::Kind::Step, At,
-                quoted(Step.Declaration->getNameAsString()) + " " + Does.str() + Again.str() +
-                    " here");
-}
-
-void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const {
-  auto IsBranch = [&](const flow::Witness::Step &Step) {
-    return Code.Sites[Step.What->Site].Is == Kind::Branch;
-  };
-  size_t Branches = llvm::count_if(F.Path.Steps, IsBranch);
-  bool WasMoved = first(F, Kind::Moved) != nullptr;
-  for (const flow::Witness::Step &Step : F.Path.Steps) {
-    const Site &At = Code.Sites[Step.What->Site];
-    if (IsBranch(Step) && Branches-- > MaxBranchNotes)
-      continue;
-    std::string Text = tellStep(At, About, WasMoved);
-    if (Step.IterationsBefore > 0 &&
-        (At.Is == Kind::Consumed || (At.Is == Kind::Born && At.Loc == F.Check->Loc)))
-      Text += ", in an earlier iteration of the loop";
-    // The finding itself stands at the last throw or at the consumption.
-    bool IsFinding = (To.Id == FindingId::LeakOnThrow && &At == last(F, Kind::Throw)) ||
-                     (To.Id == FindingId::ConsumeBorrowed && &At == first(F, Kind::Consumed));
-    bool Repeats = !To.Notes.empty() && To.Notes.back().Message == Text && At.Text == GuardRuns;
-    if (Text.empty() || IsFinding || Repeats)
-      continue;
-    Words.addNote(To, Note::Kind::Step, At.Loc, Text);
-    tellCallee(To, At);
-  }
-  tellCallee(To, *F.Check);
-  if (!F.Path.Confirmed)
-    Words.addNote(To, Advice, {},
-                  "too many conditions interact here to tell whether this path can run");
+std::string Messages::subject(const Failure &F, const Place &About) const {
+  const Site *Born = first(F, Kind::Born);
+  if (hasVerb(About) && Words.name(About).empty() && Born &&
+      isa_and_nonnull<FunctionDecl>(Born->Declaration))
+    return "the result of " + quoted(Born->Declaration->getNameAsString());
+  return Words.describe(About);
 }
 
 Finding Messages::misuse(const Failure &F) const {
@@ -135,28 +55,63 @@ Finding Messages::misuse(const Failure &F) const {
   bool IsPart = Gone && &Gone->Subject->root() == &Used.root() && Gone->Subject->Parent &&
                 F.Culprits.size() < Used.Is->Size && !Words.name(*Gone->Subject).empty();
   const Place &About = IsPart ? *Gone->Subject : Used;
-  std::string Verb = Gone ? Gone->Text.str() : "consumed";
-  Finding Made =
-      F.Check->Is == Kind::Use
-          ? start(FindingId::UseAfterConsume, F.Check->Loc,
-                  Words.describe(About) + " is used after it was " + Verb, &About)
-          : start(FindingId::DoubleConsume, F.Check->Loc,
-                  Words.describe(About) + (Verb == "moved" ? " is consumed after it was moved"
-                                                           : " is consumed a second time"),
-                  &About);
+  std::string Done = hasVerb(About) ? releasedVerb(About) : "consumed";
+  std::string Earlier = Gone && Gone->Text != "consumed" ? Gone->Text.str() : Done;
+  if (Gone && Gone->Text == "handed over" && Gone->Declaration)
+    Earlier += " to " + quoted(Gone->Declaration->getNameAsString());
+  bool IsUse = F.Check->Is == Kind::Use;
+  std::string Fault = IsUse || Earlier != Done
+                          ? (IsUse ? "used" : Done) + " after it was " + Earlier
+                      : hasVerb(About) ? Done + " twice"
+                                       : "consumed a second time";
+  Finding Made = start(IsUse ? FindingId::UseAfterConsume : FindingId::DoubleConsume, F.Check->Loc,
+                       subject(F, About) + " is " + Fault, &About);
   tellPath(Made, F, About);
   const Site *Branch = last(F, Kind::Branch);
-  if (Branch && Branch->Text == GuardRuns && F.Check->Is == Kind::Reconsume)
+  if (Branch && Branch->Text == GuardRuns && !IsUse)
     Words.addNote(Made, Advice, {},
-                  "leave it to the guard, dismiss the guard, or write 'rask::ensure(value, body)', "
-                  "which is skipped once the value is consumed");
+                  hasMember(About.mostDerived().Is->asClass(), Role::Test)
+                      ? "leave it to the guard, or write " +
+                            quoted("rask::ensure(" + Words.name(About) + ", body)") +
+                            ", which is skipped once the value is consumed"
+                      : "leave it to the guard, or name the guard and dismiss it first");
+  if (Branch && Branch->Text == CleanupRuns && Branch->Declaration == F.Check->Declaration &&
+      !IsUse)
+    Words.addNote(Made, Advice, {},
+                  "leave it to " + quoted(Branch->Declaration->getNameAsString()));
+  return Made;
+}
+
+static bool isConsumedOnSuccess(const Place &Root) {
+  const auto *Parameter = dyn_cast_or_null<ParmVarDecl>(Root.Declaration);
+  const auto *Function = Parameter ? dyn_cast<FunctionDecl>(Parameter->getDeclContext()) : nullptr;
+  if (Root.From != Place::Origin::Parameter || (!Function && !Root.IsThis))
+    return false;
+  return (Function ? marksOfParameter(Function, Parameter->getFunctionScopeIndex())
+                   : marksOf(Root.Declaration))
+      .has(Mark::TryConsumes);
+}
+
+Finding Messages::failsAfterConsuming(const Failure &F, const Place &About,
+                                      SourceLocation At) const {
+  Finding Made =
+      start(FindingId::ConsumeBorrowed, At,
+            Words.describe(About) + " is consumed, but the function then reports failure", &About);
+  tellPath(Made, F, About);
+  Words.addNote(Made, Note::Kind::Step, F.Check->Loc,
+                "under 'rask::try_consumes', failing here tells callers that they still own it");
+  Words.addNote(Made, Advice, F.Check->Loc,
+                "report success here, or consume it only once nothing can fail");
   return Made;
 }
 
 Finding Messages::consumedBorrow(const Failure &F) const {
   const Site *Gone = first(F, Kind::Consumed);
   const Place &About = Gone ? *Gone->Subject : *F.Check->Subject, &Root = F.Check->Subject->root();
-  Finding Made = start(FindingId::ConsumeBorrowed, Gone ? Gone->Loc : F.Check->Loc,
+  SourceLocation At = Gone ? Gone->Loc : F.Check->Loc;
+  if (isConsumedOnSuccess(Root))
+    return failsAfterConsuming(F, About, At);
+  Finding Made = start(FindingId::ConsumeBorrowed, At,
                        Words.describe(About) + " is consumed, but it is only borrowed", &About);
   tellPath(Made, F, About);
   const NamedDecl *Declaration = Root.Declaration;
@@ -243,9 +198,15 @@ Finding Messages::storage(const Site &At) const {
 
 Finding Messages::mismatch(const Failure &F) const {
   const Place &About = *F.Check->Subject;
-  Finding Made =
-      start(FindingId::Mismatch, F.Check->Loc,
-            Words.describe(About) + " is released as a " + quoted(F.Check->Text), &About);
+  const Site *Born = first(F, Kind::Born);
+  std::string Fault = " is released as a " + quoted(F.Check->Text);
+  if (hasVerb(About))
+    Fault = Born && Born->Declaration && F.Check->Declaration
+                ? " is " + releasedVerb(About) + " with " +
+                      quoted(F.Check->Declaration->getNameAsString()) + ", but it came from " +
+                      quoted(Born->Declaration->getNameAsString())
+                : " is a " + quoted(About.Is->Name) + ", but it" + Fault;
+  Finding Made = start(FindingId::Mismatch, F.Check->Loc, subject(F, About) + Fault, &About);
   tellPath(Made, F, About);
   if (!About.Is->Hint.empty())
     Words.addNote(Made, Advice, {}, About.Is->Hint.str());

@@ -38,11 +38,19 @@ private:
   Finding consumedBorrow(const Failure &F) const;
   Finding copy(const Site &At) const;
   Finding mismatch(const Failure &F) const;
-  void tellCallee(Finding &To, const Site &Step) const;
   Finding storage(const Site &At) const;
   std::string leakMessage(const Failure &F, const Place &Lost) const;
-  std::string guardBody(const Place &Culprit, llvm::ArrayRef<std::string> Calls) const;
+  Finding failsAfterConsuming(const Failure &F, const Place &About, clang::SourceLocation At) const;
+  /// Like Wording::describe, but a value with no name goes by the call that has made it.
+  std::string subject(const Failure &F, const Place &About) const;
+  std::string guardAdvice(const Place &Culprit, llvm::ArrayRef<Consumer> Calls) const;
   void adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const;
+
+  // PathNotes.cpp
+  void tellCallee(Finding &To, const Site &Step) const;
+  void tellThrow(Finding &To, const Site &Throw) const;
+  std::string tellBranch(const Site &Step) const;
+  std::string tellDeclined(const Site &Step, const Failure &F) const;
   void tellPath(Finding &To, const Failure &F, const Place &About) const;
   std::string tellStep(const Site &Step, const Place &About, bool WasMoved) const;
 

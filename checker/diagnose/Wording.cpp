@@ -21,9 +21,50 @@ std::string listed(ArrayRef<std::string> Items, StringRef Conjunction) {
   return llvm::join(Items.drop_back(), ", ") + " " + Conjunction.str() + " " + Items.back();
 }
 
-std::string Wording::text(const Stmt *S) const {
+/// The model of the type, or of a base, if it has a verb.
+static const TypeModel *modelWithVerb(const Shape &Is) {
+  if (Is.Model && !Is.Model->Released.empty())
+    return Is.Model;
+  for (const Shape::Part &Part : Is.Parts)
+    if (const TypeModel *Model = Part.IsBase && Part.Inner ? modelWithVerb(*Part.Inner) : nullptr)
+      return Model;
+  return nullptr;
+}
+
+bool hasVerb(const Place &P) { return modelWithVerb(*P.mostDerived().Is) != nullptr; }
+
+std::string releasedVerb(const Place &P) {
+  if (const TypeModel *Model = modelWithVerb(*P.mostDerived().Is))
+    return Model->Released;
+  return P.Is->IsMustUse ? "used" : P.Is->IsCallback ? "called" : "consumed";
+}
+
+std::string Wording::text(const Stmt *S) const { return textOf(S->getSourceRange()); }
+
+std::string Wording::spelling(const Stmt *S) const {
+  if (std::string Written = text(S); !Written.empty())
+    return Written;
+  const SourceManager &Sources = Context.getSourceManager();
+  // A token of an argument stands where the body names the parameter.
+  auto InBody = [&](SourceLocation At) {
+    while (Sources.isMacroArgExpansion(At))
+      At = Sources.getImmediateExpansionRange(At).getBegin();
+    return At;
+  };
+  SourceLocation Begin = InBody(S->getBeginLoc()), End = InBody(S->getEndLoc());
+  return Sources.getFileID(Begin) == Sources.getFileID(End)
+             ? textOf({Sources.getSpellingLoc(Begin), Sources.getSpellingLoc(End)})
+             : "";
+}
+
+std::string Wording::macroAt(SourceLocation At) const {
+  const SourceManager &Sources = Context.getSourceManager();
+  return Sources.getTopMacroCallerLoc(At).isMacroID() ? textOf(Sources.getFileLoc(At)) : "";
+}
+
+std::string Wording::textOf(SourceRange Range) const {
   SmallVector<StringRef> Words;
-  llvm::SplitString(Lexer::getSourceText(CharSourceRange::getTokenRange(S->getSourceRange()),
+  llvm::SplitString(Lexer::getSourceText(CharSourceRange::getTokenRange(Range),
                                          Context.getSourceManager(), Context.getLangOpts()),
                     Words);
   std::string Line = llvm::join(Words, " ");
@@ -89,6 +130,8 @@ std::string Wording::describe(const Place &P) const {
   std::string Name = name(P);
   if (const CXXRecordDecl *Class = Is.asClass(); Class && Class->isLambda() && !Is.IsCallback)
     return Name.empty() ? "a closure that owns a linear value" : "closure " + quoted(Name);
+  if (hasVerb(P) && !Name.empty())
+    return quoted(Name);
   if (!Name.empty())
     Name = quoted(Name);
   else if (isa_and_nonnull<ParmVarDecl>(P.root().Declaration))
@@ -100,7 +143,7 @@ std::string Wording::describe(const Place &P) const {
     Name = "the caught exception";
   else
     Name = P.root().isTemporary() ? "a temporary" : "a value";
-  if (Is.IsMustUse)
+  if (Is.IsMustUse || hasVerb(P))
     return Name + " of type " + quoted(Is.Name);
   return Name +
          (Is.Owes || Is.HasFallback || P.Is->HasFallback ? " of linear type "
@@ -114,7 +157,7 @@ std::string Wording::mention(const Place &P) const {
 }
 
 void Wording::addMemberConsumers(const CXXRecordDecl *Class, const Place &P,
-                                 std::vector<std::string> &Calls) const {
+                                 std::vector<Consumer> &Calls) const {
   if (!Class || !Class->hasDefinition())
     return;
   std::string Name = name(P);
@@ -133,31 +176,47 @@ void Wording::addMemberConsumers(const CXXRecordDecl *Class, const Place &P,
                                        : memberPrefix(P);
     std::string Call = Object + Member->getNameAsString() +
                        (Member->getMinRequiredExplicitArguments() ? "(...)" : "()");
-    if (!llvm::is_contained(Calls, Call))
-      Calls.push_back(Call);
+    if (llvm::none_of(Calls, [&](const Consumer &Other) { return Other.Call == Call; }))
+      Calls.push_back({Call, Member});
   }
   for (const CXXBaseSpecifier &Base : Class->bases())
     addMemberConsumers(Base.getType()->getAsCXXRecordDecl(), P, Calls);
 }
 
-std::vector<std::string> Wording::consumers(const Place &P) const {
-  std::vector<std::string> Calls;
+/// Whether the type is the marked alias or class `Is`, or with `ByPointer` a pointer to it.
+static bool isWrittenAs(QualType Type, const Shape &Is, bool ByPointer) {
+  if (ByPointer && !Type->isPointerType())
+    return false;
+  Type = ByPointer ? Type->getPointeeType() : Type.getNonReferenceType();
+  if (!Is.IsHandle)
+    return declaresSameEntity(Type->getAsTagDecl(), Is.Type->getAsTagDecl());
+  const auto *Alias = Type->getAs<TypedefType>();
+  return Alias && Alias->getDecl() == Is.Type->getAs<TypedefType>()->getDecl();
+}
+
+std::vector<Consumer> Wording::consumers(const Place &P) const {
+  std::vector<Consumer> Calls;
   const Shape &Is = *P.mostDerived().Is;
-  if (Is.Model)
+  if (Is.Model || Is.Type.isNull())
     return Calls;
   addMemberConsumers(Is.asClass(), P, Calls);
-  // A handle has no members. The functions that consume it are declared beside it.
+  // A handle or a C struct has no members. The functions that consume it are declared beside it.
   const auto *Alias = Is.IsHandle ? Is.Type->getAs<TypedefType>() : nullptr;
-  if (!Alias)
+  const Decl *Type = Is.IsHandle ? Alias ? Alias->getDecl() : nullptr
+                                 : static_cast<const Decl *>(Is.Type->getAsTagDecl());
+  if (!Type || (Is.asClass() && hasMember(Is.asClass(), Role::Consume)))
     return Calls;
-  for (const Decl *D : Alias->getDecl()->getDeclContext()->decls()) {
+  std::string Name = name(P);
+  std::string Address = Name.starts_with('*') ? Name.substr(1) : Name.empty() ? "" : "&" + Name;
+  for (const Decl *D : Type->getDeclContext()->decls()) {
     const auto *Function = dyn_cast<FunctionDecl>(D);
     if (!Function || !Function->isFirstDecl() || Function->getNumParams() != 1 ||
-        !marksOfParameter(Function, 0).has(Mark::Consumes))
+        !Function->getIdentifier() || !marksOfParameter(Function, 0).has(Mark::Consumes))
       continue;
-    const auto *Taken = Function->getParamDecl(0)->getType()->getAs<TypedefType>();
-    if (Taken && Taken->getDecl() == Alias->getDecl())
-      Calls.push_back(Function->getNameAsString() + "(" + name(P) + ")");
+    for (bool ByPointer : {false, true})
+      if (isWrittenAs(Function->getParamDecl(0)->getType(), Is, ByPointer))
+        Calls.push_back(
+            {Function->getNameAsString() + "(" + (ByPointer ? Address : Name) + ")", Function});
   }
   return Calls;
 }

@@ -24,6 +24,8 @@ struct Note {
   Kind Role = Kind::Step;
   clang::SourceLocation Loc;
   std::string Message;
+  /// One of several ways to mend the finding, among which the user has to choose.
+  std::vector<clang::FixItHint> Fixes = {};
 };
 
 struct Finding {

@@ -1,5 +1,7 @@
 #include "report/Report.h"
 
+#include "llvm/Support/ConvertUTF.h"
+
 #include <map>
 #include <set>
 #include <tuple>
@@ -10,9 +12,13 @@ namespace rask {
 
 unsigned Position::utf16Column() const {
   unsigned Units = 1;
-  for (unsigned char Byte : StringRef(Source).take_front(Column - 1)) {
-    bool Continuation = (Byte & 0xC0) == 0x80, NeedsPair = Byte >= 0xF0;
-    Units += !Continuation + NeedsPair;
+  for (StringRef Rest = StringRef(Source).take_front(Column - 1); !Rest.empty();) {
+    // A byte that is not UTF-8 is a character of an encoding such as Latin-1.
+    unsigned Length = llvm::isLegalUTF8Sequence(Rest.bytes_begin(), Rest.bytes_end())
+                          ? llvm::getNumBytesForUTF8(Rest.front())
+                          : 1;
+    Units += Length == 4 ? 2 : 1;
+    Rest = Rest.drop_front(Length);
   }
   return Units;
 }

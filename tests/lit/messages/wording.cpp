@@ -63,3 +63,7 @@ void fail_booking(Booking b) { throw std::move(b); }
 void swallowed(Booking b) { try { fail_booking(std::move(b)); } catch (...) {} }
 struct [[rask::linear]] Step { [[rask::consumes]] virtual void undo() {} };
 struct Insert : Step { Transaction tx; };
+bool retire([[rask::try_consumes]] Transaction &tx) { tx.commit(); return false; }
+bool enqueue([[rask::try_consumes]] Transaction &tx);
+void not_taken(Transaction tx) { enqueue(tx); }
+void never_consumed(Transaction tx) { audit(); }
