@@ -28,6 +28,8 @@ struct LoweringOptions {
   bool StrictExceptions = false;
   /// How deep the function nests, which decides how much stack lowering needs.
   unsigned Depth = 0;
+  /// Notes where each statement begins and ends, so that an edit can be tried out on the IR.
+  bool NotesStatements = false;
 };
 
 /// `Unit` is a function with a body, or a variable of static storage with an initialiser. The

@@ -40,6 +40,8 @@ enum class Loss {
 
 /// The text of the step at which a guard starts to run.
 constexpr llvm::StringLiteral GuardRuns = "a guard runs here";
+/// The same for the function that a `cleanup` attribute names.
+constexpr llvm::StringLiteral CleanupRuns = "runs here";
 
 struct Site {
   enum class Kind {
@@ -51,6 +53,11 @@ struct Site {
     Branch,
     /// Declaration is the callee, if it is a call that throws.
     Throw,
+    /// The callee does not release its argument Node, though another of its outcomes does.
+    Declined,
+    /// The statement Node begins, or runs to its end. Lowering notes these only on request.
+    Before,
+    After,
     // Checks on the state of Subject.
     Leak,
     Reconsume,

@@ -44,6 +44,8 @@ struct TypeModel {
   std::string Name;
   Kind Is = Kind::Linear;
   std::string Hint;
+  /// What findings say has been done to a value, such as "opened" and "closed". They may be empty.
+  std::string Acquired, Released;
   bool HasEmptyState = false;
   /// Its destructor is a safe way out.
   bool HasFallback = false;
@@ -101,6 +103,8 @@ public:
   const TypeModel *type(llvm::StringRef QualifiedName) const { return Types.lookup(QualifiedName); }
   const TypeModel *handle(llvm::StringRef Name) const { return Handles.lookup(Name); }
   const FunctionModel *function(llvm::StringRef QualifiedName, unsigned Arity) const;
+  /// The names of the functions that can consume a handle of this type, in order.
+  std::vector<llvm::StringRef> releasersOf(llvm::StringRef Handle) const;
   /// What `--write-summaries` has recorded for a symbol: one summary for each of its definitions.
   llvm::ArrayRef<Summary> recorded(llvm::StringRef Symbol) const;
   bool hasRecorded() const { return !Recorded.empty(); }

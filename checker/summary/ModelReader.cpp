@@ -173,11 +173,11 @@ private:
   void readType(const Pointer &At) {
     using Kind = TypeModel::Kind;
     using flow::Range;
-    if (!isObject(At,
-                  {"name",       "kind",         "description", "hint",    "empty", "out_parameter",
-                   "failure",    "least",        "parts",       "default", "value", "moved",
-                   "selectors",  "owns_pointer", "deleter",     "takers",  "runs",  "reports_throw",
-                   "names_body", "fallback",     "owed",        "memory",  "family"}) ||
+    if (!isObject(At, {"name",          "kind",    "description",   "hint",         "empty",
+                       "out_parameter", "failure", "least",         "parts",        "default",
+                       "value",         "moved",   "selectors",     "owns_pointer", "deleter",
+                       "takers",        "runs",    "reports_throw", "names_body",   "fallback",
+                       "owed",          "memory",  "family",        "verbs"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -186,6 +186,10 @@ private:
                            "guard", "tracked", "must_use", "calls_once", "error_code"})
                        .value_or(0));
     Type.Hint = text(At / "hint");
+    if (find(At / "verbs") && isObject(At / "verbs", {"acquired", "released"})) {
+      Type.Acquired = text(At / "verbs" / "acquired");
+      Type.Released = text(At / "verbs" / "released");
+    }
     Type.HasEmptyState = flag(At / "empty");
     Type.HasFallback = flag(At / "fallback");
     Type.IsOutParameter = flag(At / "out_parameter");
@@ -356,6 +360,20 @@ const FunctionModel *ModelSet::function(llvm::StringRef QualifiedName, unsigned 
       if (Function->Arity.value_or(Arity) == Arity)
         return Function;
   return nullptr;
+}
+
+std::vector<llvm::StringRef> ModelSet::releasersOf(llvm::StringRef Handle) const {
+  std::vector<llvm::StringRef> Names;
+  for (const auto &[Name, Entries] : Functions) {
+    bool Consumes = false;
+    Entries.back()->Does.forEachEffect([&](const Effect &E) {
+      Consumes |= E.Does == Effect::Verb::Consume && E.Handle == Handle;
+    });
+    if (Consumes)
+      Names.push_back(Name);
+  }
+  llvm::sort(Names);
+  return Names;
 }
 
 bool ModelSet::touchesHandles(const Summary &Does) const {

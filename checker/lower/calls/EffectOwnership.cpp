@@ -118,8 +118,8 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
         What == Site::Kind::Born || What == Site::Kind::Leak ? C.Loc : C.Arguments[Path.Index].Loc;
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
+  At.Declaration = C.Callee;
   if (E.Where || !E.Elsewhere.empty()) {
-    At.Declaration = C.Callee;
     At.InCallee = Loc::getFromRawEncoding(E.Where);
     At.InOtherUnit = StringRef(E.Elsewhere).copy(Context);
   }
@@ -175,7 +175,6 @@ void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
     Site At = siteOf(IsLoan ? Site::Kind::Lend : Site::Kind::Trust, E, Path);
-    At.Declaration = C.Callee;
     if (IsLoan && Result.Num.Cell != None && Facts::isScalar(C.Result)) {
       At.Result = Result.Num.Cell;
       At.Success = C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
@@ -205,7 +204,6 @@ bool SummaryRunner::isConsumedByRole(const AccessPath &Path) const {
 void SummaryRunner::expose(const Effect &E) {
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
     Site At = siteOf(Site::Kind::Trust, E, Path);
-    At.Declaration = C.Callee;
     Ref Where = placeAt(Path);
     if (E.Does == Verb::Expose && Where && !isConsumedByRole(Path)) {
       Own.expose(Where, At.Loc);

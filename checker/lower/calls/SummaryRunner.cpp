@@ -66,6 +66,25 @@ bool SummaryRunner::isGuess(const Outcome &One) {
          llvm::any_of(Does.Outcomes, NeverAcquires);
 }
 
+/// Notes on the path each argument that this outcome leaves with the caller, and another takes.
+void SummaryRunner::noteDeclined(const Outcome &One) {
+  auto Takes = [](const Effect &E) { return E.Does == Verb::Consume || E.Does == Verb::Adopt; };
+  bool Fails = One.Succeeds == false ||
+               llvm::any_of(One.Effects, [](const Effect &E) { return E.Does == Verb::Clear; });
+  for (const Outcome &Other : Does.Outcomes)
+    for (const Effect &E : llvm::make_filter_range(Other.Effects, Takes))
+      if (llvm::none_of(One.Effects, [&](const Effect &Own) {
+            return Takes(Own) && Own.Operands == E.Operands;
+          }))
+        if (const Stmt *Given = siteOf(Site::Kind::Declined, E, E.Operands.front()).Node)
+          Code.note({.Is = Site::Kind::Declined,
+                     .Loc = C.Loc,
+                     .Text = Fails ? "fails" : "returns",
+                     .Node = Given,
+                     .Declaration = C.Callee,
+                     .Success = One.Result});
+}
+
 void SummaryRunner::run(const Outcome &One) {
   ResultIsWritten &= !Does.IsInferred;
   loadOperands(One);
@@ -75,6 +94,8 @@ void SummaryRunner::run(const Outcome &One) {
   }
   if (One.Succeeds)
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
+  if (One.Way == Outcome::Exit::Returns)
+    noteDeclined(One);
   run(One.Effects);
   if (isGuess(One))
     for (const Effect &E : One.Effects)

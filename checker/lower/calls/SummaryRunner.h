@@ -38,6 +38,7 @@ private:
   void finishResult();
   void yield(Number N);
   void run(const Outcome &One);
+  void noteDeclined(const Outcome &One);
   bool isGuess(const Outcome &One);
   /// Whether a mark or the signature has already had the operand consumed.
   bool isConsumedByRole(const AccessPath &Path) const;

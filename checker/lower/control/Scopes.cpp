@@ -85,6 +85,8 @@ void ScopeStack::runCleanup(size_t Index, Loss How, Loc At) {
     Call Last;
     Last.Callee = C.Variable->getAttr<CleanupAttr>()->getFunctionDecl();
 
+    Code.note(
+        {Site::Kind::Branch, At.isValid() ? At : C.At, nullptr, CleanupRuns, nullptr, Last.Callee});
     Last.Loc = C.At;
     Last.Result = Context.VoidTy;
     Last.Arguments.push_back({Exprs.addressOf(Vars.lookUp(C.Variable, C.At), C.At, false),

@@ -24,6 +24,14 @@ void StatementLowering::noteBranch(Loc At, StringRef Text, const Stmt *Condition
 void StatementLowering::lowerStmt(const Stmt *S) {
   if (!S || Code.exhausted())
     return;
+  if (Options.NotesStatements)
+    Code.note({Site::Kind::Before, S->getBeginLoc(), nullptr, "", S});
+  lowerByKind(S);
+  if (Options.NotesStatements)
+    Code.note({Site::Kind::After, S->getEndLoc(), nullptr, "", S});
+}
+
+void StatementLowering::lowerByKind(const Stmt *S) {
   if (const auto *E = dyn_cast<Expr>(S))
     return Exprs.discard(E);
   switch (S->getStmtClass()) {

@@ -24,6 +24,7 @@ public:
   void inNewFunction(Action Body);
 
 private:
+  void lowerByKind(const clang::Stmt *S);
   void lowerCompound(const clang::CompoundStmt *S);
   void lowerScoped(const clang::Stmt *S);
   void lowerIf(const clang::IfStmt *S);
