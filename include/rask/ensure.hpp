@@ -26,6 +26,27 @@ template <class Subject> struct WhileLive {
   RASK_UNCHECKED bool operator()() const { return static_cast<bool>(subject.is_live()); }
 };
 
+/// Runs the body of a guard that could not be made, as the exception leaves its constructor.
+template <class F, class Condition> struct Rescue {
+  F &body;
+  const Condition &condition;
+  bool armed = true;
+
+  RASK_UNCHECKED ~Rescue() { // NOLINT(bugprone-exception-escape)
+    // A constant callable may have no constant call.
+    if constexpr (std::is_invocable_v<F &>)
+      if (armed && condition())
+        static_cast<void>(body());
+  }
+};
+
+/// How to pass on a callable: as it came, or to be copied if a move could throw half way.
+template <class Body, class F>
+using Source =
+    std::conditional_t<std::conjunction_v<std::negation<std::is_nothrow_constructible<Body, F>>,
+                                          std::is_constructible<Body, F &>>,
+                       F &, F &&>;
+
 /// Stands for the handler of a guard that has no `or_else`.
 struct NoHandler {};
 
@@ -37,14 +58,16 @@ class Guard {
   static_assert(std::is_invocable_v<Body &>, "a guard's body must be callable with no arguments");
 
 public:
+  /// If storing `body` throws, `body` runs at once.
   template <class F>
   RASK_UNCHECKED Guard(Condition condition, F &&body)
-      : handler_(), body_(std::forward<F>(body)), condition_(condition) {}
+      : Guard(detail::Rescue<std::remove_reference_t<F>, Condition>{body, condition},
+              static_cast<detail::Source<Body, F>>(body), condition) {}
 
   /// Takes over from `other`, which then does nothing.
   RASK_UNCHECKED Guard(Guard &&other) noexcept(std::is_nothrow_move_constructible_v<Body> &&
                                                std::is_nothrow_move_constructible_v<Handler>)
-      : Guard(other, std::move(other.handler_), Successor{}) {}
+      : Guard(other, static_cast<detail::Source<Handler, Handler>>(other.handler_), Successor{}) {}
 
   Guard &operator=(Guard &&) = delete;
 
@@ -78,10 +101,17 @@ private:
   template <class, class, class> friend class Guard;
   struct Successor {};
 
+  template <class Given, class F>
+  RASK_UNCHECKED Guard(detail::Rescue<Given, Condition> &&rescue, F &&body, Condition condition)
+      : handler_(), body_(std::forward<F>(body)), condition_(condition) {
+    rescue.armed = false;
+  }
+
   // The handler is built first and `previous` is disarmed last: if anything throws, it still runs.
   template <class Previous, class F>
   RASK_UNCHECKED Guard(Previous &previous, F &&handler, Successor)
-      : handler_(std::forward<F>(handler)), body_(std::move(previous.body_)),
+      : handler_(std::forward<F>(handler)),
+        body_(static_cast<detail::Source<Body, Body>>(previous.body_)),
         condition_(previous.condition_), armed_(std::exchange(previous.armed_, false)) {}
 
   Handler handler_;

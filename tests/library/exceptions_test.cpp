@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <new>
 #include <stdexcept>
+#include <string>
 #include <system_error>
 
 namespace {
@@ -173,6 +174,64 @@ TEST_F(ThrowingMove, AGuardStillRunsIfItsHandlerCannotBeStored) {
     auto guard = rask::ensure(body).or_else([held = Fragile(1)](std::error_code) {});
   }));
   EXPECT_EQ(runs, 1);
+}
+
+TEST_F(ThrowingMove, ABodyThatCannotBeStoredRunsAtOnce) {
+  int runs = 0;
+  // NOLINTBEGIN(bugprone-exception-escape)
+  EXPECT_TRUE(throws<std::runtime_error>(moves, 0, [&] {
+    auto guard = rask::ensure([&runs, held = Fragile(1)] { runs += held.id; });
+    ADD_FAILURE() << "the guard was made";
+  }));
+  EXPECT_EQ(runs, 1);
+  EXPECT_FALSE(throws<std::runtime_error>(moves, 1, [&] {
+    auto guard = rask::ensure([&runs, held = Fragile(1)] { runs += held.id; });
+    EXPECT_EQ(runs, 1);
+  }));
+  // NOLINTEND(bugprone-exception-escape)
+  EXPECT_EQ(runs, 2);
+}
+
+TEST_F(ThrowingMove, ABodyThatCannotBeStoredIsSkippedIfItsSubjectIsConsumed) {
+  File file(1);
+  int runs = 0;
+  const auto guard = [&] {
+    // NOLINTNEXTLINE(bugprone-exception-escape)
+    auto closer = rask::ensure(file, [&, held = Fragile(1)] { runs += file.close(); });
+  };
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    EXPECT_TRUE(throws<std::runtime_error>(moves, 0, guard));
+    EXPECT_EQ(runs, 1);
+  }
+}
+
+/// A body whose move takes its name and then may throw. Copying it allocates.
+struct Named {
+  Named(std::string name, std::string &log) : name(std::move(name)), log(log) {}
+  Named(const Named &) = default;
+  // NOLINTNEXTLINE(bugprone-exception-escape,performance-noexcept-move-constructor)
+  Named(Named &&other) : name(std::move(other.name)), log(other.log) {
+    if (moves.blows())
+      throw std::runtime_error("move");
+  }
+  void operator()() const { log += name; }
+
+  std::string name;
+  std::string &log;
+};
+
+TEST_F(ThrowingMove, ABodyThatCanBeCopiedIsNeverLeftHalfMoved) {
+  const std::string name(100, 'a');
+  std::string log;
+  EXPECT_FALSE(throws<std::runtime_error>(moves, 0, [&] {
+    auto first = rask::ensure(Named(name, log));
+    auto second = std::move(first);
+  }));
+  EXPECT_EQ(log, name);
+  Named body(name, log);
+  EXPECT_TRUE(allocates([&] { auto guard = rask::ensure(body); }));
+  EXPECT_TRUE(allocates([&] { auto guard = rask::ensure(std::move(body)); }));
+  EXPECT_EQ(log, name + name + name);
 }
 
 TEST(ThrowingCallback, LeavesTheRestInThePool) {
