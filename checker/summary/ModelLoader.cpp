@@ -45,6 +45,34 @@ static llvm::Error addRequired(const JsonFile &File, std::vector<std::string> &W
   return llvm::Error::success();
 }
 
+/// The symbol of a written summary says how many parameters it has, so no declaration is needed to
+/// see that one is missing. `File` has been added to `Models`.
+static llvm::Error checkSummaryArguments(const JsonFile &File, const ModelSet &Models) {
+  const JsonFile::Pointer List("/summaries");
+  for (size_t I = 0; File.root().contains(List) && I < File.root()[List].size(); ++I) {
+    const auto &Symbol = File.root()[List / I / "symbol"].get_ref<const std::string &>();
+    unsigned Count = 0;
+    if (llvm::StringRef(Symbol).rsplit('/').second.getAsInteger(10, Count))
+      return File.errorAt(List / I / "symbol",
+                          "a symbol ends in the number of parameters, as in 'hang_up/1'");
+    std::string Missing;
+    auto Visit = [&](const AccessPath &Path) {
+      if (Path.From == AccessPath::Root::Argument && Path.Index >= Count)
+        Missing = toString(Path);
+    };
+    for (const Summary &Does : Models.recorded(Symbol)) {
+      Does.forEachPath([&](const Effect &, const AccessPath &Path) { Visit(Path); });
+      for (const Outcome &One : Does.Outcomes)
+        for (const Precondition &Need : One.Needs)
+          Visit(Need.Of);
+    }
+    if (!Missing.empty())
+      return File.errorAt(List / I, "summary '" + Symbol + "': '" + Missing +
+                                        "' names an argument that the function does not have");
+  }
+  return llvm::Error::success();
+}
+
 llvm::Expected<std::shared_ptr<const ModelSet>>
 loadModels(llvm::ArrayRef<std::string> NamesOrPaths) {
   std::vector<JsonFile> Files;
@@ -66,9 +94,12 @@ loadModels(llvm::ArrayRef<std::string> NamesOrPaths) {
       if (llvm::Error Problem = File ? Models->add(*File, /*IsUsers=*/false) : File.takeError())
         return Problem;
     }
-  for (const JsonFile &File : Files)
+  for (const JsonFile &File : Files) {
     if (llvm::Error Problem = Models->add(File, /*IsUsers=*/true))
       return Problem;
+    if (llvm::Error Problem = checkSummaryArguments(File, *Models))
+      return Problem;
+  }
   return Models;
 }
 

@@ -2,6 +2,8 @@
 
 #include "report/NoLint.h"
 #include "support/Paths.h"
+#include "types/LostMarks.h"
+#include "types/ModelFit.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/Basic/FileManager.h"
 #include "clang/Basic/SourceManager.h"
@@ -69,6 +71,36 @@ std::string mainFileOf(const ASTContext &Context) {
   return Path.empty() ? absolutePath("-") : Path;
 }
 
+llvm::Expected<CheckResult> check(ASTContext &Context, const CheckOptions &Options,
+                                  const Config &Settings, std::shared_ptr<const ModelSet> Models) {
+  // A warning that -Werror turned into an error leaves the AST whole.
+  bool Broken = Context.getDiagnostics().hasUncompilableErrorOccurred();
+  if ((Broken && !Options.DespiteErrors) || Settings.excludes(mainFileOf(Context)))
+    return CheckResult();
+  if (llvm::Error Bad = checkNoMarkIsLost(Context))
+    return Bad;
+  if (llvm::Error Bad = Models ? checkModelsFit(Context, *Models) : llvm::Error::success())
+    return Bad;
+
+  EngineOptions Engine;
+  Engine.Exceptions = Settings.Exceptions;
+  Engine.Models = std::move(Models);
+  Engine.Explain = Options.Explain;
+  Engine.MatchModelEntries = Options.MatchModelEntries;
+  Engine.DumpIR = Options.DumpIR;
+  Engine.DumpSummaries = Options.DumpSummaries;
+  Engine.Task = Options.Task;
+  Engine.OfMarks = Settings.OfMarks;
+  CheckResult Result{runEngine(Context, Engine), {}};
+
+  Filter Suppressions(Context.getSourceManager(), Settings);
+  std::erase_if(Result.Findings, [&](const Finding &Found) { return Suppressions.hides(Found); });
+  std::erase_if(Result.Trusted, [&](SourceLocation Loc) { return Suppressions.excludes(Loc); });
+  if (Options.ListNoLints)
+    Result.NoLints = Suppressions.listNoLints();
+  return Result;
+}
+
 } // namespace
 
 std::string pathOf(const SourceManager &Sources, FileID File) {
@@ -99,32 +131,18 @@ llvm::Expected<CheckResult> checkUnit(ASTContext &Context, const CheckOptions &O
   if (!Settings->Models.empty())
     if (llvm::Error Bad = loadModels(Settings->Models).moveInto(Models))
       return Bad;
-  return checkUnit(Context, Options, *Settings, std::move(Models));
+  return check(Context, Options, *Settings, std::move(Models));
 }
 
 CheckResult checkUnit(ASTContext &Context, const CheckOptions &Options, const Config &Settings,
                       std::shared_ptr<const ModelSet> Models) {
-  // A warning that -Werror turned into an error leaves the AST whole.
-  bool Broken = Context.getDiagnostics().hasUncompilableErrorOccurred();
-  if ((Broken && !Options.DespiteErrors) || Settings.excludes(mainFileOf(Context)))
-    return {};
-
-  EngineOptions Engine;
-  Engine.Exceptions = Settings.Exceptions;
-  Engine.Models = std::move(Models);
-  Engine.Explain = Options.Explain;
-  Engine.MatchModelEntries = Options.MatchModelEntries;
-  Engine.DumpIR = Options.DumpIR;
-  Engine.DumpSummaries = Options.DumpSummaries;
-  Engine.Task = Options.Task;
-  Engine.OfMarks = Settings.OfMarks;
-  CheckResult Result{runEngine(Context, Engine), {}};
-
-  Filter Suppressions(Context.getSourceManager(), Settings);
-  std::erase_if(Result.Findings, [&](const Finding &Found) { return Suppressions.hides(Found); });
-  std::erase_if(Result.Trusted, [&](SourceLocation Loc) { return Suppressions.excludes(Loc); });
-  if (Options.ListNoLints)
-    Result.NoLints = Suppressions.listNoLints();
+  CheckResult Result;
+  DiagnosticsEngine &Diags = Context.getDiagnostics();
+  llvm::handleAllErrors(check(Context, Options, Settings, std::move(Models)).moveInto(Result),
+                        [&](const llvm::ErrorInfoBase &Cause) {
+                          Diags.Report(Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0"))
+                              << Cause.message();
+                        });
   return Result;
 }
 

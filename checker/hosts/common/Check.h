@@ -42,10 +42,11 @@ struct CheckResult : EngineResult {
 
 /// Checks a parsed unit under the nearest `.rask.json` above its main file. A unit that is excluded
 /// or has compile errors has no findings. Fails, with a message that names the file, if the
-/// configuration or a model cannot be read.
+/// configuration or a model cannot be read, a model does not fit the unit, or a mark is lost.
 llvm::Expected<CheckResult> checkUnit(clang::ASTContext &Context, const CheckOptions &Options = {});
 
-/// The same, for a host that has already read the configuration and loaded its models.
+/// The same, for a host that has already read the configuration and loaded its models. A
+/// failure is reported as a compile error of the unit.
 CheckResult checkUnit(clang::ASTContext &Context, const CheckOptions &Options,
                       const Config &Settings, std::shared_ptr<const ModelSet> Models);
 
