@@ -1,0 +1,1 @@
+rask_python_test(bazel test_bazel.py)

@@ -1,0 +1,3 @@
+#include "app/ticket.hpp"
+
+void buy() { Ticket().punch(); }

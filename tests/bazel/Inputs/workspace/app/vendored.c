@@ -1,0 +1,3 @@
+#include <stdio.h>
+
+void touch(void) { fopen("stamp", "w"); }

@@ -1,0 +1,3 @@
+#pragma once
+
+int route(const char *host, int port);
