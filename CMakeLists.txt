@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(rask-linear VERSION 0.1.0 LANGUAGES CXX)
+project(rask-linear VERSION 0.2.0 LANGUAGES CXX)
 
 option(RASK_BUILD_CHECKER "Build the checker (needs LLVM and Clang)" ${PROJECT_IS_TOP_LEVEL})
 option(RASK_BUILD_CLANGD "Build rask-clangd with the checker" ON)

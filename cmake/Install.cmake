@@ -9,9 +9,10 @@ install(TARGETS rask_headers EXPORT rask INCLUDES DESTINATION include)
 install(DIRECTORY include/rask DESTINATION include)
 install(FILES LICENSE DESTINATION share/doc/rask-linear RENAME copyright)
 # With all that the manual links to.
-install(FILES README.md LICENSE DESTINATION share/doc/rask-linear)
-install(DIRECTORY docs integration DESTINATION share/doc/rask-linear)
-install(FILES annotations/schema.json DESTINATION share/doc/rask-linear/annotations)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md LICENSE DESTINATION share/doc/rask-linear)
+install(DIRECTORY docs integration DESTINATION share/doc/rask-linear USE_SOURCE_PERMISSIONS)
+install(DIRECTORY annotations DESTINATION share/doc/rask-linear)
+install(DIRECTORY include/rask DESTINATION share/doc/rask-linear/include)
 
 set(version_options ARCH_INDEPENDENT)
 if(RASK_BUILD_CHECKER)
@@ -24,12 +25,13 @@ if(RASK_BUILD_CHECKER)
     endif()
   endforeach()
   install(PROGRAMS ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/rask-tidy DESTINATION bin)
-  install(DIRECTORY annotations integration/editors DESTINATION share/rask
-          PATTERN CMakeLists.txt EXCLUDE)
+  install(DIRECTORY annotations integration/bazel integration/editors DESTINATION share/rask
+          USE_SOURCE_PERMISSIONS PATTERN CMakeLists.txt EXCLUDE)
 endif()
 
 install(EXPORT rask NAMESPACE rask:: FILE rask-targets.cmake DESTINATION ${package_dir})
-write_basic_package_version_file(rask-config-version.cmake COMPATIBILITY SameMinorVersion
+# A project that asks for an earlier release gets this one.
+write_basic_package_version_file(rask-config-version.cmake COMPATIBILITY SameMajorVersion
                                  ${version_options})
 install(FILES cmake/rask-config.cmake cmake/RaskCheck.cmake
               ${PROJECT_BINARY_DIR}/rask-config-version.cmake DESTINATION ${package_dir})
@@ -42,7 +44,7 @@ find_program(RASK_DPKG_SHLIBDEPS dpkg-shlibdeps)
 if(RASK_DPKG_SHLIBDEPS)
   list(APPEND CPACK_GENERATOR DEB)
 endif()
-set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Linear types for C++")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Linear types and a resource-leak checker for C and C++")
 set(CPACK_PACKAGE_DESCRIPTION "Headers and a Clang-based checker for values that must be consumed
 exactly once on every path.")
 set(CPACK_PACKAGE_VENDOR "The rask-linear authors")

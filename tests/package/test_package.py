@@ -1,5 +1,6 @@
 """A separate project uses rask-linear from each kind of package, and from git."""
 
+import os
 import re
 import shutil
 from pathlib import Path
@@ -52,9 +53,25 @@ class Package(ProjectTest):
         output = self.call(prefix / "bin/rask-check", "--no-cache", "marked.c", "--", ok=False)
         self.assertEqual(summary(output), [(4, "leak")])
         self.assertTrue((prefix / "include/rask/marks.h").is_file())
+        self.check_unmarked_project(prefix / "bin/rask-check")
+        self.assertTrue(os.access(prefix / "share/rask/bazel/runner.py", os.X_OK))
         self.write("compile_flags.txt", flags[0])
         with lsp.Client([prefix / "bin/rask-clangd"]) as client:
             self.assertEqual([each["code"] for each in client.open(self.source)], ["rask-leak"])
+
+    def check_unmarked_project(self, checker):
+        """A leak across two files fails the gate, until a baseline accepts it."""
+        self.write("plain/open.c", '#include <stdio.h>\nFILE *start(void) { return tmpfile(); }\n')
+        self.write("plain/use.c", "#include <stdio.h>\nFILE *start(void);\n"
+                                  "void use(void) { FILE *log = start(); }\n")
+        self.write("plain/.rask.json", '{"models": ["posix"]}')
+        self.write("plain/CMakeLists.txt", "cmake_minimum_required(VERSION 3.21)\n"
+                                           "project(plain C)\nadd_library(plain open.c use.c)\n")
+        self.call("cmake", "-Splain", "-Bplain/build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+        gate = [checker, "-p", "plain/build"]
+        self.assertEqual(summary(self.call(*gate, ok=False)), [(3, "leak")])
+        self.call(*gate, "--write-baseline=plain/baseline.json")
+        self.call(*gate, "--baseline=plain/baseline.json")
 
     def pack(self, generator, pattern):
         self.call("cpack", "--config", hosts.BUILD / "CPackConfig.cmake", "-G", generator, "-B.")
@@ -65,6 +82,20 @@ class Package(ProjectTest):
     def test_install(self):
         self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
         self.check_consumer("-GUnix Makefiles", f"-DCMAKE_PREFIX_PATH={self.root / 'prefix'}")
+
+    def test_versions_that_find_it(self):
+        self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
+        release = re.search(r"^## ((\d+)\.(\d+)\.\d+)$", (hosts.ROOT / "CHANGELOG.md").read_text(),
+                            re.MULTILINE)
+        self.assertIn(f"rask-check {release[1]} ", self.call("prefix/bin/rask-check", "--version"))
+        self.assertIn(f'version = "{release[1]}"',
+                      (self.root / "prefix/share/rask/bazel/MODULE.bazel").read_text())
+        later = f"{release[2]}.{int(release[3]) + 1}"
+        for wanted in "0.1", "0.1.0", release[1], later:
+            with self.subTest(wanted):
+                self.write("my app/CMakeLists.txt", "cmake_minimum_required(VERSION 3.21)\n"
+                           f"project(asks NONE)\nfind_package(rask {wanted} REQUIRED)\n")
+                self.configure(f"-DCMAKE_PREFIX_PATH={self.root / 'prefix'}", ok=wanted != later)
 
     def test_rask_check_takes_what_the_target_compiles(self):
         self.call("cmake", "--install", hosts.BUILD, "--prefix", self.root / "prefix")
@@ -109,6 +140,7 @@ rask_check(kinds)
         self.assertRegex(self.call("dpkg-deb", "--field", package, "Depends"), "libclang-cpp")
         self.call("dpkg-deb", "--extract", package, "unpacked")
         self.check_tools(self.root / "unpacked/usr")
+        self.check_consumer("-GNinja", f"-DCMAKE_PREFIX_PATH={self.root / 'unpacked/usr'}")
 
     def repository(self):
         """A git repository of the working tree, whether or not that is one."""
