@@ -11,7 +11,8 @@ namespace rask {
 constexpr unsigned MaxDerivation = 6;
 
 bool Facts::isScalar(QualType Type) {
-  return Type->isIntegralOrEnumerationType() || Type->isPointerType() || Type->isNullPtrType();
+  return !Type.isNull() &&
+         (Type->isIntegralOrEnumerationType() || Type->isPointerType() || Type->isNullPtrType());
 }
 
 Range Facts::domain(QualType Type) const {

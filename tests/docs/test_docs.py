@@ -11,7 +11,7 @@ from typing import NamedTuple
 import hosts
 import jsonschema
 
-PAGES = [hosts.ROOT / "README.md", *sorted((hosts.ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(hosts.ROOT.glob("*.md")), *sorted((hosts.ROOT / "docs").glob("*.md"))]
 MODELS = hosts.ROOT / "annotations"
 STANDARDS = {"cpp": "-std=c++23", "c": "-std=gnu11"}
 

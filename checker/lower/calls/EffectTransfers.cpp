@@ -17,8 +17,10 @@ namespace rask {
 void SummaryRunner::lose(const Effect &E) {
   for (const Operand &Given : operands(E.Operands)) {
     // What it cannot write to is only read.
-    QualType Target = Given.Type->isPointerType() ? Given.Type->getPointeeType() : Given.Type;
-    if (Given.V.Where && !Target.isConstQualified() && !Given.V.Closure)
+    QualType Type = Given.Type;
+    bool IsConstant = !Type.isNull() &&
+                      (Type->isPointerType() ? Type->getPointeeType() : Type).isConstQualified();
+    if (Given.V.Where && !IsConstant && !Given.V.Closure)
       Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
     Vars.overwrite(Given.V, C.Loc);
     Transfers.escape(Given.V, C.Loc);
@@ -195,6 +197,8 @@ void SummaryRunner::repeat(const Effect &E) {
 }
 
 void SummaryRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Operand> Chosen) {
+  if (All.empty())
+    return;
   if (Chosen.size() + 1 == All.size())
     return call(E, All.front(), std::move(Chosen));
   const Operand &Choice = All[Chosen.size() + 1];
@@ -209,6 +213,9 @@ void SummaryRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Op
 
 void SummaryRunner::guard(const Effect &E) {
   std::vector<Operand> All = operands(E.Operands);
+  // `$1...` and `.*` may stand for nothing.
+  if (All.size() < (E.Does == Verb::Guard || E.Does == Verb::OnError ? 2 : 1))
+    return;
   Place *Guard = All.front().V.Where.only();
   if (!Guard || Guard->Is->Is != Shape::Kind::Guard) {
     for (const Operand &Callable : ArrayRef(All).slice(1, All.size() > 1))

@@ -215,7 +215,7 @@ void WrapperLowering::constructChoice(Place &To, ArrayRef<Operand> From, const C
 void WrapperLowering::constructTuple(Place &To, ArrayRef<Operand> From, const Call &By) {
   size_t Count = To.Parts.size();
   bool FromTuple =
-      From.size() == 1 && partCount(From.front().Type) == Count &&
+      From.size() == 1 && Count > 0 && partCount(From.front().Type) == Count &&
       (modelOf(From.front().Type) ? modelOf(From.front().Type)->Is != TypeModel::Kind::Choice
                                   : From.front().Type->isArrayType()) &&
       !isOrDerivesFrom(From.front().Type, To.Is->Parts.front().Type);
@@ -285,7 +285,11 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
   const CXXRecordDecl *Class = definitionOf(Type);
   bool Matters = To || llvm::any_of(From, [](const Operand &A) { return bool(A.V.Where); });
   Call C;
-  if (Matters && Class && (!Model || Model->Is == TypeModel::Kind::Linear) && !Class->isLambda())
+  // The model of a constructor cannot build its object by calling itself.
+  bool IsOwnModel = By.Model && isa_and_nonnull<CXXConstructorDecl>(By.Callee) &&
+                    cast<CXXConstructorDecl>(By.Callee)->getParent() == Class;
+  if (Matters && Class && !IsOwnModel && (!Model || Model->Is == TypeModel::Kind::Linear) &&
+      !Class->isLambda())
     C.Callee = pickOverload(constructorsOf(Class), From);
   if (C.Callee && !cast<CXXConstructorDecl>(C.Callee)->isCopyOrMoveConstructor()) {
     C.Loc = By.Loc;
