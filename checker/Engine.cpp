@@ -12,11 +12,29 @@
 
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclTemplate.h"
+#include "llvm/Support/PrettyStackTrace.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 using namespace clang;
 
 namespace rask {
 namespace {
+
+/// Names the user's function in the report of a crash.
+struct CrashContext final : llvm::PrettyStackTraceEntry {
+  void print(llvm::raw_ostream &OS) const override {
+    if (!Unit)
+      return;
+    const SourceManager &Sources = Unit->getASTContext().getSourceManager();
+    PresumedLoc At = Sources.getPresumedLoc(Sources.getFileLoc(Unit->getLocation()));
+    OS << "rask-linear was checking '" << cast<NamedDecl>(Unit)->getQualifiedNameAsString() << "'";
+    if (At.isValid())
+      OS << " at " << At.getFilename() << ':' << At.getLine();
+    OS << '\n';
+  }
+
+  const Decl *Unit = nullptr;
+};
 
 class UnitChecker final : OtherBodies {
 public:
@@ -48,6 +66,7 @@ private:
   Contract &Rules;
   const EngineOptions &Options;
   Inference Inferred;
+  CrashContext Crash;
   std::vector<Finding> Findings;
   /// The bodies that can have gradual values, in the order in which they were met.
   std::vector<const Decl *> Roots;
@@ -192,6 +211,7 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
   if ((Function && isTrustedBody(Function)) || !Checked.insert({Unit, int(Under)}).second)
     return;
+  llvm::SaveAndRestore Checking(Crash.Unit, Unit);
   const Survey &Found = Inferred.surveyOf(Unit);
   if (Found.Invalid)
     return;
@@ -282,16 +302,19 @@ void UnitChecker::serve(const ProgramTask &Task, EngineResult &Result) {
     if (Node.Symbol.empty())
       continue;
     const FunctionDecl *Function = Exported[Node.Symbol] = cast<FunctionDecl>(Units[Index]);
+    llvm::SaveAndRestore<const Decl *> Checking(Crash.Unit, Function);
     if (Task.IsFirst && !Depends[Index])
       Result.Exports.push_back(Inferred.publish(Function));
   }
   for (const InferenceRequest &Request : Task.Requests) {
     UnitChecker Other(Rules, Options, &Request.Imports);
     // A function is missing only if its file has changed during the run.
-    for (const std::string &Symbol : Request.Symbols)
+    for (const std::string &Symbol : Request.Symbols) {
+      Other.Crash.Unit = Exported.lookup(Symbol);
       Result.Exports.push_back(Exported.contains(Symbol)
                                    ? Other.Inferred.publish(Exported[Symbol])
                                    : ExportedSummary{Symbol, NoSummary, NoSummary});
+    }
   }
   if (Task.IsFirst)
     Result.Graph = std::move(Graph);

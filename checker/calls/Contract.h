@@ -6,6 +6,7 @@
 #include "calls/Targets.h"
 #include "types/Shapes.h"
 
+#include "types/OwnerCopies.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/Basic/SourceManager.h"
 
@@ -37,7 +38,10 @@ struct Contract {
   clang::ASTContext &Context;
   ModelIndex Models;
   Shapes Types;
+  OwnerCopies Copies{Types, Models};
   VisibleExceptions Exceptions;
+  /// For `exceptions: strict`.
+  VisibleExceptions AllExceptions{/*AssumesTheWorst=*/true};
   ConstantVariables Constants;
   KnownTargets Targets;
   /// Whether any value can have the gradual discipline, under which bodies say what calls do.

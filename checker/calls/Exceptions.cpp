@@ -122,7 +122,8 @@ static bool mayRunToItsEnd(const CXXCatchStmt *Handler) {
   return !Last || !isa<CXXThrowExpr>(Last->IgnoreImplicit());
 }
 
-void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception) {
+void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception,
+                              const Stmt *Origin) {
   SmallVector<std::pair<Throws *, const Try *>> Work = {{&From, Within}};
   while (!Work.empty()) {
     auto [Function, Block] = Work.pop_back_val();
@@ -135,6 +136,7 @@ void VisibleExceptions::raise(Throws &From, const Try *Within, Thrown Exception)
     if (Caught || llvm::is_contained(Function->Escaping, Exception))
       continue;
     Function->Escaping.push_back(Exception);
+    Function->Origin = Function->Origin ? Function->Origin : Origin;
     llvm::append_range(Work, Function->Callers);
   }
 }
@@ -148,17 +150,27 @@ VisibleExceptions::Throws &VisibleExceptions::throwsOf(const FunctionDecl *Defin
   return *Slot;
 }
 
+bool VisibleExceptions::throwsAnything(const FunctionDecl *Callee,
+                                       const FunctionProtoType *Type) const {
+  if (isDeclaredThrowing(Callee, Type))
+    return true;
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
+  return AssumesTheWorst && (!visibleBody(Callee) || Callee->isWeak() ||
+                             (Method && Method->isVirtual() && !Method->hasAttr<FinalAttr>() &&
+                              !Method->getParent()->isEffectivelyFinal()));
+}
+
 void VisibleExceptions::addCall(Throws &Caller, const Try *Within, const FunctionDecl *Callee,
                                 const FunctionProtoType *Type) {
   if (!isPotentiallyThrowing(Callee, Type))
     return;
-  if (isDeclaredThrowing(Callee, Type)) {
-    raise(Caller, Within, {});
+  if (throwsAnything(Callee, Type)) {
+    raise(Caller, Within, {}, Current);
   } else if (const FunctionDecl *Definition = visibleBody(Callee)) {
     Throws &Called = throwsOf(Definition);
     Called.Callers.emplace_back(&Caller, Within);
     for (Thrown Exception : List(Called.Escaping))
-      raise(Caller, Within, Exception);
+      raise(Caller, Within, Exception, Called.Origin);
   }
 }
 
@@ -177,12 +189,17 @@ void VisibleExceptions::addCallsOf(Throws &Caller, const Try *Within, const Stmt
   } else if (const auto *Inherited = dyn_cast<CXXInheritedCtorInitExpr>(S)) {
     addCall(Caller, Within, Inherited->getConstructor(), nullptr);
   } else if (const auto *New = dyn_cast<CXXNewExpr>(S);
-             New && New->getOperatorNew() && !New->getOperatorNew()->isImplicit()) {
+             New && New->getOperatorNew() &&
+             (AssumesTheWorst || !New->getOperatorNew()->isImplicit())) {
     addCall(Caller, Within, New->getOperatorNew(), nullptr);
   } else if (const auto *Delete = dyn_cast<CXXDeleteExpr>(S)) {
     addDestruction(Caller, Within, Delete->getDestroyedType());
   } else if (const auto *Temporary = dyn_cast<CXXBindTemporaryExpr>(S)) {
     addDestruction(Caller, Within, Temporary->getType());
+  } else if (isa<CXXTypeidExpr, RecoveryExpr>(S) ||
+             (isa<CXXDynamicCastExpr>(S) && cast<Expr>(S)->isGLValue())) {
+    if (AssumesTheWorst)
+      raise(Caller, Within, {}, S);
   } else if (const auto *Group = dyn_cast<DeclStmt>(S)) {
     for (const Decl *D : Group->decls())
       if (const auto *Variable = dyn_cast<VarDecl>(D); Variable && Variable->hasLocalStorage())
@@ -223,6 +240,7 @@ void VisibleExceptions::scan(const FunctionDecl *Definition) {
     const CXXCatchStmt *Handler;
   };
   Throws &Self = throwsOf(Definition);
+  Current = nullptr;
   SmallVector<Item, 32> Work = {{Definition->getBody(), nullptr, nullptr}};
   // The function-try-block of a constructor or a destructor covers the members too, and the end of
   // its handler throws again.
@@ -262,7 +280,9 @@ void VisibleExceptions::scan(const FunctionDecl *Definition) {
       raise(Self, At.Within,
             Throw->getSubExpr() ? thrownBy(Throw->getSubExpr())
             : At.Handler        ? caughtBy(At.Handler, {})
-                                : Thrown());
+                                : Thrown(),
+            Throw);
+    Current = At.S;
     addCallsOf(Self, At.Within, At.S);
     forEachPart(At.S, Definition->getASTContext(), Enter);
   }
@@ -285,7 +305,11 @@ VisibleExceptions::List VisibleExceptions::ofCall(const FunctionDecl *Callee,
                                                   const FunctionProtoType *Type) {
   if (!isPotentiallyThrowing(Callee, Type))
     return {};
-  return isDeclaredThrowing(Callee, Type) ? List{Thrown()} : ofBody(Callee);
+  return throwsAnything(Callee, Type) ? List{Thrown()} : ofBody(Callee);
+}
+
+const Stmt *VisibleExceptions::originIn(const FunctionDecl *Function) {
+  return ofBody(Function).empty() ? nullptr : throwsOf(visibleBody(Function)).Origin;
 }
 
 } // namespace rask

@@ -38,9 +38,15 @@ class VisibleExceptions {
 public:
   using List = llvm::SmallVector<Thrown, 2>;
 
+  /// With `AssumesTheWorst`, an exception also starts at each call that C++ allows to throw, unless
+  /// the callee's body is in sight.
+  explicit VisibleExceptions(bool AssumesTheWorst = false) : AssumesTheWorst(AssumesTheWorst) {}
+
   List ofCall(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type);
   /// What reaches the end of a function's body, even if the function is `noexcept`.
   List ofBody(const clang::FunctionDecl *Function);
+  /// The `throw` or the call at which one of the exceptions of a body starts. It may be null.
+  const clang::Stmt *originIn(const clang::FunctionDecl *Function);
 
 private:
   struct Try {
@@ -51,6 +57,7 @@ private:
   };
   struct Throws {
     List Escaping;
+    const clang::Stmt *Origin = nullptr;
     /// The calls to this function, each with the `try` blocks around it.
     llvm::SmallVector<std::pair<Throws *, const Try *>, 2> Callers;
   };
@@ -63,7 +70,14 @@ private:
   /// Adds the calls that a statement makes itself, whether they are written or not.
   void addCallsOf(Throws &Caller, const Try *Within, const clang::Stmt *S);
   /// Lets an exception out of `From` and, in turn, out of its callers.
-  static void raise(Throws &From, const Try *Within, Thrown Exception);
+  static void raise(Throws &From, const Try *Within, Thrown Exception, const clang::Stmt *Origin);
+  /// Whether a call that may throw at all is taken to throw anything, whatever its body says.
+  bool throwsAnything(const clang::FunctionDecl *Callee,
+                      const clang::FunctionProtoType *Type) const;
+
+  bool AssumesTheWorst;
+  /// The statement that is being scanned.
+  const clang::Stmt *Current = nullptr;
 
   std::deque<Throws> Storage;
   std::deque<Try> Tries;

@@ -3,6 +3,7 @@
 
 #include "types/Signature.h"
 
+#include "types/Elements.h"
 #include "llvm/ADT/SmallPtrSet.h"
 
 using namespace clang;
@@ -88,6 +89,9 @@ static Disciplines computeReachedBy(QualType Type, Contract &Rules) {
     return passedBy(Type->getAs<FunctionProtoType>(), Rules);
   if (const Shape *Inside = Rules.Types.insideOf(Class))
     return disciplinesOf(Inside);
+  if (Rules.Copies.duplicatedBy({}, Type) || Rules.Copies.duplicatedBy({.Assigns = true}, Type) ||
+      elementsOf(Type, Rules.Types).How != Elements::Access::Reads)
+    return {.Full = true};
   if (Rules.isInSystemHeader(Class))
     return passedBy(Rules.Models.of(Class) ? erasedSignature(Type) : nullptr, Rules);
   Disciplines All;

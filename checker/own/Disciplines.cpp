@@ -42,6 +42,8 @@ void Ownership::expose(const Ref &R, Loc At) {
     if (!T.Where)
       return;
     Place &P = *T.Where;
+    if (P.Untested != None)
+      Code.set(P.Untested, flow::bit(0));
     if (P.Is->Model && P.Is->Model->IsOutParameter && !T.Vague)
       return Code.map(P.State, Live | Empty | Consumed | Unowned | Absent, Live | Empty,
                       Code.site({Site::Kind::Born, At, &P, "may be changed"}));

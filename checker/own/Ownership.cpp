@@ -58,6 +58,8 @@ void Ownership::createParts(Place &P) {
     P.State = Code.cell({Holds::Ownership, Absent}, &P);
   if (P.Is->Is != Kind::Record)
     P.Case = Code.cell({Holds::Selector, flow::bit(0)}, &P);
+  if (P.Is->Model && P.Is->Model->HasEmptyState)
+    P.Untested = Code.cell({Holds::Selector, flow::bit(0)});
   if (P.Is->IsHandle || P.Is->IsMustUse)
     P.Number = Code.cell({Holds::Number}, &P);
   for (const Shape::Part &Part : P.Is->Parts) {
@@ -131,6 +133,8 @@ void Ownership::initialize(Place &P, InitialState How, Loc At) {
   P.walk([&](Place &Part) {
     if (Part.Number != None)
       Code.set(Part.Number, Range());
+    if (Part.Untested != None)
+      Code.set(Part.Untested, flow::bit(0));
   });
 }
 
@@ -150,6 +154,10 @@ static const Place *choiceAround(const Place &P) {
   return !P.Parent || P.Parent->Is->Is == Kind::Choice ? P.Parent : choiceAround(*P.Parent);
 }
 
+static bool isEmptyOnceConsumed(const Place &P) {
+  return P.Is->Model && P.Is->Model->IsEmptyOnceConsumed;
+}
+
 void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields) {
   if (P.Is->IsHolder)
     return;
@@ -159,6 +167,8 @@ void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields)
   SiteId Aliased = Guard ? Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, &P}) : None;
   P.walk([&](Place &Part) {
     if (Part.State == None || (!WithFields && &Part.mostDerived() != &P.mostDerived()))
+      return;
+    if (isEmptyOnceConsumed(Part))
       return;
     Code.check(Part.State, Fault == Site::Kind::Use ? Consumed : Consumed | Adopted, Misused,
                Misuse);
@@ -191,6 +201,10 @@ void Ownership::modify(Place &P, SiteId Born, bool KeepOwnState) {
     return;
   if (P.Case != None)
     Code.set(P.Case, allCases(P));
+  if (P.Is->IsHandle) {
+    Code.set(P.Number, Range());
+    return Code.map(P.State, Empty, Live | Empty, Born);
+  }
   if (IsChoice || (P.Is->MayBeEmpty && !KeepOwnState)) {
     initialValues(P, InitialState::Unknown, false, [&](CellId Id, Mask Values) {
       if (Code.output().Owners[Id]->State == Id)
@@ -252,6 +266,15 @@ void Ownership::consume(const Ref &R, Loc At) {
   });
 }
 
+void Ownership::refuseIfConsumed(const Ref &R, Loc At) {
+  if (R && isEmptyOnceConsumed(*R.any()))
+    select(R, [&](const Ref::Target &T) {
+      if (T.Where && !T.Vague)
+        Code.check(T.Where->State, Consumed, Misused,
+                   Code.site({Site::Kind::Reconsume, At, T.Where}));
+    });
+}
+
 void Ownership::adopt(const Ref &R, Loc At) {
   change(R, At, [&](Place &P) {
     checkUsable(P, Site::Kind::Reconsume, At, true);
@@ -261,8 +284,8 @@ void Ownership::adopt(const Ref &R, Loc At) {
 }
 
 void Ownership::copyState(Place &To, Place &From, SiteId At) {
-  for (CellId Place::*Cell : {&Place::State, &Place::Case, &Place::Number})
-    if (To.*Cell != None)
+  for (CellId Place::*Cell : {&Place::State, &Place::Case, &Place::Number, &Place::Untested})
+    if (To.*Cell != None && From.*Cell != None)
       Code.copy(To.*Cell, From.*Cell, At);
   for (auto [ToPart, FromPart] : llvm::zip(To.Parts, From.Parts))
     if (ToPart)
@@ -312,8 +335,8 @@ void Ownership::replaceState(Place &To, Place &New, bool InChoice) {
         });
   else if (To.State != None)
     Code.copy(To.State, New.State);
-  for (CellId Place::*Cell : {&Place::Case, &Place::Number})
-    if (To.*Cell != None)
+  for (CellId Place::*Cell : {&Place::Case, &Place::Number, &Place::Untested})
+    if (To.*Cell != None && New.*Cell != None)
       Code.copy(To.*Cell, New.*Cell);
   for (auto [ToPart, NewPart] : llvm::zip(To.Parts, New.Parts))
     if (ToPart)
@@ -340,6 +363,8 @@ void Ownership::vacate(Place &P) {
       Code.set(Part.State, Absent);
     if (Part.Case != None)
       Code.set(Part.Case, flow::bit(0));
+    if (Part.Untested != None)
+      Code.set(Part.Untested, flow::bit(0));
   });
 }
 
@@ -442,6 +467,13 @@ void Ownership::assumeLive(const Ref &R, bool IsLive) {
       SiteId Aliased = Code.site({Site::Kind::ReturnedUnderGuard, Guard->At, T.Where});
       Code.check(State, Returned, Silenced, Aliased);
     }
+    if (CellId Untested = T.Where->Untested; Untested != None)
+      Code.either([&] { Code.assume(Untested, flow::bit(0)); },
+                  [&] {
+                    Code.assume(Untested, flow::bit(1));
+                    Code.set(Untested, flow::bit(0));
+                    Code.map(State, Live | Escaped, Empty);
+                  });
     Code.assume(State, IsLive ? consumable(*T.Where) | Silenced | Absent : ~Live);
     if (!IsLive)
       mapStates(T.Where->mostDerived(), T.Where->Is->Gradual ? Live | Unowned : Live, Empty);

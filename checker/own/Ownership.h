@@ -58,6 +58,8 @@ public:
   /// Work is done on a value, which is in vain if it has a fallback and is never consumed.
   void noteChange(const Ref &R, Loc At);
   void consume(const Ref &R, Loc At);
+  /// A value that is empty once it is consumed can still be moved. This is for what it cannot do.
+  void refuseIfConsumed(const Ref &R, Loc At);
   /// A consumption after which the value may still be used.
   void adopt(const Ref &R, Loc At);
   /// `To` holds nothing. A temporary moves without a trace.

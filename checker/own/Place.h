@@ -32,6 +32,9 @@ struct Place {
   llvm::SmallVector<Place *, 2> Parts;
   /// Its own ownership state; the case of a choice, or whether a guard is armed; a handle's value.
   flow::CellId State = flow::None, Case = flow::None, Number = flow::None;
+  /// For a modelled class with an empty state: 1 if it holds nothing, but is owed until it is
+  /// tested.
+  flow::CellId Untested = flow::None;
 
   // A root is named by its declaration, or else by the expression that reaches it. A part has a
   // declaration if a structured binding names it.

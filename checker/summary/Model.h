@@ -52,6 +52,8 @@ struct TypeModel {
 
   /// A function that takes an empty one by reference may fill it for the caller to consume.
   bool IsOutParameter = false;
+  /// A consumed one is as good as an empty one, except to a modelled function that consumes it.
+  bool IsEmptyOnceConsumed = false;
   /// The values of a handle that stand for a resource, and those that stand for failure.
   flow::Range Valid, Invalid;
   /// A function with no body in sight takes the handle over if its name has one of these words.
@@ -82,6 +84,17 @@ struct TypeModel {
   bool NamesBody = false;
 };
 
+/// What a library's algorithm does with the elements of the ranges and iterators that it is given.
+enum class ElementUse {
+  /// It leaves them alone, as `std::distance` does.
+  Ignore,
+  /// It reads or reorders them, and lends them to its callables, as `std::sort` does.
+  Borrow,
+  /// It also hands each to its callable exactly once, as `std::for_each` does.
+  Pass,
+  Unknown,
+};
+
 struct FunctionModel {
   std::optional<unsigned> Arity;
   bool OnlyExternC = false;
@@ -105,6 +118,8 @@ public:
   const FunctionModel *function(llvm::StringRef QualifiedName, unsigned Arity) const;
   /// The names of the functions that can consume a handle of this type, in order.
   std::vector<llvm::StringRef> releasersOf(llvm::StringRef Handle) const;
+  /// `QualifiedName` is that of a function or of a function object.
+  ElementUse elementUse(llvm::StringRef QualifiedName) const;
   /// What `--write-summaries` has recorded for a symbol: one summary for each of its definitions.
   llvm::ArrayRef<Summary> recorded(llvm::StringRef Symbol) const;
   bool hasRecorded() const { return !Recorded.empty(); }
@@ -131,6 +146,7 @@ private:
   llvm::StringMap<const TypeModel *> Types, Handles;
   llvm::StringMap<std::vector<const FunctionModel *>> Functions;
   llvm::StringMap<std::vector<Summary>> Recorded;
+  llvm::StringMap<ElementUse> Algorithms;
   llvm::StringMap<bool> LastNames;
   std::vector<Entry> UserEntries;
   bool DefinesLinearTypes = false, DefinesHandles = false, DefinesMemory = false;

@@ -173,11 +173,13 @@ private:
   void readType(const Pointer &At) {
     using Kind = TypeModel::Kind;
     using flow::Range;
-    if (!isObject(At, {"name",          "kind",    "description",   "hint",         "empty",
-                       "out_parameter", "failure", "least",         "parts",        "default",
-                       "value",         "moved",   "selectors",     "owns_pointer", "deleter",
-                       "takers",        "runs",    "reports_throw", "names_body",   "fallback",
-                       "owed",          "memory",  "family",        "verbs"}) ||
+    if (!isObject(
+            At,
+            {"name",          "kind",    "description",   "hint",         "empty",
+             "out_parameter", "failure", "least",         "parts",        "default",
+             "value",         "moved",   "selectors",     "owns_pointer", "deleter",
+             "takers",        "runs",    "reports_throw", "names_body",   "fallback",
+             "owed",          "memory",  "family",        "verbs",        "empty_once_consumed"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -193,6 +195,7 @@ private:
     Type.HasEmptyState = flag(At / "empty");
     Type.HasFallback = flag(At / "fallback");
     Type.IsOutParameter = flag(At / "out_parameter");
+    Type.IsEmptyOnceConsumed = flag(At / "empty_once_consumed");
     if (Type.Is == Kind::Handle && require(At, "failure")) {
       const Range Failures[] = {Range::only(0), Range::only(-1), {Range::Min, -1}};
       unsigned Failure = choice(At / "failure", "failure", {"null", "-1", "negative"}).value_or(0);
@@ -308,7 +311,18 @@ private:
                           {Effect::Verb::MayThrow});
   }
 
+  void readAlgorithm(const Pointer &At) {
+    if (!isObject(At, {"name", "description", "elements"}))
+      return;
+    auto Use =
+        ElementUse(choice(At / "elements", "value", {"ignore", "borrow", "pass"}).value_or(0));
+    for (const std::string &Name : entryNames(At, true, true))
+      Models.Algorithms[Name] = Use;
+  }
+
   void readFunction(const Pointer &At) {
+    if (find(At / "elements"))
+      return readAlgorithm(At);
     if (!isObject(At, {"name", "description", "arity", "nothrow", "effects", "outcomes"}) ||
         (!find(At / "outcomes") && !require(At, "effects")))
       return;
@@ -374,6 +388,11 @@ std::vector<llvm::StringRef> ModelSet::releasersOf(llvm::StringRef Handle) const
   }
   llvm::sort(Names);
   return Names;
+}
+
+ElementUse ModelSet::elementUse(llvm::StringRef QualifiedName) const {
+  auto It = Algorithms.find(QualifiedName);
+  return It == Algorithms.end() ? ElementUse::Unknown : It->second;
 }
 
 bool ModelSet::touchesHandles(const Summary &Does) const {

@@ -108,6 +108,7 @@ struct Effect {
     Repeat,
     Spawn,
     Visit,
+    Defer,
     // Guards.
     Guard,
     Dismiss,

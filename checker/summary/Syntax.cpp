@@ -66,6 +66,7 @@ constexpr Grammar Verbs[] = {
     {"repeat", Verb::Repeat, 1, Many, Grammar::Arrow},
     {"spawn", Verb::Spawn, 1, Many, Grammar::Arrow},
     {"visit", Verb::Visit, 2, Many, Grammar::Arrow},
+    {"defer", Verb::Defer, 1, 1, Grammar::Number},
     {"guard", Verb::Guard, 2, 3},
     {"dismiss", Verb::Dismiss, 1, 2},
     {"run", Verb::Run, 1, 1},

@@ -42,6 +42,12 @@ const Shape *Shapes::callback(QualType Type, StringRef Name) {
   return Callbacks[Type.getTypePtr()] = finish(std::move(Callable));
 }
 
+const Shape *Shapes::mustUse(QualType Type) {
+  Shape Result = named(Type);
+  Result.HasState = Result.Owed = Result.IsMustUse = true;
+  return finish(std::move(Result));
+}
+
 const Shape *Shapes::ofAlias(QualType Type) {
   auto [Name, Behind] = markedAlias(Type);
   if (!Name)

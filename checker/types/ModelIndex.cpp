@@ -118,7 +118,8 @@ static void collectNames(const DeclContext *Scope, const ModelSet &Models,
       D = Friend->getFriendDecl();
     if (const auto *Template = dyn_cast<TemplateDecl>(D); Template && Template->getTemplatedDecl())
       D = Template->getTemplatedDecl();
-    if (isa<FunctionDecl, TagDecl, TypedefNameDecl, UsingDecl, UnresolvedUsingValueDecl>(D))
+    if (isa<FunctionDecl, VarDecl, TagDecl, TypedefNameDecl, UsingDecl, UnresolvedUsingValueDecl>(
+            D))
       if (const auto *Named = cast<NamedDecl>(D); Models.mentions(lastName(Named)))
         Names.emplace(modelName(Named), !isa<TypeDecl>(D));
     if (isa<NamespaceDecl, LinkageSpecDecl, ExportDecl, RecordDecl>(D))

@@ -39,6 +39,8 @@ public:
   /// A handle or linear type that a model names.
   const Shape *of(const TypeModel &Model);
 
+  /// The shape of one result that has to be looked at, though its type need not be.
+  const Shape *mustUse(clang::QualType Type);
   /// The shape of a wrapper whose template arguments were deduced from these handles, if any is
   /// one.
   const Shape *holding(clang::QualType Wrapper, llvm::ArrayRef<const Shape *> Handles);

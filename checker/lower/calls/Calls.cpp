@@ -38,9 +38,18 @@ static const Expr *beforeErasure(const Expr *E) {
   return Converts->getArg(0);
 }
 
+/// Moving a value that is empty once it is consumed is no fault, so the callee has to see the value
+/// itself: `consumeError(std::move(error))`.
+static const Expr *beforeMove(const Expr *E, Shapes &Types) {
+  const auto *Moves = dyn_cast<CXXConstructExpr>(E->IgnoreImplicit());
+  const Shape *Is =
+      Moves && Moves->getConstructor()->isMoveConstructor() ? Types.of(E->getType()) : nullptr;
+  return Is && Is->Model && Is->Model->IsEmptyOnceConsumed ? Moves->getArg(0) : E;
+}
+
 Operand CallLowering::argument(const Expr *E, const Call &To, unsigned Index) {
   if (takesCallback(To.Callee, To.Model, Index))
-    E = beforeErasure(E);
+    E = beforeMove(beforeErasure(E), Types);
   Exprs.LentAddress = E->IgnoreParenCasts();
   return Exprs.operand(E);
 }
@@ -233,8 +242,11 @@ Value CallLowering::perform(Call &C) {
                      : Assigns && Types.of(C.Object->Type) && C.Arguments.front().V.shape() &&
                            !Target->IsHolder))
     return assignByOperator(C);
-  if (Assigns && !C.Object->V.Where)
+  if (Method && C.Object &&
+      (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator()))
     Transfers.checkOwnerCopy(Method, C.Arguments.front());
+  else
+    Library.checkOwnerCopies(C);
   if (Assigns && Method->isTrivial() && Storage.isFollowed(C.Object->Type) && !C.Object->V.Where) {
     Vars.forgetFacts(C.Object->V, C.Loc);
     Paths.mayChangeThrough(C.Object->V);
@@ -364,6 +376,7 @@ Value CallLowering::resultOf(const Call &C, bool ConsumedOperand) {
   const Shape *Owned = Types.of(Type->isRValueReferenceType() && ConsumedOperand ? Object : Type);
   if (Owned) {
     Place &P = Scopes.temporary(*Owned, C.Loc);
+    Library.checkDuplicated(C, *Owned);
     if (C.Source && C.Source == Library.ReportedStore)
       Own.initialize(P, InitialState::Silenced, C.Loc);
     else if (Constructor)

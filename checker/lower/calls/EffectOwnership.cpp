@@ -135,6 +135,7 @@ void SummaryRunner::consume(const Effect &E) {
           Path.Steps.empty() ? root(Path, Path.Index, /*Makes=*/false).V.Closure : nullptr)
     Closures.borrowClosure(Lambda, At.Loc);
   llvm::SaveAndRestore<const Site *> Through(Own.Callee, &At);
+  Own.refuseIfConsumed(Given.V.Where, At.Loc);
   if (!Given.V.Where)
     Memory.record(E.Does == Verb::Adopt ? MemoryOp::Kind::Adopt : MemoryOp::Kind::Release,
                   valueAt(Path), At, handle(E));
@@ -235,6 +236,11 @@ void SummaryRunner::settle(const Effect &E) {
 
 void SummaryRunner::write(const Effect &E, Number Value) {
   const AccessPath &Path = E.Operands.front();
+  if (Path == AccessPath::result() && Made && Value.Known == Range::only(0))
+    Made->walk([&](Place &Part) {
+      if (Part.Untested != None)
+        Code.set(Part.Untested, flow::bit(1));
+    });
   if (Path == AccessPath::result()) {
     ResultIsWritten = false;
     yield(Value);

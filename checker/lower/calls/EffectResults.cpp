@@ -64,6 +64,17 @@ void SummaryRunner::require(const Located &At) {
   });
 }
 
+static bool isDefaultObject(const Expr *E) {
+  const auto *Made =
+      E ? dyn_cast<CXXTemporaryObjectExpr>(E->IgnoreUnlessSpelledInSource()) : nullptr;
+  return Made && Made->getNumArgs() == 0;
+}
+
+static bool isModelledCall(const Expr *E, Contract &Rules) {
+  const auto *Called = E ? dyn_cast<CallExpr>(E->IgnoreImplicit()) : nullptr;
+  return Called && Called->getDirectCallee() && Rules.Models.of(Called->getDirectCallee());
+}
+
 void SummaryRunner::compare(const Effect &E) {
   std::vector<Operand> Sides = operands(E.Operands);
   for (size_t I = 0; I < Sides.size() && Sides.size() == 2; ++I)
@@ -75,6 +86,15 @@ void SummaryRunner::compare(const Effect &E) {
     if (const Shape *Is = Sides[I].V.shape();
         Is && Is->IsCallback && modelName(Sides[1 - I].Type) == "nullptr_t")
       return test({Sides[I], std::nullopt}, E.Does == Verb::Equal);
+  // `thread.get_id() == std::thread::id()`: the number that stands for a default object is 0.
+  for (size_t I = 0; I < Sides.size() && Sides.size() == 2 && E.Does <= Verb::Differ; ++I)
+    if (isDefaultObject(Sides[1 - I].Source) && Sides[I].V.Num.Cell != None &&
+        !Sides[I].V.Variable && !Sides[I].V.Where && !Wrappers.modelOf(Sides[I].Type) &&
+        isModelledCall(Sides[I].Source, Rules))
+      return Code.fork(2, [&](size_t Differs) {
+        Known.assume({Sides[I].V.Num, Differs ? !Range::only(0) : Range::only(0)});
+        yield(Number::constant(bool(Differs) == (E.Does == Verb::Differ)));
+      });
   auto IsScalar = [](const Operand &A) { return !A.Type.isNull() && Facts::isScalar(A.Type); };
   if (Sides.size() == 2 && llvm::all_of(Sides, IsScalar)) {
     const BinaryOperatorKind Operators[] = {BO_EQ, BO_NE, BO_LT, BO_LE};

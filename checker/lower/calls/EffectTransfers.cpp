@@ -2,6 +2,7 @@
 
 #include "lower/calls/Closures.h"
 #include "lower/calls/Guards.h"
+#include "lower/calls/Library.h"
 #include "lower/calls/SummaryRunner.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
@@ -22,6 +23,8 @@ void SummaryRunner::lose(const Effect &E) {
                       (Type->isPointerType() ? Type->getPointeeType() : Type).isConstQualified();
     if (Given.V.Where && !IsConstant && !Given.V.Closure)
       Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
+    else if (!Given.V.Where)
+      Library.checkLost(C, Given);
     Vars.overwrite(Given.V, C.Loc);
     Transfers.escape(Given.V, C.Loc);
   }
@@ -209,6 +212,17 @@ void SummaryRunner::visit(const Effect &E, ArrayRef<Operand> All, std::vector<Op
     Longer.push_back(Wrappers.partOf(Choice, Case));
     visit(E, All, std::move(Longer));
   });
+}
+
+void SummaryRunner::defer(const Effect &E) {
+  Number Policy = valueAt(E.Operands.front());
+  if (Made || !Policy.isConstant() || !E.Number.covers(Policy.Known) ||
+      llvm::none_of(C.Arguments, [&](const Operand &Given) {
+        return Given.V.Movable && Types.strict(Given.V.shape());
+      }))
+    return;
+  Made = &Own.create(*Types.mustUse(C.Result), Place::Origin::Temporary, C.Loc);
+  Own.initialize(*Made, InitialState::Live, C.Loc);
 }
 
 void SummaryRunner::guard(const Effect &E) {

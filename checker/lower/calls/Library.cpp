@@ -4,6 +4,8 @@
 #include "lower/calls/Library.h"
 #include "lower/values/Transfers.h"
 
+#include "lower/values/Paths.h"
+#include "lower/values/Wrappers.h"
 #include "clang/AST/DeclTemplate.h"
 
 using namespace clang;
@@ -13,7 +15,10 @@ namespace rask {
 /// Whether this is a variable or field whose declaration has a `rask-storage` finding.
 bool LibraryChecks::isReportedContainer(const Expr *E) {
   const ValueDecl *Declaration = nullptr;
-  E = E ? E->IgnoreParenImpCasts() : nullptr;
+  E = E ? E->IgnoreUnlessSpelledInSource() : nullptr;
+  if (const auto *Iterator = dyn_cast_or_null<CXXMemberCallExpr>(E);
+      Iterator && elementsOf(E->getType(), Types))
+    return isReportedContainer(Iterator->getImplicitObjectArgument());
   if (const auto *Name = dyn_cast_or_null<DeclRefExpr>(E))
     Declaration = Name->getDecl();
   else if (const auto *Member = dyn_cast_or_null<MemberExpr>(E))
@@ -21,13 +26,12 @@ bool LibraryChecks::isReportedContainer(const Expr *E) {
   return Declaration && Types.inContainer(Declaration->getType());
 }
 
-/// Whether a template's author could not have known that this parameter is linear.
-static bool isGenericParameter(const FunctionDecl *Callee, unsigned Index) {
+QualType LibraryChecks::genericType(const FunctionDecl *Callee, unsigned Index) {
   const FunctionDecl *Pattern = Callee->getTemplateInstantiationPattern(/*ForDefinition=*/false);
-  return Pattern && Pattern->getNumParams() > 0 && marksOfParameter(Callee, Index).empty() &&
-         Pattern->getParamDecl(std::min(Index, Pattern->getNumParams() - 1))
-             ->getType()
-             ->isDependentType();
+  if (!Pattern || Pattern->param_empty() || !marksOfParameter(Callee, Index).empty())
+    return {};
+  QualType Type = Pattern->getParamDecl(std::min(Index, Pattern->getNumParams() - 1))->getType();
+  return Type->isDependentType() ? Type.getNonPackExpansionType() : QualType();
 }
 
 /// Whether the call builds a user's class in place, with a constructor that takes the value, as
@@ -59,7 +63,7 @@ bool LibraryChecks::isUnmodelledLibrary(const Call &C) {
 void LibraryChecks::checkGivenAway(const Call &C, unsigned Index) {
   const Operand &Given = C.Arguments[Index];
   const Shape *Is = Transfers.shapeOf(Given);
-  if (!Types.strict(Is) || !C.Callee || C.Model || !isGenericParameter(C.Callee, Index))
+  if (!Types.strict(Is) || !C.Callee || C.Model || genericType(C.Callee, Index).isNull())
     return;
   if (Is->IsHandle && !Rules.isInSystemHeader(C.Callee))
     return Code.report({Site::Kind::Incomplete, Given.Loc, Given.V.Where.any(),
@@ -77,46 +81,121 @@ void LibraryChecks::reportStored(const Shape &Is, const Call &By) {
                nullptr, By.Callee});
 }
 
-/// Reports a value that the call makes inside a container, as `emplace_back("path")` does.
-void LibraryChecks::checkMadeInside(const Call &C) {
-  if (!isUnmodelledLibrary(C) || !C.Callee->getPrimaryTemplate() ||
-      llvm::any_of(C.Arguments,
-                   [&](const Operand &A) { return A.V.Where || Types.inContainer(A.Type); }))
-    return;
-  const auto *Method = dyn_cast<CXXMethodDecl>(C.Callee);
-  const Shape *Element = Types.inContainer(C.Object ? C.Object->Type : C.Result);
-  if (Element && (!Method || !Method->isConst()))
-    reportStored(*Element, C);
+/// The linear type that a container's member, or a function that makes one, puts inside it.
+const Shape *LibraryChecks::storedBy(const Call &C) {
+  QualType Holder = C.Object ? C.Object->Type : C.Result;
+  if (const Shape *Element = Types.inContainer(Holder))
+    return Element;
+  // The type of a `std::any` does not say what it holds, but the call's own does.
+  const TypeModel *Model = Wrappers.modelOf(Holder);
+  const TemplateArgumentList *Deduced = C.Callee->getTemplateSpecializationArgs();
+  if (!Model || Model->Is != TypeModel::Kind::Container || !templateArguments(Holder).empty() ||
+      !Deduced || Deduced->size() == 0 || Deduced->get(0).getKind() != TemplateArgument::Type)
+    return nullptr;
+  return Types.strict(Deduced->get(0).getAsType().getNonReferenceType());
 }
 
-/// Reports a callable that the library would call in a way that loses a value: it drops the
-/// result, or it passes ownership to a parameter that only borrows.
-void LibraryChecks::checkCallable(const Call &C, const Operand &Callable) {
-  if ((!Callable.V.Function && !Callable.V.Closure) || Callable.V.shape() ||
-      !isUnmodelledLibrary(C) || !C.Callee->isTemplateInstantiation())
+/// Reports a value that the call makes inside a container, as `emplace_back("path")` does, or
+/// copies into one.
+void LibraryChecks::checkMadeInside(const Call &C) {
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+  const Shape *Element =
+      isUnmodelledLibrary(C) && C.Callee->getPrimaryTemplate() && (!Method || !Method->isConst())
+          ? storedBy(C)
+          : nullptr;
+  if (!Element || C.Source == ReportedStore)
     return;
-  SmallVector<const FunctionDecl *> Targets = callOperators(Callable.V.Closure);
-  if (Callable.V.Function)
-    Targets = {Callable.V.Function};
-  const FunctionProtoType *Erased = isa<CXXMethodDecl>(C.Callee)
-                                        ? erasedSignature(C.Object ? C.Object->Type : C.Result)
-                                        : nullptr;
-  QualType Wanted = Erased ? Erased->getReturnType() : C.Result;
-  for (const FunctionDecl *Target : Targets) {
-    QualType Result = Target->getReturnType();
-    if (const Shape *Is = Types.strict(Result);
-        Is && !Types.of(Wanted) && !isOrDerivesFrom(Result, Wanted))
-      return reportStored(*Is, C);
-    for (unsigned I = 0; Erased && I < std::min(Erased->getNumParams(), Target->getNumParams());
-         ++I) {
-      QualType Passed = Erased->getParamType(I);
-      const Shape *Is =
-          Passed->isLValueReferenceType() ? nullptr : Types.strict(Passed.getNonReferenceType());
-      if (Is && !Is->IsHandle && !Target->isCXXInstanceMember() == bool(Callable.V.Function) &&
-          roleOfParameter(Target, I, Target->getParamDecl(I)->getType(), false) != Role::Consume)
-        return reportStored(*Is, C);
+  for (const Operand &Given : C.Arguments) {
+    if (Given.V.shape() && !Given.V.Movable && isOrDerivesFrom(Given.Type, Element->Type))
+      return Transfers.copy(nullptr, Given);
+    if ((Given.V.shape() && Given.V.Movable) || Types.inContainer(Given.Type) ||
+        elementsOf(Given.Type, Types).How == Elements::Access::Yields)
+      return;
+  }
+  reportStored(*Element, C);
+}
+
+void LibraryChecks::checkDuplicated(const Call &C, const Shape &Result) {
+  if (!Types.strict(&Result) || !isAlgorithm(C) || !C.Source ||
+      llvm::any_of(C.Arguments,
+                   [](const Operand &Given) { return Given.V.shape() && Given.V.Movable; }))
+    return;
+  for (auto [Index, Given] : llvm::enumerate(C.Arguments)) {
+    if (genericType(C.Callee, Index).isNull())
+      continue;
+    if (Given.V.shape() && sameStructure(*Given.V.shape(), Result) && !Result.IsHandle) {
+      ReportedStore = C.Source;
+      return Transfers.copy(nullptr, {Given.V, Given.Type, Given.Loc});
+    }
+    if (Elements Reached = elementsPassed(C, Index);
+        Reached.Is == &Result && Reached.How != Elements::Access::Yields) {
+      ReportedStore = C.Source;
+      return reportElements(C, Given);
     }
   }
+}
+
+void LibraryChecks::checkOwnerCopies(const Call &C) {
+  const auto *Constructor = dyn_cast_or_null<CXXConstructorDecl>(C.Callee);
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(C.Callee);
+  if (!C.Callee || !C.Callee->isTemplateInstantiation() ||
+      (Constructor && Constructor->isCopyOrMoveConstructor()) || (Method && Method->isConst()) ||
+      !Rules.isInSystemHeader(C.Callee))
+    return;
+  QualType Holder = C.Object ? C.Object->Type : C.Result;
+  if (!Wrappers.modelOf(Holder))
+    return;
+  SmallVector<TemplateArgument, 4> Held = templateArguments(Holder);
+  for (auto [Index, Given] : llvm::enumerate(C.Arguments)) {
+    QualType Parameter = C.parameterType(Index);
+    auto IsItsType = [&](const TemplateArgument &Argument) {
+      return Argument.getKind() == TemplateArgument::Type &&
+             isOrDerivesFrom(Given.Type, Argument.getAsType());
+    };
+    // An argument that is passed by value has been checked as it was copied.
+    if (!Parameter.isNull() && Parameter->isReferenceType() &&
+        !Context.hasSameUnqualifiedType(Parameter.getNonReferenceType(), Holder) &&
+        (Held.empty() || erasedSignature(Holder) ? Constructor != nullptr
+                                                 : llvm::any_of(Held, IsItsType)))
+      Transfers.checkOwnerCopy({.Moves = Given.V.Movable}, Given.Type, Given);
+  }
+}
+
+/// A C function's writable `void *` that comes with a size, and with no callback to pass it to.
+void LibraryChecks::checkBuffer(const Call &C, unsigned Index) {
+  const Operand &Given = C.Arguments[Index];
+  QualType Parameter = C.parameterType(Index);
+  const Place *Object = Given.V.IsAddress ? Given.V.Where.any() : nullptr;
+  if (!Object || !Types.strict(Object->Is) || !C.Callee || C.Model || Parameter.isNull() ||
+      !Parameter->isVoidPointerType() || Parameter->getPointeeType().isConstQualified() ||
+      !(C.Callee->getBuiltinID() || (C.Callee->isExternC() && Rules.isInSystemHeader(C.Callee))))
+    return;
+  auto IsSize = [](const ParmVarDecl *Other) { return Other->getType()->isIntegerType(); };
+  auto IsCallback = [](const ParmVarDecl *Other) {
+    return Other->getType()->isFunctionPointerType();
+  };
+  // A member may clear its own object if that has no linear field.
+  if (llvm::any_of(C.Callee->parameters().drop_front(Index + 1), IsSize) &&
+      llvm::none_of(C.Callee->parameters(), IsCallback) &&
+      !(Object->IsThis && Object->Parts.empty()))
+    Own.reject(Given.V.Where,
+               {Site::Kind::Incomplete, Given.Loc, Object, "the bytes that are written over it"});
+}
+
+void LibraryChecks::checkLent(const Call &C, unsigned Index, Role As) {
+  checkBuffer(C, Index);
+  if (!isUnmodelledLibrary(C) || !C.Callee->isTemplateInstantiation())
+    return;
+  checkCallable(C, Index);
+  checkElements(C, Index);
+  // `template <class T> void exchange(T &a, T &b)` can do anything to what it is lent.
+  const Operand &Given = C.Arguments[Index];
+  QualType Generic = genericType(C.Callee, Index);
+  if (As == Role::Modify && Types.strict(Given.V.shape()) && !Generic.isNull() &&
+      Generic->isLValueReferenceType() && Generic->getPointeeType()->isTemplateTypeParmType() &&
+      isAlgorithm(C) && elementUseOf(C) == ElementUse::Unknown && !elementsPassed(C, Index))
+    Own.reject(Given.V.Where, {Site::Kind::Incomplete, Given.Loc, Given.V.Where.any(),
+                               "what this template does to it, as it has no model"});
 }
 
 } // namespace rask

@@ -50,6 +50,25 @@ void SummaryRunner::prepareToAcquire(const Ref &Where, Role As, Loc At) {
   });
 }
 
+/// An `&&` member of a base that is not linear knows nothing of the fields that a class adds to it.
+bool SummaryRunner::isGetterOfPlainBase(const CXXMethodDecl *Method, const Shape &Object) {
+  return !Object.Model && !Object.IsAlias && !C.IsVirtual && !Types.insideOf(Method->getParent()) &&
+         !marksOf(Method).has(Mark::Consumes) && !forwardsToDerived(Method) &&
+         llvm::any_of(Object.Parts,
+                      [&](const Shape::Part &Part) { return Types.strict(Part.Inner); }) &&
+         (!Method->getParent()->getTemplateInstantiationPattern() ||
+          !mayUseLinearFields(Method, Types));
+}
+
+/// As in `spare.swap(pipe)`, a member can fill its object from another of its class.
+bool SummaryRunner::mayTakeFromArgument(const Shape &Object) {
+  return llvm::any_of(llvm::zip(C.Arguments, Does.Arguments), [&](const auto &Each) {
+    const auto &[Given, As] = Each;
+    return (As == Role::Modify || As == Role::Consume) && Given.V.Where &&
+           isOrDerivesFrom(Given.V.Where.shape()->Type, Object.Type);
+  });
+}
+
 void SummaryRunner::passObject(Role As) {
   const auto *Method = cast<CXXMethodDecl>(C.Callee);
   Operand Object = *C.Object;
@@ -75,7 +94,9 @@ void SummaryRunner::passObject(Role As) {
   Object.Loc = C.Loc;
   switch (As) {
   case Role::Consume:
-    return Transfers.consume(Object);
+    if (!isGetterOfPlainBase(Method, Is))
+      return Transfers.consume(Object);
+    return Own.useWithoutFields(Where, C.Loc);
   case Role::Acquire:
   case Role::TryAcquire:
     return prepareToAcquire(Where, As, C.Loc);
@@ -90,6 +111,10 @@ void SummaryRunner::passObject(Role As) {
     return Does.IsInferred && As == Role::Modify && bodyChanges({})
                ? void()
                : Own.useWithoutFields(Where, C.Loc);
+  if (As == Role::Modify && !IsWrapper && Is.MayBeEmpty && mayTakeFromArgument(Is)) {
+    Own.use(Where, C.Loc);
+    return Own.modify(Where, C.Loc, false);
+  }
   bool Inherited = !Types.insideOf(Method->getParent());
   if (As != Role::TryConsume && !Is.Parts.empty() && !C.IsVirtual &&
       (Inherited || !mayUseLinearFields(Method, Types)))
@@ -118,11 +143,30 @@ void SummaryRunner::forgetWhatMayChange(unsigned Index) {
     Paths.mayChangeThrough(Given.V);
 }
 
+/// A callee that takes `Fd *` or `Fd &` can put a live handle into a plain `int`.
+void SummaryRunner::checkPlainHandle(const Operand &Given, QualType Parameter) {
+  const Shape *Is = Parameter.isNull() || Types.of(Parameter) || Parameter->isRValueReferenceType()
+                        ? nullptr
+                        : Types.strict(Parameter->getPointeeType());
+  if (!Is || !Is->IsHandle || Given.V.Where || !Given.Source || Library.StorageReported)
+    return;
+  const Expr *Written = Given.Source->IgnoreParenImpCasts();
+  QualType Object = Parameter->isReferenceType() ? Written->getType()
+                    : Written->getType()->isArrayType()
+                        ? Context.getBaseElementType(Written->getType())
+                        : Written->getType()->getPointeeType();
+  if (!Object.isNull() && !Types.of(Object))
+    Code.report({Site::Kind::Incomplete, Given.Loc, nullptr,
+                 "a handle that is kept in a variable of its underlying type"});
+}
+
 void SummaryRunner::passArgument(unsigned Index, Role As) {
   Operand Given = C.Arguments[Index];
   QualType Type = C.parameterType(Index);
   forgetWhatMayChange(Index);
-  Library.checkCallable(C, Given);
+  Library.checkLent(C, Index, As);
+  if (As != Role::Read && As != Role::Test && As != Role::Ignore)
+    checkPlainHandle(Given, Type);
   Value Unowned = Given.V;
   Unowned.Where = {};
   Unowned.Variable = nullptr;
@@ -184,8 +228,7 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
     return;
   case Role::Modify:
     Own.use(Where, Given.Loc);
-    if (Place *P = Where.only(); P && P->Number != None && !Own.goesByBodies(Where))
-      Code.set(P->Number, Range());
+
     return Own.modify(Where, Given.Loc, false);
   case Role::Read:
   case Role::TryConsume:

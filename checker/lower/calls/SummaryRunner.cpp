@@ -120,7 +120,8 @@ void SummaryRunner::scan() {
   Does.forEachEffect([&](const Effect &E) {
     Compares |= E.Does >= Verb::Equal && E.Does <= Verb::Truth;
     MayThrow |= E.Does == Verb::MayThrow;
-    SetsNumber |= E.Does == Verb::Test || E.Does == Verb::Lend;
+    Tests |= E.Does == Verb::Test;
+    SetsNumber |= Tests || E.Does == Verb::Lend;
   });
   SetsNumber |=
       C.Model || MentionsResult || Does.Outcomes.size() > 1 ||
@@ -169,7 +170,7 @@ void SummaryRunner::prepareResult() {
   bool IsScalar = Facts::isScalar(C.Result),
        IsChance = Memory.enabled() && dependsOnChance(C, Rules);
   if ((IsScalar && (SetsNumber || IsChance)) || (Compares && !Made) ||
-      (!Is && Does.Outcomes.size() > 1 && !C.Result->isVoidType())) {
+      (!Is && (Does.Outcomes.size() > 1 || Tests) && !C.Result->isVoidType())) {
     Result.Num = Number::in(Made && Made->Number != None ? Made->Number : Known.cellFor(C.Result));
     Code.set(Result.Num.Cell, Range());
     // What the outcomes of a body depend on is tested here too, if it is not chance.
@@ -317,6 +318,8 @@ void SummaryRunner::run(const Effect &E) {
     return repeat(E);
   case Verb::Visit:
     return visit(E, operands(Named), {});
+  case Verb::Defer:
+    return defer(E);
   case Verb::Guard:
   case Verb::Dismiss:
   case Verb::Run:

@@ -48,6 +48,9 @@ private:
   // Operands.cpp: what the signature does to each operand.
   void passOperands();
   void passObject(Role As);
+  bool isGetterOfPlainBase(const clang::CXXMethodDecl *Method, const Shape &Object);
+  bool mayTakeFromArgument(const Shape &Object);
+  void checkPlainHandle(const Operand &Given, clang::QualType Parameter);
   void prepareToAcquire(const Ref &Where, Role As, Loc At);
   void passArgument(unsigned Index, Role As);
   void forgetWhatMayChange(unsigned Index);
@@ -112,6 +115,8 @@ private:
   void repeat(const Effect &E);
   /// Calls the visitor with every combination of the cases that the remaining choices can hold.
   void visit(const Effect &E, llvm::ArrayRef<Operand> All, std::vector<Operand> Chosen);
+  /// What the call was given is consumed only if someone looks at the result.
+  void defer(const Effect &E);
   void guard(const Effect &E);
 
   const Call &C;
@@ -119,7 +124,7 @@ private:
   const Summary &Does;
 
   bool MentionsResult = false, AcquiresResult = false, MentionsElement = false, Compares = false,
-       MayThrow = false, SetsNumber = false;
+       MayThrow = false, SetsNumber = false, Tests = false;
   /// An operand was consumed through a reference, which the result may give back.
   bool ConsumedReference = false;
   std::map<AccessPath, Number> Loaded;

@@ -1,3 +1,4 @@
+#include "calls/Survey.h"
 #include "lower/control/Bodies.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Paths.h"
@@ -36,6 +37,25 @@ static void endObject(Place &P, Builder &Code, bool OwesDischarge) {
   for (Place *Part : P.Parts)
     if (Part && Part->isBase())
       endObject(*Part, Code, OwesDischarge);
+}
+
+/// A destructor that tests anything is taken to know which fields are still to be consumed.
+static bool hasBranch(const FunctionDecl *Function) {
+  bool Found = false;
+  forEachStatement(Function, [&](const Stmt *S) {
+    const auto *Binary = dyn_cast<BinaryOperator>(S);
+    Found |= isa<IfStmt, SwitchStmt, WhileStmt, ForStmt, AbstractConditionalOperator>(S) ||
+             (Binary && Binary->isLogicalOp());
+  });
+  return Found;
+}
+
+/// A field with no empty state has been consumed by the time that a linear object is destroyed.
+static void markFieldsEnded(Place &Object, Builder &Code) {
+  for (Place *Part : Object.Parts)
+    if (Part && !Part->isBase() && Part->Is->Owed && !Part->Is->MayBeEmpty && !Part->Is->IsHandle &&
+        !Part->isOwnedByPointer())
+      Code.set(Part->State, Adopted);
 }
 
 /// Gives a parameter or `*this` its state on entry, and the duty that goes with its role.
@@ -208,6 +228,8 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
     enterObject(P, Role::Consume, true);
     if (IsLinear)
       Own.initialize(P, InitialState::Unowned, P.Loc);
+    if (IsLinear && !hasBranch(Method))
+      markFieldsEnded(P, Code);
   } else if (IsLinear &&
              (Method->isMoveAssignmentOperator() || Method->isCopyAssignmentOperator())) {
     // The caller has shown that the target owes nothing.

@@ -1,6 +1,7 @@
 // Statements, other than `return` and `try`.
 
 #include "lower/control/Statements.h"
+#include "lower/NodeKinds.h"
 #include "lower/calls/Calls.h"
 #include "lower/calls/Guards.h"
 #include "lower/calls/Library.h"
@@ -105,6 +106,8 @@ void StatementLowering::lowerByKind(const Stmt *S) {
   case Stmt::GCCAsmStmtClass:
     return lowerAsm(cast<GCCAsmStmt>(S));
   default:
+    assert(handlingOf(S->getStmtClass()) == Handling::Hidden &&
+           "a statement has missed its lowering");
     break;
   }
   Code.report({Site::Kind::Incomplete, S->getBeginLoc(), nullptr, "this kind of statement"});

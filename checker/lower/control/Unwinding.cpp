@@ -87,11 +87,11 @@ void Unwinder::raiseFromCall(const FunctionDecl *Callee, const FunctionProtoType
   if (!Context.getLangOpts().CXXExceptions || !isPotentiallyThrowing(Callee, Type))
     return;
   SmallVector<InFlight, 2> Visible;
-  for (Thrown Exception : Rules.Exceptions.ofCall(Callee, Type))
+  VisibleExceptions &Counted = Options.StrictExceptions ? Rules.AllExceptions : Rules.Exceptions;
+  for (Thrown Exception : Counted.ofCall(Callee, Type))
     Visible.push_back({Exception});
-  if (Options.StrictExceptions && !llvm::is_contained(Visible, InFlight()))
-    Visible.emplace_back();
-  raise(Visible, true, {Site::Kind::Throw, At, nullptr, "call", nullptr, Callee}, Depth);
+  raise(Visible, true, {Site::Kind::Throw, At, nullptr, "call", Counted.originIn(Callee), Callee},
+        Depth);
 }
 
 void Unwinder::lowerTry(const CXXTryStmt *S, Action Prologue, bool Rethrows) {

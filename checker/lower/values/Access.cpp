@@ -2,6 +2,7 @@
 
 #include "lower/control/Bodies.h"
 #include "lower/control/Conditions.h"
+#include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
@@ -156,10 +157,22 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
   case CK_ToVoid:
     Own.look(V.IsAddress ? Ref() : V.Where);
     return {};
-  default:
+  case CK_LValueToRValueBitCast:
+    // The bytes of a linear value can make a second one.
+    if (Types.strict(Type) && Types.strict(V.shape())) {
+      Place &Twin = Scopes.temporary(*Types.of(Type), E->getExprLoc());
+      Transfers.copy(&Twin, {V, Inner->getType(), E->getExprLoc()});
+      return Value::at(&Twin, true);
+    }
+    passOver({V, Inner->getType(), E->getExprLoc()}, Handling::Reads);
+    return {};
+  case CK_IntegralToFloating:
     Own.use(V.Where, E->getExprLoc());
-    if (Kind != CK_IntegralToFloating)
-      Transfers.escape(V, E->getExprLoc());
+    return {};
+  default:
+    assert(handlingOf(Kind) != Handling::Lowered &&
+           "a cast that has a lowering of its own has missed it");
+    passOver({V, Inner->getType(), E->getExprLoc()}, handlingOf(Kind));
     return {};
   }
 }

@@ -24,6 +24,10 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
       (Constructor->isTrivial() || E->isElidable() ||
        E->getArg(0)->IgnoreParenImpCasts() == Bodies.ReturnedName))
     return evalCopy(E);
+  // A local that is returned by name is taken to be built in place. A parameter cannot be.
+  bool MayCopy = Constructor->isCopyOrMoveConstructor() &&
+                 !(E->isElidable() && !Bodies.ReturnedName) &&
+                 (!Bodies.ReturnedName || isa<ParmVarDecl>(Bodies.ReturnedName->getDecl()));
   if (Constructor->isCopyOrMoveConstructor() && (Is || Constructor->getParent()->isLambda())) {
     Operand Source = operand(E->getArg(0));
     Source.V.Movable |=
@@ -34,6 +38,8 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
       Transfers.transfer(P, Source);
       Result = Value::at(&P, true);
     }
+    if (MayCopy)
+      Transfers.checkOwnerCopy(Constructor, Source);
     Memory.expose(Source.V.At, Source.Loc);
     Result.Closure = Source.V.Closure;
     return Result;
@@ -57,8 +63,7 @@ Value ExpressionLowering::evalConstruct(const CXXConstructExpr *E) {
     return *Aliased;
   if (E->getType()->isArrayType())
     C.Model = nullptr;
-  if (Constructor->isCopyOrMoveConstructor() &&
-      (!Bodies.ReturnedName || isa<ParmVarDecl>(Bodies.ReturnedName->getDecl())))
+  if (MayCopy)
     Transfers.checkOwnerCopy(Constructor, C.Arguments.front());
   return Calls.perform(C);
 }
@@ -218,10 +223,26 @@ Value ExpressionLowering::buildAggregate(const Expr *E, ArrayRef<Operand> Given)
   return Value::at(&P, true);
 }
 
+/// `new (&file) File(path)` gives a place a new value, as an assignment does.
+Value ExpressionLowering::rebuild(const CXXNewExpr *E, const Value &Address) {
+  Loc At = E->getExprLoc();
+  Operand Made = E->hasInitializer() ? initializer(E->getInitializer()) : Operand{{}, {}, At};
+  Transfers.assign({Value::at(Address.Where, false), E->getAllocatedType(), At}, At,
+                   Loss::Overwrite, [&](Place &New) { Transfers.transfer(New, Made); });
+  return Address;
+}
+
 Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
 
-  for (const Expr *Placement : E->placement_arguments())
-    Transfers.escape(eval(Placement), Placement->getExprLoc());
+  bool IsInPlace = E->getOperatorNew() && E->getOperatorNew()->isReservedGlobalPlacementOperator();
+  for (const Expr *Placement : E->placement_arguments()) {
+    Value Address = eval(Placement);
+    if (const Shape *Is = Types.strict(E->getAllocatedType());
+        Is && IsInPlace && !E->isArray() && Address.IsAddress && Address.Where &&
+        (Address.Where.isVague() || sameStructure(*Is, *Address.Where.shape())))
+      return rebuild(E, Address);
+    Transfers.escape(Address, Placement->getExprLoc());
+  }
   eval(E->getArraySize().value_or(nullptr));
   Unwinding.raiseFromCall(E->getOperatorNew(), nullptr, E->getExprLoc(), Scopes.depth());
   Operand Made = E->hasInitializer() ? initializer(E->getInitializer()) : Operand();
@@ -229,7 +250,6 @@ Value ExpressionLowering::evalNew(const CXXNewExpr *E) {
   Value Result = Value::of(Storage.allocateByNew(E, Made));
   Result.IsAddress = true;
   const Shape *Object = Made.V.shape() ? Made.V.shape() : Types.of(E->getAllocatedType());
-  bool IsInPlace = E->getOperatorNew() && E->getOperatorNew()->isReservedGlobalPlacementOperator();
   if (Object && !Object->IsHolder && !Object->IsMustUse && Object->Is != Shape::Kind::Guard &&
       !E->isArray() && !IsInPlace) {
     Place &P = Owners.temporary(*Object, "new", E->getExprLoc());

@@ -191,6 +191,7 @@ Value ExpressionLowering::evalByKind(const Expr *E) {
   case Stmt::ArrayInitLoopExprClass: {
     Operand Source = operand(cast<ArrayInitLoopExpr>(E)->getCommonExpr()->getSourceExpr());
     const Shape *Is = Types.of(E->getType());
+    Transfers.checkOwnerCopy({.Moves = Source.V.Movable}, E->getType(), Source);
     if (!Is)
       return {};
     Place &Copy = Scopes.temporary(*Is, E->getExprLoc());
@@ -219,18 +220,28 @@ Value ExpressionLowering::evalByKind(const Expr *E) {
   }
 }
 
+void ExpressionLowering::passOver(const Operand &Given, Handling How) {
+  Own.use(Given.V.Where, Given.Loc);
+  if (How == Handling::Unknown && Given.V.Where)
+    Own.reject(Given.V.Where,
+               {Site::Kind::Incomplete, Given.Loc, Given.V.Where.any(), "this kind of expression"});
+  Transfers.escape(Given.V, Given.Loc);
+}
+
 /// Borrows the operands. A temporary among them is then lost, and reported as a leak.
 Value ExpressionLowering::evalUnknown(const Expr *E) {
   if (std::optional<int64_t> Constant = constantOf(E))
     return Value::of(Number::constant(*Constant));
   if (isUnevaluated(E))
     return {};
+  Handling How = handlingOf(E->getStmtClass());
+  assert(How != Handling::Lowered && "an expression that has a lowering of its own has missed it");
+  // Its code is not among its children, and can reach whatever is in scope.
+  if (How == Handling::Hidden)
+    Code.report({Site::Kind::Incomplete, E->getExprLoc(), nullptr, "this kind of expression"});
   for (const Stmt *Child : E->children())
-    if (const auto *Inner = dyn_cast_or_null<Expr>(Child)) {
-      Operand Given = operand(Inner);
-      Own.use(Given.V.Where, Given.Loc);
-      Transfers.escape(Given.V, Given.Loc);
-    }
+    if (const auto *Inner = dyn_cast_or_null<Expr>(Child))
+      passOver(operand(Inner), How);
   if (!E->children().empty())
     Known.clobberMemory();
   return {};
@@ -272,6 +283,7 @@ Value ExpressionLowering::evalUnary(const UnaryOperator *E) {
 Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
                                      std::optional<int64_t> Amount) {
   const Value &V = Target.V;
+  Paths.noteWrite(V);
   if (const Shape *Is = V.shape(); Is && Is->IsHandle) {
     Own.trust(V.Where, Target.Loc);
     Own.change(V.Where, Target.Loc, [&](Place &P) { Code.set(P.Number, Range()); });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lower/Lowering.h"
+#include "lower/NodeKinds.h"
 
 namespace rask {
 
@@ -33,6 +34,8 @@ public:
 private:
   Value evalByKind(const clang::Expr *E);
   Value evalUnknown(const clang::Expr *E);
+  /// An operand of an expression that has no lowering of its own.
+  void passOver(const Operand &Given, Handling How);
   Value evalUnary(const clang::UnaryOperator *E);
   Value evalBinary(const clang::BinaryOperator *E);
   Value evalUpdate(const clang::Expr *E, const Operand &Target, std::optional<int64_t> Amount);
@@ -54,6 +57,7 @@ private:
                       const clang::Expr *Filler);
   Value buildAggregate(const clang::Expr *E, llvm::ArrayRef<Operand> Given);
   Value evalNew(const clang::CXXNewExpr *E);
+  Value rebuild(const clang::CXXNewExpr *E, const Value &Address);
 
   llvm::DenseMap<const clang::OpaqueValueExpr *, Value> Opaques;
   /// A temporary that is built in place, so that its destructor does not run here.

@@ -5,6 +5,17 @@ using namespace clang;
 
 namespace rask {
 
+CellId PathTable::writtenCell(PathId Pointer) {
+  CellId &Written = Infos[Pointer].Written;
+  return Written = Written == None ? Code.number() : Written;
+}
+
+void PathTable::noteWrite(const Value &V) {
+  // A path that starts at a whole variable depends on that variable's own cell.
+  if (V.Path && (!V.Variable || V.IsPart))
+    Code.set(writtenCell(V.Path), Range());
+}
+
 PathId PathTable::path(PathId Base, uintptr_t Step, CellId DependsOn) {
   if (!Base)
     return 0;
@@ -12,7 +23,9 @@ PathId PathTable::path(PathId Base, uintptr_t Step, CellId DependsOn) {
   if (IsNew) {
     PathInfo Longer = Infos[Base];
     Longer.Object = nullptr;
-    Longer.Fact = None;
+    Longer.Fact = Longer.Written = None;
+    if (Step == '*')
+      Longer.DependsOn.push_back(writtenCell(Base));
     if (DependsOn != None && !llvm::is_contained(Longer.DependsOn, DependsOn))
       Longer.DependsOn.push_back(DependsOn);
     Infos.push_back(Longer);

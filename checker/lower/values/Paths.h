@@ -18,6 +18,8 @@ public:
   /// Forgets what a loop has read from memory since `First`, for its next iteration.
   void forgetFactsRead(size_t First);
   void mayChangeThrough(const Value &V);
+  /// After `current = spare`, `*current` is another object.
+  void noteWrite(const Value &V);
   Ref pointee(const Operand &Pointer);
   /// What is reached through the path is not checked, since its storage has a finding.
   void silence(PathId Path) { Infos[Path].Silenced = true; }
@@ -36,7 +38,11 @@ private:
     bool Silenced = false;
     /// The value of the scalar that is there, and the cell written when the root may be changed.
     CellId Fact = None, Changed = None;
+    /// The cell that is written whenever the pointer that is there is.
+    CellId Written = None;
   };
+
+  CellId writtenCell(PathId Pointer);
   std::map<std::tuple<PathId, uintptr_t, CellId>, PathId> PathIds;
   std::vector<PathInfo> Infos = {PathInfo()};
   std::vector<CellId> FactsRead;

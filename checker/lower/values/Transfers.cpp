@@ -96,12 +96,15 @@ void TransferLowering::storeInField(const Operand &Given, const FieldDecl *Field
 /// An RAII owner that is copied member by member, which nobody wrote, would end its fields twice.
 void TransferLowering::checkOwnerCopy(const CXXMethodDecl *Operation, const Operand &Source) {
   const auto *Constructor = dyn_cast<CXXConstructorDecl>(Operation);
-  bool Copies =
-      Constructor ? Constructor->isCopyConstructor() : Operation->isCopyAssignmentOperator();
-  const Shape *Inside = Operation->isDefaulted() && (Copies || Operation->isTrivial())
-                            ? Types.insideOf(Operation->getParent())
-                            : nullptr;
-  if (!Inside || !Inside->Owes || Inside->IsMustUse)
+  checkOwnerCopy({!Constructor, Constructor ? Constructor->isMoveConstructor()
+                                            : Operation->isMoveAssignmentOperator()},
+                 Operation->getFunctionObjectParameterType(), Source);
+}
+
+void TransferLowering::checkOwnerCopy(OwnerCopies::Operation How, QualType Type,
+                                      const Operand &Source) {
+  const Shape *Inside = Rules.Copies.duplicatedBy(How, Type);
+  if (!Inside)
     return;
   Place &Owner = Own.create(*Inside, Place::Origin::Borrowed, Source.Loc);
   Owner.Spelling = Source.Source;

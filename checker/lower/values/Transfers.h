@@ -27,6 +27,7 @@ public:
   void storeValue(const Operand &Given);
   void storeInField(const Operand &Given, const clang::FieldDecl *Field);
   void checkOwnerCopy(const clang::CXXMethodDecl *Operation, const Operand &Source);
+  void checkOwnerCopy(OwnerCopies::Operation How, clang::QualType Type, const Operand &Source);
   /// Unknown code gets hold of the value without owning it.
   void escape(const Value &V, Loc At);
   /// The same, where the caller records what happens in plain memory.

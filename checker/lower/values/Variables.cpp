@@ -104,7 +104,10 @@ Place *VariableTable::bindVariable(const VarDecl *Variable, const Operand *Init)
     Is = nullptr;
   const Shape *Given = Init ? Init->V.shape() : nullptr;
   // `auto p = std::make_pair(open(), 1)` has a type that no longer says what it holds.
-  if (!Is && Given && (Type->getContainedDeducedType() || Given->IsCallback) && Init->V.Movable)
+  if (!Is && Given &&
+      (Type->getContainedDeducedType() || Given->IsCallback ||
+       (Given->IsMustUse && !isa<ParmVarDecl>(Variable) && isOrDerivesFrom(Type, Given->Type))) &&
+      Init->V.Movable)
     Is = Given;
   if (!Is && Given && Given->IsHandle && Facts::isScalar(Type)) {
     // A copy that never changes, of a variable that never changes, is the same handle.
@@ -245,6 +248,7 @@ Value VariableTable::lookUp(const ValueDecl *Name, Loc At) {
 
 void VariableTable::overwrite(const Value &V, Loc At) {
   Memory.expose(V.At, At);
+  Paths.noteWrite(V);
   forgetFacts(V, At);
 }
 
@@ -289,6 +293,8 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
       Own.use(Source.V.Where, Source.Loc);
     Transfers.letGo(Source.V, Source.Loc);
   }
+  if (!IsWhole)
+    Paths.noteWrite(To);
   Number Stored = !IsWhole ? Known.snapshot(Source.V.Num) : Source.V.Num;
   if (To.IsPart)
     forgetFacts(To, Target.Loc);

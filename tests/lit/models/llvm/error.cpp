@@ -57,3 +57,6 @@ Expected<int> left_early() {
   return 0;
 }
 void end_unchecked() { Error failure = Error::success(); for (int member : members(failure)) (void)member; } // expect: leak
+Error untested_success() { Error e = Error::success(); e = step(); return e; } // expect: leak
+Error tested_success() { Error e = Error::success(); (void)!!e; e = step(); return e; }
+Error moved_from_is_success(bool drop) { Error e = step(); if (drop) consumeError(std::move(e)); return e; }

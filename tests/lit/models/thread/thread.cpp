@@ -36,3 +36,6 @@ struct Swapper {
   void stop() { std::thread old; old.swap(worker); if (old.joinable()) old.join(); }
   void stop_sometimes() { std::thread old; old.swap(worker); if (flip() && old.joinable()) old.join(); } // expect: leak
 };
+std::thread joined_is_empty(bool now) { std::thread t(task); if (now) t.join(); return t; }
+void tested_by_id(std::thread t) { if (t.get_id() != std::thread::id()) t.join(); }
+void other_id(std::thread t) { if (t.get_id() != std::this_thread::get_id()) t.join(); } // expect: leak
