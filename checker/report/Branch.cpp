@@ -10,7 +10,19 @@ namespace rask {
 Branch branchAround(SourceLocation Loc, const Stmt *Body, const SourceManager &Sources) {
   auto Written = [&](SourceRange Range) { return Sources.getExpansionRange(Range).getAsRange(); };
   Branch Found;
+  bool InSwitch = false;
   for (const Stmt *Outer = Body, *Inner = nullptr; Outer; Outer = std::exchange(Inner, nullptr)) {
+    InSwitch |= isa<SwitchStmt>(Outer);
+    // A function can have thousands of statements, and a finding in each.
+    if (const auto *Block = dyn_cast<CompoundStmt>(Outer); Block && !InSwitch) {
+      const auto *Next = llvm::partition_point(Block->body(), [&](const Stmt *Child) {
+        return Written(Child->getSourceRange()).getEnd() < Loc;
+      });
+      if (Next != Block->body_end() && Written((*Next)->getSourceRange()).fullyContains(Loc)) {
+        Inner = *Next;
+        continue;
+      }
+    }
     for (const Stmt *Child : Outer->children()) {
       if (!Child || Child->getSourceRange().isInvalid())
         continue;

@@ -1,6 +1,7 @@
 #include "types/OwnerCopies.h"
 
 #include "clang/AST/ASTContext.h"
+#include "clang/Basic/SourceManager.h"
 
 using namespace clang;
 
@@ -51,12 +52,14 @@ const Shape *OwnerCopies::search(Operation How, QualType Type) {
     return searchWrapper(How, Type, *Model);
   if (isWrittenOrDeleted(How, Class))
     return nullptr;
-  // A defaulted move that does any work is checked as a body.
-  if (const Shape *Inside = Types.strict(Types.insideOf(Class)))
-    return !How.Moves || (How.Assigns ? Class->hasTrivialMoveAssignment()
-                                      : Class->hasTrivialMoveConstructor())
-               ? Inside
-               : nullptr;
+  // A defaulted move constructor that does any work is checked as a body.
+  bool Works = How.Moves && !(How.Assigns ? Class->hasTrivialMoveAssignment()
+                                          : Class->hasTrivialMoveConstructor());
+  if (Works && !How.Assigns && !Class->isLambda() &&
+      !Class->getASTContext().getSourceManager().isInSystemHeader(Class->getLocation()))
+    return nullptr;
+  if (const Shape *Inside = Works ? nullptr : Types.strict(Types.insideOf(Class)))
+    return Inside;
   for (const CXXBaseSpecifier &Base : Class->bases())
     if (const Shape *Owner = search(How, Base.getType()))
       return Owner;

@@ -48,15 +48,20 @@ Elements LibraryChecks::elementsPassed(const Call &C, unsigned Index) {
 }
 
 void LibraryChecks::reportElements(const Call &C, const Operand &Given) {
-  Place *Whole = Given.V.Where.any();
-  Own.reject(Given.V.Where,
-             {Site::Kind::Incomplete, C.Loc, Whole, "what this call does with the elements"});
+  // The two ends of a range are one mistake.
+  if (C.Source && std::exchange(ReportedAlgorithm, C.Source) == C.Source &&
+      !Own.goesByBodies(Given.V.Where))
+    return Own.silence(Given.V.Where);
+  Own.reject(Given.V.Where, {Site::Kind::Incomplete, C.Loc, Given.V.Where.any(),
+                             "what this call does with the elements"});
 }
 
-void LibraryChecks::checkLost(const Call &C, const Operand &Given) {
-  if (!StorageReported && !isReportedContainer(Given.Source) &&
-      elementsOf(Given.Type, Types).How != Access::Reads)
-    reportElements(C, Given);
+bool LibraryChecks::checkLost(const Call &C, const Operand &Given) {
+  if (StorageReported || isReportedContainer(Given.Source) ||
+      elementsOf(Given.Type, Types).How == Access::Reads)
+    return false;
+  reportElements(C, Given);
+  return true;
 }
 
 static bool takesOwnership(const FunctionDecl *Target, const Shape &Element, Shapes &Types) {

@@ -16,15 +16,19 @@ using namespace clang;
 namespace rask {
 
 void SummaryRunner::lose(const Effect &E) {
+  bool IsReported = false;
   for (const Operand &Given : operands(E.Operands)) {
     // What it cannot write to is only read.
     QualType Type = Given.Type;
     bool IsConstant = !Type.isNull() &&
                       (Type->isPointerType() ? Type->getPointeeType() : Type).isConstQualified();
-    if (Given.V.Where && !IsConstant && !Given.V.Closure)
+    bool Changes = Given.V.Where && !IsConstant && !Given.V.Closure;
+    if (Changes && Types.strict(Given.V.Where.shape()) && std::exchange(IsReported, true))
+      Own.silence(Given.V.Where);
+    else if (Changes)
       Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
-    else if (!Given.V.Where)
-      Library.checkLost(C, Given);
+    else if (!Given.V.Where && !IsReported)
+      IsReported = Library.checkLost(C, Given);
     Vars.overwrite(Given.V, C.Loc);
     Transfers.escape(Given.V, C.Loc);
   }

@@ -16,7 +16,8 @@ public:
   /// given outright.
   void checkLent(const Call &C, unsigned Index, Role As);
   /// The same for an operand that a model says is changed in a way that cannot be followed.
-  void checkLost(const Call &C, const Operand &Given);
+  /// Returns whether it has reported.
+  bool checkLost(const Call &C, const Operand &Given);
   /// Reports a linear result that can only be a copy of an argument, as that of `std::bit_cast` is.
   void checkDuplicated(const Call &C, const Shape &Result);
   /// Reports an RAII owner that the library would copy member by member.
@@ -46,6 +47,8 @@ private:
   /// The parameter's type in the template, or null if its author could have known that it is
   /// linear.
   static clang::QualType genericType(const clang::FunctionDecl *Callee, unsigned Index);
+
+  const clang::Expr *ReportedAlgorithm = nullptr;
 };
 
 } // namespace rask

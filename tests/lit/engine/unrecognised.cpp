@@ -78,7 +78,7 @@ struct Shared { std::shared_ptr<Holder> holder; std::unique_ptr<Holder> spare; }
 
 void in_struct(const Trip &trip) { Trip again = trip; } // expect: copy
 void assigned(Trip &to, const Trip &from) { to = from; } // expect: copy
-void moved_without_a_move(Trip trip) { Trip again = move(trip); } // expect: copy
+void moved_without_a_move(Holder holder) { Holder again = move(holder); } // expect: copy
 void in_optional(const Holder &holder) { std::optional<Holder> kept(holder); } // expect: copy
 void pushed(std::vector<Holder> &all, const Holder &one) { all.push_back(one); } // expect: copy
 void closure() { auto task = [h = Holder()] {}; auto again = task; } // expect: copy
