@@ -1,35 +1,49 @@
 """compile_commands.json as builds write it."""
 
 import json
+import os
 
 import project
 from gate import INCLUDE, GateTest, leak
 
 NEEDS_FLAG = "#ifndef ON\n#error the flag was lost\n#endif\n"
+DROPPED = ("rask-check: note: left out flags that Clang does not take, and that may change the "
+           "code: ")
 
 
 class Commands(GateTest):
-    def assert_checked(self, command, source=project.LEAK + NEEDS_FLAG):
-        """The command finds the leak, and nothing is written."""
+    def assert_checked(self, command, source=project.LEAK + NEEDS_FLAG, dropped="", **environment):
+        """The command finds the leak, and nothing is written. A note names the dropped flags."""
         self.write("main.cpp", source)
         self.database({"directory": str(self.root), "file": "main.cpp", "command": command})
         before = set(self.root.rglob("*"))
-        run = self.check(1, "--no-cache")
+        run = self.check(1, "--no-cache", **environment)
         self.assertEqual(run.findings, ["main.cpp:5 leak"])
-        self.assertEqual(run.err, "rask-check: checked 1 unit: 1 finding\n")
+        self.assertEqual(run.err, (DROPPED + dropped + "\n" if dropped else "") +
+                         "rask-check: checked 1 unit: 1 finding\n")
         self.assertEqual(set(self.root.rglob("*")), before)
 
     def test_flags_that_clang_rejects(self):
-        for flags in (
-            "-fconcepts-diagnostics-depth=2 -fno-var-tracking-assignments -fipa-pta -fanalyzer",
-            "-flto=4 -fsanitize=bounds-strict -fprofile-use=gone -mindirect-branch=thunk",
-            "-march=nano-x4 -mtune=intel -mfpmath=sse,387 -Wa,-mbig-obj -gstabs -Og",
-            "--param max-inline-insns-single=9 -specs=nano.specs -ftemplate-backtrace-limit=0",
-            "-fmodules-ts -fmodule-mapper=x.modmap -fdeps-format=p1689r5 @x.modmap",
-            "-fplugin=annobin -fplugin-arg-annobin-disable -fexec-charset=latin1",
-        ):
+        for flags, dropped in {
+            "-fconcepts-diagnostics-depth=2 -fno-var-tracking-assignments -fipa-pta -fanalyzer": "",
+            "-flto=4 -fprofile-use=gone -mindirect-branch=thunk": "",
+            "-mtune=intel -Wa,-mbig-obj -gstabs -Og": "",
+            "--param max-inline-insns-single=9 -ftemplate-backtrace-limit=0": "",
+            "-fmodule-mapper=x.modmap -fdeps-format=p1689r5 @x.modmap": "",
+            "-fplugin=annobin -fplugin-arg-annobin-disable": "",
+            "-march=nano-x4 -flto=4 -specs=nano.specs": "-march=nano-x4 -specs=nano.specs",
+            "-fplan9-extensions -fsanitize=bounds-strict":
+                "-fplan9-extensions -fsanitize=bounds-strict",
+        }.items():
             with self.subTest(flags):
-                self.assert_checked(f"/usr/bin/g++ {flags} -DON -c main.cpp")
+                self.assert_checked(f"/usr/bin/g++ {flags} -DON -c main.cpp", dropped=dropped)
+
+    def test_a_dropped_flag_is_named_in_a_cached_run_too(self):
+        self.database(self.entry("main.cpp", "-march=nano-x4"))
+        self.check(1)
+        run = self.check(1)
+        self.assertEqual(run.from_cache, 1)
+        self.assertIn(DROPPED + "-march=nano-x4\n", run.err)
 
     def test_accepted_flags_stay_when_others_go(self):
         self.assert_checked("g++ -flto=4 -fno-exceptions -O2 -funsigned-char -c main.cpp",
@@ -49,9 +63,79 @@ class Commands(GateTest):
 
     def test_launchers(self):
         for launcher in ("ccache", "/usr/bin/sccache", "ccache distcc", "env CCACHE_DIR=x icecc",
-                         "cmake -E env A=1 ccache"):
+                         "cmake -E env A=1 ccache", "libtool --tag=CXX --mode=compile",
+                         "python3 wrap.py --"):
             with self.subTest(launcher):
                 self.assert_checked(f"{launcher} /usr/bin/c++ -DON -o main.o -c main.cpp")
+
+    def test_a_wrapper_keeps_flags_that_look_like_a_compiler(self):
+        for wrapper in ("mpicxx", "ccache ./wrap.sh"):
+            for flags in ("-DON -isystem /opt/gcc-12", "-DON -x c++", "-Wp,-DON -L lib/gcc",
+                          "-Wp,-MMD,main.d,-DON"):
+                with self.subTest(wrapper=wrapper, flags=flags):
+                    self.assert_checked(f"{wrapper} {flags} -c main.cpp")
+
+    def test_flags_of_msvc(self):
+        self.write("inc/on.h", "#define ON\n")
+        source = project.LEAK + NEEDS_FLAG + "static_assert(_MSC_VER && __cplusplus >= 202002);\n"
+        for command in ("clang-cl /nologo /TP -DON /EHsc /MDd /W4 /WX /Od /Zi -std:c++20 "
+                        f"/showIncludes /Fomain.obj /Fdx.pdb -c -- {self.root}/main.cpp",
+                        "clang --driver-mode=cl /DON /std:c++20 /c main.cpp",
+                        "ccache cl.exe /I inc /FIon.h /Yuon.h /Fpon.pch /std:c++20 /c /Tpmain.cpp",
+                        "./wrap.sh /D ON /std:c++20 /c main.cpp /link x.lib"):
+            with self.subTest(command):
+                self.assert_checked(command, source)
+        self.assert_checked("cl /DON /std:c++20 /novel /c main.cpp", source, dropped="/novel")
+
+    def test_headers_that_come_with_gcc(self):
+        self.assert_checked("g++ -fopenmp -c main.cpp", project.LEAK + "#include <omp.h>\n")
+        # GCC has these too, in a form that Clang cannot parse.
+        self.write("a.c", "#include <stdatomic.h>\n#include <immintrin.h>\n#include <limits.h>\n"
+                          "int f(atomic_int *a) { return atomic_load(a) + PATH_MAX; }\n")
+        self.database(self.entry("a.c", compiler="gcc"))
+        self.check(0)
+
+    def wrapper(self, name):
+        """A compiler that adds a directory and a macro, and keeps a log of its arguments."""
+        self.write("sdk/sdk.h", "")
+        self.write("log", "")
+        self.write(name, f'#!/bin/sh\necho "$*" >>{self.root}/log\n'
+                         f'exec g++ -I{self.root}/sdk -DON "$@"\n').chmod(0o755)
+        return f"{self.root}/bin:{os.environ['PATH']}"
+
+    def test_asks_a_compiler_on_the_path_with_harmless_flags_only(self):
+        path = self.wrapper("bin/mpicxx")
+        self.assert_checked("mpicxx -Bx -fplugin=x -mavx -Xlinker -mx -o x.o -c main.cpp",
+                            project.LEAK + NEEDS_FLAG + "#include <sdk.h>\n", PATH=path)
+        self.assertEqual(self.read("log"), "-mavx -E -v -x c++ -\n")
+
+    def test_runs_no_other_program_of_a_database(self):
+        self.write("main.cpp", "#include <sdk.h>\n")
+        for name, advised in (("bin/tool", False), ("sdk/g++", True)):
+            path = self.wrapper(name)
+            self.database(self.entry("main.cpp", compiler=str(self.root / name)))
+            err = self.check(2, PATH=f"sdk:{path}").err
+            self.assertEqual("since it is not on the PATH" in err, advised)
+            self.assertEqual(self.read("log"), "")
+
+    def test_cross_compiler_with_headers_of_its_own(self):
+        own = ["lib/gcc/arm-none-eabi/12.2.1/include", "newlib"]
+        self.write(f"{own[0]}/stddef.h", "#error Clang has its own\n")
+        self.write(f"{own[1]}/board.h", "#include <stddef.h>\n")
+        answer = "\n".join(["Target: arm-none-eabi", "#include <...> search starts here:",
+                            *(f" {self.root}/{each}" for each in own), "End of search list."])
+        for name in ("cc", "arm-none-eabi-g++"):
+            # Like GCC, it knows no --target.
+            self.write(f"bin/{name}", '#!/bin/sh\ncase "$*" in *--target*) exit 1; esac\n'
+                                      f"echo '{answer}' >&2\n").chmod(0o755)
+            self.assert_checked(f"{name} -mcpu=cortex-m4 -mthumb -c main.cpp",
+                                project.LEAK + "#include <board.h>\n"
+                                "#if !__thumb__ || __has_include(<stdio.h>)\n#error\n#endif\n",
+                                PATH=str(self.root / "bin"))
+
+    def test_a_command_is_split_as_the_shell_does(self):
+        self.assert_checked(r"""g++ '-DA="\n"' "-DB=\"\t\"" -DC=\'\\0\' -DON=''""" " \\\n-c main.cpp",
+                            project.LEAK + "static_assert(*A == 10 && *B == 9 && C == 0);\n")
 
     def test_cross_compiler(self):
         self.assert_checked("ccache aarch64-linux-gnu-g++-12 -mcpu=cortex-a53 -c main.cpp",
@@ -80,6 +164,15 @@ class Commands(GateTest):
                             project.LEAK.replace(INCLUDE, "\n"))
         self.assert_checked("clang++ -Xclang -include-pch -Xclang pre.hpp.pch -Xclang -include "
                             "-Xclang pre.hpp -c main.cpp", project.LEAK.replace(INCLUDE, "\n"))
+
+    def test_header_that_meson_precompiles(self):
+        self.write("pch/pre.hpp", INCLUDE)
+        self.write("main.cpp", project.LEAK.replace(INCLUDE, "\n"))
+        for made, flags in {"gch": "-Iapp.p -fpch-preprocess -include pre.hpp",
+                            "pch": "-include-pch app.p/pre.hpp.pch"}.items():
+            self.database(self.entry("pch/pre.hpp", "-o", f"app.p/pre.hpp.{made}"),
+                          self.entry("main.cpp", *flags.split()))
+            self.assertEqual(self.check(1).findings, ["main.cpp:5 leak"])
 
     def test_flags_after_the_dashes_are_added(self):
         self.write("main.cpp", project.LEAK + NEEDS_FLAG)
@@ -117,6 +210,11 @@ class Entries(GateTest):
         self.assertEqual(run.findings, ["a.cpp:2 leak", "a.cpp:4 leak"])
         self.assertIn("checked 2 units", run.err)
 
+    def test_a_header_listed_with_the_command_of_a_source_stands_for_that(self):
+        self.write("part.h", "#error include the whole\n")
+        self.database("main.cpp", self.entry("main.cpp") | {"file": "part.h"})
+        self.assertIn("checked 1 unit: 1 finding", self.check(1).err)
+
     def test_naming_files_directories_and_headers(self):
         for name in ("lib/a.cpp", "lib/b.cpp", "library.cpp", "lib/a.h"):
             self.write(name, INCLUDE + leak("f"))
@@ -148,6 +246,7 @@ class Entries(GateTest):
             f'[{good},\n{{"file": "a.cpp"}}]': "2:1: 'directory' must be a string",
             '[\n{"file": "a", "directory": "."}]': "2:1: the entry needs a 'command'",
             '[{"file": "a", "directory": ".",\n"arguments": [1]}]': "2:14: 'arguments' must be",
+            '[{"file": "a", "directory": ".",\n"command": "cc \'a"}]': "2:12: a quote in",
             f"[{good},\n": "2:1: malformed JSON",
         }.items():
             with self.subTest(text):

@@ -1,13 +1,12 @@
 #include "hosts/cli/Database.h"
 
+#include "hosts/cli/ShellWords.h"
 #include "support/Failure.h"
 #include "support/JsonFile.h"
 #include "support/Paths.h"
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Support/CommandLine.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
-#include "llvm/Support/StringSaver.h"
 
 namespace fs = llvm::sys::fs;
 namespace path = llvm::sys::path;
@@ -50,15 +49,58 @@ llvm::Expected<BuildCommand> readEntry(const JsonFile &File, const JsonFile::Poi
       return File.errorAt(At / "arguments", "'arguments' must be an array of strings");
     Words.get_to(Build.Arguments);
   } else if (Text("command")) {
-    llvm::BumpPtrAllocator Memory;
-    llvm::StringSaver Saver(Memory);
-    llvm::SmallVector<const char *> Words;
-    llvm::cl::TokenizeGNUCommandLine(*Text("command"), Saver, Words);
-    Build.Arguments.assign(Words.begin(), Words.end());
+    std::optional<std::vector<std::string>> Words = splitShellWords(*Text("command"));
+    if (!Words)
+      return File.errorAt(At / "command", "a quote in 'command' is not closed");
+    Build.Arguments = std::move(*Words);
   }
   if (Build.Arguments.empty())
     return File.errorAt(At, "the entry needs a 'command' or 'arguments'");
   return Build;
+}
+
+/// Tools for Bazel list each header with the command of a source that includes it. Such a header
+/// need not compile alone, so the entry stands for the source.
+void redirectHeaderEntry(BuildCommand &Build) {
+  auto IsEntryFile = [&](StringRef Word) {
+    return Word.ends_with(path::filename(Build.File)) &&
+           absolutePath(Word, Build.Directory) == Build.File;
+  };
+  if (!isHeader(Build.File) || llvm::any_of(Build.Arguments, IsEntryFile))
+    return;
+  for (StringRef Word : llvm::reverse(Build.Arguments))
+    if (!Word.starts_with("-") && isSource(Word)) {
+      Build.File = absolutePath(Word, Build.Directory);
+      return;
+    }
+}
+
+/// Has `-include` and `-include-pch` name the header that the build precompiles. Meson gives GCC
+/// `-include all.hpp -Iapp.p`, and `app.p` holds nothing but `all.hpp.gch`.
+void nameHeadersForPrecompiledOnes(llvm::MutableArrayRef<BuildCommand> Builds) {
+  std::map<std::string, std::string> HeaderOf;
+  for (const BuildCommand &Build : Builds)
+    if (std::string Output = outputOf(Build); isHeader(Build.File) && !Output.empty())
+      HeaderOf[absolutePath(Output)] = Build.File;
+  if (HeaderOf.empty())
+    return;
+  for (BuildCommand &Build : Builds) {
+    std::vector<std::string> &Words = Build.Arguments, Directories = {Build.Directory};
+    for (size_t I = 0; I + 1 < Words.size(); ++I)
+      if (StringRef Word = Words[I]; Word.consume_front("-I"))
+        Directories.push_back(absolutePath(Word.empty() ? Words[I + 1] : Word, Build.Directory));
+    for (size_t I = 0; I + 1 < Words.size(); ++I) {
+      if (Words[I] != "-include" && Words[I] != "-include-pch")
+        continue;
+      std::string Name = Words[I + 1] + (Words[I] == "-include" ? ".gch" : "");
+      for (const std::string &Directory : Directories)
+        if (auto Made = HeaderOf.find(absolutePath(Name, Directory)); Made != HeaderOf.end()) {
+          Words[I] = "-include";
+          Words[I + 1] = Made->second;
+          break;
+        }
+    }
+  }
 }
 
 } // namespace
@@ -92,6 +134,8 @@ llvm::Expected<std::vector<BuildCommand>> readDatabase(StringRef Path) {
   for (size_t I = 0; I < Commands.size(); ++I)
     if (llvm::Error Bad = readEntry(*File, Top / I).moveInto(Commands[I]))
       return Bad;
+  llvm::for_each(Commands, redirectHeaderEntry);
+  nameHeadersForPrecompiledOnes(Commands);
   return Commands;
 }
 
@@ -111,21 +155,42 @@ bool belongsToTarget(const BuildCommand &Build, StringRef Target) {
   return namedOutput(Build).contains(("CMakeFiles/" + Target + ".dir/").str());
 }
 
-std::set<std::string> findSources(StringRef Directory) {
+std::set<std::string> findFiles(StringRef Directory, llvm::function_ref<bool(StringRef)> IsWanted,
+                                llvm::function_ref<bool(StringRef)> Skips) {
   std::set<std::string> Found;
   std::error_code Fault;
   for (fs::recursive_directory_iterator At(Directory, Fault, /*follow_symlinks=*/false), End;
        !Fault && At != End; At.increment(Fault)) {
     if (At->type() != fs::file_type::directory_file) {
-      if (isSource(At->path()))
+      if (IsWanted(At->path()))
         Found.insert(canonicalPath(At->path()));
     } else if (path::filename(At->path()).starts_with(".") ||
                fs::exists(At->path() + "/CMakeCache.txt") ||
-               fs::exists(At->path() + "/" + DatabaseName)) {
+               fs::exists(At->path() + "/" + DatabaseName) || (Skips && Skips(At->path()))) {
       At.no_push();
     }
   }
   return Found;
+}
+
+std::string howToMakeDatabase(StringRef Directory) {
+  auto Has = [&](StringRef Name) { return fs::exists(Directory + "/" + Name); };
+  const std::string Record = "bear -- make'. Bear records only what is compiled, so begin with a "
+                             "clean tree.";
+  if (Has("CMakeLists.txt"))
+    return "To write it, run 'cmake -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON'.";
+  if (Has("meson.build"))
+    return "To write it, run 'meson setup build'.";
+  if (Has("build.ninja"))
+    return "To write it, run 'ninja -t compdb >compile_commands.json'.";
+  if (Has("Makefile") || Has("makefile") || Has("GNUmakefile"))
+    return "To write it, run '" + Record;
+  if (Has("configure"))
+    return "To write it, run './configure && " + Record;
+  if (Has("configure.ac"))
+    return "To write it, run 'autoreconf -i && ./configure && " + Record;
+  return "CMake writes it when given -DCMAKE_EXPORT_COMPILE_COMMANDS=ON, Meson always does, and "
+         "'bear -- COMMAND' records any other build.";
 }
 
 } // namespace rask

@@ -17,9 +17,14 @@ std::string outputOf(const BuildCommand &Build);
 /// Whether CMake wrote this command for the target with that name.
 bool belongsToTarget(const BuildCommand &Build, llvm::StringRef Target);
 
-/// The canonical paths of the C and C++ sources below `Directory`, outside hidden directories and
-/// builds.
-std::set<std::string> findSources(llvm::StringRef Directory);
+/// The canonical paths of the wanted files below `Directory`, outside hidden directories, builds
+/// and the directories that `Skips` picks.
+std::set<std::string> findFiles(llvm::StringRef Directory,
+                                llvm::function_ref<bool(llvm::StringRef)> IsWanted,
+                                llvm::function_ref<bool(llvm::StringRef)> Skips = nullptr);
+
+/// A sentence with the command for the build system that `Directory` has.
+std::string howToMakeDatabase(llvm::StringRef Directory);
 
 inline constexpr llvm::StringLiteral DatabaseName = "compile_commands.json";
 

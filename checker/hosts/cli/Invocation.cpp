@@ -1,5 +1,8 @@
 #include "hosts/cli/Invocation.h"
 
+#include "hosts/cli/Flags.h"
+#include "hosts/cli/Installation.h"
+#include "hosts/cli/RejectedFlags.h"
 #include "clang/Basic/TargetInfo.h"
 #include "clang/Frontend/Utils.h"
 #include "clang/Lex/PreprocessorOptions.h"
@@ -57,6 +60,11 @@ std::unique_ptr<CompilerInstance> tryArguments(ArrayRef<std::string> Arguments,
   std::vector<const char *> Words;
   for (const std::string &Argument : Arguments)
     Words.push_back(Argument.c_str());
+  // MSVC's driver has its own way to name the language, and to tell a path from a flag.
+  if (llvm::is_contained(Arguments, MsvcMode)) {
+    Words.end()[-2] = StringRef(Words.back()).contains("++") ? "/TP" : "/TC";
+    Words.back() = "--";
+  }
   Words.push_back(File.c_str());
 
   auto Quiet = std::make_shared<CompilerInvocation>();
@@ -78,44 +86,93 @@ std::unique_ptr<CompilerInstance> tryArguments(ArrayRef<std::string> Arguments,
   return compilerFor(std::move(Invocation), Files, Errors);
 }
 
-/// The arguments less each tuning flag that Clang rejects, such as `-flto=4` or `-march=` with a
-/// CPU that only GCC knows. Flags that say what the source is, such as `-D` and `-std=`, all stay.
-std::vector<std::string> acceptedArguments(const Unit &Source, const FileSystem &Files) {
-  const std::vector<std::string> &All = Source.Compile.Arguments;
+/// A tuning flag with the value that follows it, as a part of the arguments. Clang may reject one
+/// that suits GCC, such as `-flto=4`. Flags such as `-D` and `-std=` are not among them.
+using Tuning = ArrayRef<std::string>;
+
+std::vector<Tuning> tuningIn(ArrayRef<std::string> All) {
   auto IsTuning = [&](size_t I) {
     StringRef Flag = All[I];
-    return Flag.size() > 1 && Flag[0] == '-' && StringRef("fmgOpW").contains(Flag[1]);
+    return Flag.size() > 1 && Flag[0] == '-' && StringRef("fmgOpW").contains(Flag[1]) &&
+           (!Flag.starts_with("-W") || Flag.contains(','));
   };
-  // The words that are on trial: each tuning flag, with the value that follows it.
-  std::vector<std::pair<size_t, size_t>> Trials;
+  std::vector<Tuning> Found;
+  bool AsMsvc = llvm::is_contained(All, MsvcMode);
   for (size_t I = 1; I + 1 < All.size(); ++I) {
     bool PassesOn = StringRef(All[I]).starts_with("-X") || All[I] == "-mllvm";
+    bool HasValue = !StringRef(All[I + 1]).starts_with("-") && !AsMsvc;
     if (IsTuning(I) || (PassesOn && IsTuning(I + 1)))
-      Trials.emplace_back(I, I + 1 + (PassesOn || !StringRef(All[I + 1]).starts_with("-")));
+      Found.push_back(All.slice(I, 1 + (PassesOn || HasValue)));
     I += PassesOn;
   }
-  std::vector<bool> Dropped(All.size());
-  auto Mark = [&](std::pair<size_t, size_t> Words, bool Drop) {
-    std::fill(Dropped.begin() + Words.first, Dropped.begin() + Words.second, Drop);
-  };
-  auto Kept = [&] {
-    std::vector<std::string> Arguments;
-    for (size_t I = 0; I < All.size(); ++I)
-      if (!Dropped[I])
-        Arguments.push_back(All[I]);
-    return Arguments;
-  };
-  for (auto Words : Trials)
-    Mark(Words, true);
-  IgnoringDiagConsumer Ignore;
-  for (auto Words : Trials) {
-    Mark(Words, false);
-    bool IsWarning =
-        StringRef(All[Words.first]).starts_with("-W") && !StringRef(All[Words.first]).contains(',');
-    Mark(Words, !IsWarning && !tryArguments(Kept(), Source.File, Files, Ignore));
-  }
-  return Kept();
+  return Found;
 }
+
+std::vector<std::string> without(ArrayRef<Tuning> Dropped, ArrayRef<std::string> All) {
+  std::vector<std::string> Kept;
+  for (const std::string &Word : All)
+    if (llvm::none_of(Dropped,
+                      [&](Tuning Part) { return &Word >= Part.begin() && &Word < Part.end(); }))
+      Kept.push_back(Word);
+  return Kept;
+}
+
+/// Finds the tuning flags that Clang rejects, by putting them back one at a time.
+std::vector<Tuning> rejectedIn(ArrayRef<std::string> All, const std::string &File,
+                               const FileSystem &Files) {
+  IgnoringDiagConsumer Ignore;
+  if (tryArguments(All, File, Files, Ignore))
+    return {};
+  std::vector<Tuning> Out = tuningIn(All);
+  if (!tryArguments(without(Out, All), File, Files, Ignore))
+    return {};
+  for (size_t I = 0; I < Out.size();) {
+    std::vector<Tuning> Others = Out;
+    Others.erase(Others.begin() + I);
+    if (tryArguments(without(Others, All), File, Files, Ignore))
+      Out = std::move(Others);
+    else
+      ++I;
+  }
+  return Out;
+}
+
+/// Shows only those of another compiler's built-in headers that Clang lacks, such as `<omp.h>`.
+/// Clang's `<stdatomic.h>` would otherwise defer to GCC's, which Clang cannot parse.
+class WithoutRivalHeaders final : public llvm::vfs::ProxyFileSystem {
+public:
+  WithoutRivalHeaders(const ::FileSystem &Files, ArrayRef<std::string> Arguments)
+      : ProxyFileSystem(Files) {
+    for (size_t I = 2; I < Arguments.size(); ++I)
+      if (Arguments[I - 2] == "-internal-isystem" && Arguments[I] != Ours &&
+          isBuiltinIncludeDir(Arguments[I]))
+        Rivals.push_back(Arguments[I] + "/");
+  }
+
+  llvm::ErrorOr<llvm::vfs::Status> status(const Twine &Path) override {
+    if (hides(Path))
+      return std::errc::no_such_file_or_directory;
+    return ProxyFileSystem::status(Path);
+  }
+
+  llvm::ErrorOr<std::unique_ptr<llvm::vfs::File>> openFileForRead(const Twine &Path) override {
+    if (hides(Path))
+      return std::errc::no_such_file_or_directory;
+    return ProxyFileSystem::openFileForRead(Path);
+  }
+
+private:
+  bool hides(const Twine &Path) const {
+    llvm::SmallString<256> Buffer;
+    return llvm::any_of(Rivals, [&, Whole = Path.toStringRef(Buffer)](StringRef Directory) {
+      return Whole.starts_with(Directory) &&
+             llvm::sys::fs::is_regular_file(Ours + "/" + Whole.drop_front(Directory.size()));
+    });
+  }
+
+  std::string Ours = clangResourceDir() + "/include";
+  std::vector<std::string> Rivals;
+};
 
 /// Reads a header in place of its precompiled form, which another compiler may have made, and which
 /// has lost the raw attributes unless a plugin was loaded.
@@ -156,15 +213,44 @@ void unmaskCMakeHeaders(CompilerInstance &Compiler) {
 std::unique_ptr<CompilerInstance> createCompiler(const Unit &Source, const FileSystem &Files,
                                                  DiagnosticConsumer &Errors) {
   std::vector<std::string> Arguments = Source.Compile.Arguments;
-  IgnoringDiagConsumer Ignore;
-  if (Source.Compile.Foreign && !tryArguments(Arguments, Source.File, Files, Ignore))
-    Arguments = acceptedArguments(Source, Files);
-  std::unique_ptr<CompilerInstance> Compiler = tryArguments(Arguments, Source.File, Files, Errors);
+  if (Source.Compile.Foreign)
+    Arguments = without(rejectedIn(Arguments, Source.File, Files), Arguments);
+  std::unique_ptr<CompilerInstance> Compiler =
+      tryArguments(Arguments, Source.File,
+                   llvm::makeIntrusiveRefCnt<WithoutRivalHeaders>(Files, Arguments), Errors);
   if (Compiler) {
     replacePrecompiledHeader(*Compiler);
     unmaskCMakeHeaders(*Compiler);
   }
   return Compiler;
+}
+
+std::set<std::string> rejectedFlags(ArrayRef<const Unit *> Sources) {
+  std::set<std::string> Rejected;
+  std::set<std::vector<std::string>> Tried;
+  std::map<std::string, bool> Matters;
+  for (const Unit *Source : Sources) {
+    ArrayRef<std::string> All = Source->Compile.Arguments;
+    std::vector<Tuning> Harmless;
+    std::vector<std::string> Key = {All.front(), All.back()};
+    llvm::copy_if(All, std::back_inserter(Key),
+                  [](StringRef Word) { return Word.starts_with("--target="); });
+    size_t Untuned = Key.size();
+    for (Tuning Part : tuningIn(All)) {
+      auto [Known, IsNew] = Matters.try_emplace(Part.front());
+      if (IsNew)
+        Known->second = canChangeCode(Part.front());
+      Known->second ? llvm::append_range(Key, Part) : Harmless.push_back(Part);
+    }
+    FileSystem Files(llvm::vfs::createPhysicalFileSystem().release());
+    if (!Source->Compile.Foreign || Key.size() == Untuned || !Tried.insert(Key).second ||
+        Files->setCurrentWorkingDirectory(Source->Compile.Directory))
+      continue;
+    std::vector<std::string> Rest = without(Harmless, All);
+    for (Tuning Part : rejectedIn(Rest, Source->File, Files))
+      Rejected.insert(llvm::join(Part, " "));
+  }
+  return Rejected;
 }
 
 } // namespace rask

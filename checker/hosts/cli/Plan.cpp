@@ -113,8 +113,8 @@ private:
     if (Path.empty() ? !Given.Files.empty() : fs::exists(Path))
       return Error::success();
     return failure("nothing to check: cannot find " + (Path.empty() ? DatabaseName.str() : Path) +
-                   ". CMake writes it when given -DCMAKE_EXPORT_COMPILE_COMMANDS=ON. Without "
-                   "one, run 'rask-check FILE... -- FLAGS'.");
+                   ". " + howToMakeDatabase(".") +
+                   " Without one, run 'rask-check FILE... -- FLAGS'.");
   }
 
   llvm::ArrayRef<std::string> flags() const {
@@ -136,8 +136,10 @@ private:
       return Bad;
     std::vector<Unit> All;
     std::set<std::string> Others;
+    Toolchains Compilers;
     for (const BuildCommand &Build : Builds) {
-      llvm::Expected<std::optional<Command>> Parse = translate(Build, flags());
+      Omissions LeftOut;
+      llvm::Expected<std::optional<Command>> Parse = translate(Build, flags(), Compilers, LeftOut);
       bool Wanted = Given.Target.empty() || belongsToTarget(Build, Given.Target);
       if (Parse && !*Parse) {
         if (Wanted)
@@ -147,6 +149,8 @@ private:
       Unit Next = Parse ? unitOf(Build.File, **Parse) : unitOf(Build.File, Parse.takeError());
       Made.Sources.insert(Next.Sources.begin(), Next.Sources.end());
       Next.Outputs = {outputOf(Build)};
+      LeftOut.Flags.merge(Made.LeftOut[Next.CanonicalFile].Flags);
+      Made.LeftOut[Next.CanonicalFile] = std::move(LeftOut);
       Made.Program.push_back(Next);
       if (Wanted)
         All.push_back(std::move(Next));
@@ -177,7 +181,7 @@ private:
              llvm::any_of(Each.Sources, [&](StringRef File) { return isWithin(File, Canonical); });
     });
     if (Made.Units.size() > Before) {
-      for (const std::string &File : findSources(Canonical))
+      for (const std::string &File : findFiles(Canonical, isSource))
         if (!Made.Sources.contains(File))
           Made.Unlisted.insert(File);
       return;

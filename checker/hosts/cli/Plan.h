@@ -1,8 +1,8 @@
 // Decides which units a run checks.
 #pragma once
 
+#include "hosts/cli/Flags.h"
 #include "hosts/cli/Options.h"
-#include "hosts/cli/Unit.h"
 
 namespace rask {
 
@@ -23,6 +23,8 @@ struct Plan {
   std::vector<Unit> OtherShards;
   /// Every unit whose functions those of this run can call, in order of path.
   std::vector<Unit> Program;
+  /// By the canonical path of the file.
+  std::map<std::string, Omissions> LeftOut;
   bool FirstShard = true;
   /// Whether the command line names the files or the target to check.
   bool Selected = false;
