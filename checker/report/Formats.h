@@ -35,12 +35,15 @@ struct RunOutcome {
 /// How to show a canonical path to a person.
 using PathNamer = std::function<std::string(llvm::StringRef)>;
 
+/// Shows the path of a lost value once, and its other exits in a line each.
 void writeText(const RunOutcome &Run, const PathNamer &NameOf, llvm::raw_ostream &Out);
 void writeNotices(const RunOutcome &Run, const PathNamer &NameOf, llvm::raw_ostream &Out);
 void writeGitHub(const RunOutcome &Run, llvm::raw_ostream &Out);
 void writeJson(const RunOutcome &Run, llvm::raw_ostream &Out);
 void writeGitLab(const RunOutcome &Run, llvm::raw_ostream &Out);
 void writeSarif(const RunOutcome &Run, llvm::raw_ostream &Out);
+/// One page that needs no other file. It reads the sources, to show the lines around each path.
+void writeHtml(const RunOutcome &Run, llvm::raw_ostream &Out);
 
 /// `Text` with each control character but the tab written as `\xNN`.
 std::string printable(llvm::StringRef Text);

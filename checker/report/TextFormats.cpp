@@ -6,6 +6,8 @@
 #include "llvm/Support/Format.h"
 #include "llvm/Support/Locale.h"
 
+#include <map>
+
 using llvm::raw_ostream;
 using llvm::StringRef;
 
@@ -55,6 +57,31 @@ void writeHeading(const Position &At, StringRef Level, raw_ostream::Colors Colou
   Out.resetColor() << printable(Message) << '\n';
 }
 
+void writeWarning(const Report &Found, const PathNamer &NameOf, raw_ostream &Out) {
+  writeHeading(Found.At, "warning", raw_ostream::MAGENTA,
+               Found.Message + " [" + describe(Found.Id).Name.str() + "]", NameOf, Out);
+}
+
+/// Puts the leaks of one value together, at the place of the first. A value is known by its
+/// variable and by the step at which its path begins.
+std::vector<std::vector<const Report *>> groupByValue(llvm::ArrayRef<Report> Reports) {
+  std::vector<std::vector<const Report *>> Groups;
+  std::map<std::tuple<FindingId, StringRef, StringRef, StringRef, Position>, size_t> Places;
+  for (const Report &Found : Reports) {
+    size_t Place = Groups.size();
+    if ((Found.Id == FindingId::Leak || Found.Id == FindingId::LeakOnThrow) &&
+        !Found.Notes.empty() && Found.Notes.front().IsStep)
+      Place = Places
+                  .try_emplace({Found.Id, Found.Function, Found.Variable, Found.Type,
+                                Found.Notes.front().At},
+                               Place)
+                  .first->second;
+    Groups.resize(std::max(Groups.size(), Place + 1));
+    Groups[Place].push_back(&Found);
+  }
+  return Groups;
+}
+
 /// Percent-encodes what would end or confuse a workflow command: `Special`, and line ends.
 std::string escapeCommand(StringRef Text, StringRef Special = "") {
   std::string Escaped;
@@ -91,9 +118,9 @@ std::string printable(StringRef Text) {
 }
 
 void writeText(const RunOutcome &Run, const PathNamer &NameOf, raw_ostream &Out) {
-  for (const Report &Found : Run.Reports) {
-    writeHeading(Found.At, "warning", raw_ostream::MAGENTA,
-                 Found.Message + " [" + describe(Found.Id).Name.str() + "]", NameOf, Out);
+  for (const std::vector<const Report *> &Exits : groupByValue(Run.Reports)) {
+    const Report &Found = *Exits.front();
+    writeWarning(Found, NameOf, Out);
     writeSnippet(Found.At, Found.Fix, Out);
     const Position *Shown = &Found.At;
     for (const ReportNote &Note : Found.Notes) {
@@ -102,6 +129,11 @@ void writeText(const RunOutcome &Run, const PathNamer &NameOf, raw_ostream &Out)
         writeSnippet(Note.At, {}, Out);
       Shown = &Note.At;
     }
+    if (Exits.size() > 1)
+      Out << "The same value is lost at " << Exits.size() - 1
+          << (Exits.size() == 2 ? " more exit:\n" : " more exits:\n");
+    for (const Report *Other : llvm::drop_begin(Exits))
+      writeWarning(*Other, NameOf, Out);
   }
 }
 

@@ -26,6 +26,19 @@ class Formats(GateTest):
         self.assertEqual(lines[1:3], ["    3 | \t/*é*/ sink(é);", "      | \t           ^"])
         self.assertIn("      | \t           std::move(", lines[3])
 
+    def test_text_shows_the_path_of_a_value_once(self):
+        self.sources(a="void f(int n) {\n  File one;\n  File two;\n"
+                       + "".join(f"  if (n == {each}) return;\n" for each in range(3))
+                       + "  one.close(); two.close();\n"
+                         "  { File one; if (n == 3) return; one.close(); }\n}\n")
+        run = self.check(1)
+        self.assertEqual(run.findings, [f"a.cpp:{line} leak" for line in (5, 6, 7, 5, 6, 7, 9)])
+        self.assertEqual(len(re.findall(r"lost at 2 more exits:\n(.* warning: .*\n){3}", run.out)), 2)
+        self.assertEqual(re.findall(r"a.cpp:(\d):(?:8|10): note: '\w+' ", run.out), ["3", "4", "9"])
+        self.assertEqual([len(each["notes"]) > 1 for each in self.parsed(1, "json")["findings"]],
+                         [True] * 7)
+        self.assertEqual(len(self.sarif(1)["results"]), 7)
+
     def test_json(self):
         self.sources(a=leak("f") + "int x; // NOLINT(rask-copy)\n", b="#error\n")
         report = self.parsed(2, "json")
@@ -67,10 +80,14 @@ class Formats(GateTest):
             units = units[:start] + text.encode("utf-16-le") + units[end:]
         self.assertEqual(units.decode("utf-16-le"), line.replace("(file)", "(std::move(file))"))
 
+    def test_a_byte_that_is_not_utf8_takes_a_column(self):
+        self.source.write_bytes(INCLUDE.encode() + b"void f() { File file; /*\xa3\xb0\xf4*/ }\n")
+        self.assertIn("line=2,col=31,", self.check(1, "--format=github", "main.cpp", "--").out)
+
     def test_fingerprints_are_distinct_and_survive_moved_lines(self):
         def fingerprints(prefix):
             self.sources(a=prefix + "void f() { { File file; }\n{ File file; } }\n")
-            return ([each["partialFingerprints"]["primaryLocationLineHash"]
+            return ([tuple(each["partialFingerprints"].values())
                      for each in self.sarif(1)["results"]]
                     + [each["fingerprint"] for each in self.parsed(1, "gitlab")])
         self.assertEqual(len(set(fingerprints(""))), 4)
