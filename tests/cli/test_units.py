@@ -133,6 +133,14 @@ class Merging(GateTest):
         self.write("main.cpp", "\ufeff" + text.replace("\n", "\r\n"))
         self.assertEqual(self.check(1, "--format=sarif", "main.cpp", "--"), clean)
 
+    def test_a_nolint_covers_one_line_whatever_ends_it(self):
+        lines = [INCLUDE, leak("a"), leak("b")[:-1] + " // NOLINT\n", leak("c"),
+                 "// NOLINTNEXTLINE(rask-leak)\n", leak("d"), leak("e")]
+        for end in ("\r", "\r\n"):
+            self.write("main.cpp", "".join(lines).replace("\n", end))
+            self.assertEqual(self.check(1, "main.cpp", "--").findings,
+                             [f"main.cpp:{line} leak" for line in (2, 4, 7)])
+
     def test_progress_shows_only_on_a_terminal(self):
         self.sources(a=leak("a"), b=leak("b"))
         self.assertEqual(self.check(1).err, "rask-check: checked 2 units: 2 findings\n")

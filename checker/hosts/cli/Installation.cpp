@@ -44,6 +44,11 @@ const std::string &raskIncludeDir() {
   return Path;
 }
 
+std::string recipeDir() {
+  return firstWith("github/action.yml", {besideProgram("../share/doc/rask-linear/integration")},
+                   absolutePath(RASK_SOURCE_INCLUDE_DIR "/../integration"));
+}
+
 const std::string &clangResourceDir() {
   constexpr const char *Below = "../lib/clang/" CLANG_VERSION_MAJOR_STRING;
   static const std::string Path =

@@ -10,6 +10,9 @@ const std::string &executablePath();
 /// The directory that holds `rask/linear.hpp`.
 const std::string &raskIncludeDir();
 
+/// The directory of the recipes for CI.
+std::string recipeDir();
+
 /// Clang's own headers.
 const std::string &clangResourceDir();
 

@@ -9,6 +9,9 @@ namespace rask {
 void printOutcome(const Options &Given, const Plan &Planned, const Results &Checked,
                   const RunOutcome &Run);
 
+/// Names a file as the user did, or else from the working directory.
+PathNamer namerFor(const Options &Given);
+
 /// Such as `1 unit` or `2 units`.
 std::string counted(size_t Count, llvm::StringRef Noun);
 
