@@ -6,7 +6,7 @@ inputs:
     description: The directory that holds compile_commands.json.
     default: build
   baseline:
-    description: A file of accepted findings.
+    description: A file of accepted findings. Until it exists, none is accepted.
     default: ""
   shard:
     description: The part to check, as I/N.
@@ -24,10 +24,7 @@ runs:
     - name: Build rask-check if it is not installed
       shell: bash
       run: |
-        if ! command -v rask-check >/dev/null; then
-          "$GITHUB_ACTION_PATH/../../dev" build
-          echo "$GITHUB_ACTION_PATH/../../build/bin" >>"$GITHUB_PATH"
-        fi
+        "$GITHUB_ACTION_PATH/../install" >>"$GITHUB_PATH"
 
     # Inputs arrive through the environment, so that the shell never reads them as code.
     - name: Check linear types
@@ -40,11 +37,17 @@ runs:
         RASK_OPTIONS: ${{ inputs.options }}
       run: |
         read -rd '' -a options <<<"$RASK_OPTIONS" || true
-        set -- -p "$RASK_BUILD" --shard="$RASK_SHARD" ${RASK_BASELINE:+--baseline="$RASK_BASELINE"}
+        set -- -p "$RASK_BUILD" --shard="$RASK_SHARD"
+        if [[ -e $RASK_BASELINE ]]; then
+          set -- "$@" --baseline="$RASK_BASELINE"
+        elif [[ -n $RASK_BASELINE ]]; then
+          echo "There is no $RASK_BASELINE, so every finding is new."
+        fi
         status=0
         rask-check --format=github "$@" "${options[@]}" || status=$?
         if [[ -n $RASK_SARIF ]]; then
-          # This run takes its results from the cache.
+          # This run takes its results from the cache. One that cannot start writes nothing.
           rask-check --format=sarif "$@" "${options[@]}" >"$RASK_SARIF" || status=$?
+          [[ -s $RASK_SARIF ]] || rm -f -- "$RASK_SARIF"
         fi
         exit "$status"
