@@ -25,7 +25,7 @@ Comment readComment(StringRef Text, size_t Offset) {
   Rest = Rest.drop_front(Read.Suffix.size());
   if (!Rest.consume_front("("))
     return Read;
-  size_t Close = Rest.find_first_of(")\n");
+  size_t Close = Rest.find_first_of(")\r\n");
   if (Close == StringRef::npos || Rest[Close] != ')')
     return Read;
   Read.HasList = true;
@@ -36,7 +36,8 @@ Comment readComment(StringRef Text, size_t Offset) {
 }
 
 size_t startOfNextLine(StringRef Text, size_t Offset) {
-  return std::min(Text.find('\n', Offset), Text.size()) + 1;
+  size_t End = std::min(Text.find_first_of("\r\n", Offset), Text.size());
+  return End + (Text.substr(End).starts_with("\r\n") ? 2 : 1);
 }
 
 } // namespace
@@ -68,7 +69,7 @@ NoLintIndex::NoLintIndex(StringRef Text) {
     Comment Read = readComment(Text, At);
     size_t NextLine = startOfNextLine(Text, At);
     if (Read.Suffix.empty()) {
-      Add(Read, Text.rfind('\n', At) + 1, NextLine);
+      Add(Read, Text.find_last_of("\r\n", At) + 1, NextLine);
     } else if (Read.Suffix == "NEXTLINE") {
       Add(Read, NextLine, startOfNextLine(Text, NextLine));
     } else if (Read.Suffix == "BEGIN") {

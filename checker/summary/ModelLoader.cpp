@@ -1,5 +1,6 @@
 #include "summary/ModelLoader.h"
 
+#include "summary/Builtins.h"
 #include "summary/Model.h"
 #include "support/JsonFile.h"
 #include "support/Spelling.h"
@@ -8,19 +9,12 @@
 #include "llvm/Support/FileSystem.h"
 
 namespace rask {
-namespace {
-
-struct BuiltinModel {
-  llvm::StringLiteral Name;
-  bool AlwaysOn;
-  llvm::StringLiteral Text;
-};
-
-} // namespace
 
 constexpr BuiltinModel Builtins[] = {
 #include "BuiltinModels.inc"
 };
+
+llvm::ArrayRef<BuiltinModel> builtinModels() { return Builtins; }
 
 llvm::ArrayRef<llvm::StringRef> optInModelNames() {
   static const std::vector<llvm::StringRef> Names = [] {

@@ -2,6 +2,7 @@
 
 #include "hosts/cli/Acceptance.h"
 #include "hosts/cli/Fixes.h"
+#include "hosts/cli/Init.h"
 #include "hosts/cli/Printing.h"
 #include "summary/ModelLoader.h"
 #include "summary/SummaryWriter.h"
@@ -143,6 +144,10 @@ ExitCode run(llvm::ArrayRef<const char *> Arguments) {
   llvm::Expected<Plan> Planned = makePlan(*Given);
   if (!Planned)
     return fail(Planned.takeError());
+  if (Given->Init) {
+    llvm::Error Bad = initialize(*Given, *Planned);
+    return Bad ? fail(std::move(Bad)) : Clean;
+  }
   if (llvm::StringRef Path = Given->WriteBaselinePath; !Path.empty())
     if (llvm::Error Bad = readBaselineToReplace(Path, !Planned->isWhole()).takeError())
       return fail(std::move(Bad));

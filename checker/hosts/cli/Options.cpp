@@ -50,7 +50,7 @@ Error addModel(Options &Into, StringRef Value) {
 
 Error setFormat(Options &Into, StringRef Value) {
   // In the order of Format.
-  const StringRef Names[] = {"text", "json", "sarif", "github", "gitlab"};
+  const StringRef Names[] = {"text", "json", "sarif", "github", "gitlab", "html"};
   if (!llvm::is_contained(Names, Value))
     return failure(unknownName("format", Value, Names));
   Into.Output = static_cast<Format>(llvm::find(Names, Value) - Names);
@@ -75,13 +75,14 @@ struct OptionInfo {
 };
 
 constexpr OptionInfo Table[] = {
+    {"--init", "", "write .rask.json with the models that apply", enable<&Options::Init>},
     {"-p", "BUILD", "compile_commands.json, or its directory", setPath<&Options::BuildPath>},
     {"--cmake-target", "NAME", "check only the files of this target", setPath<&Options::Target>},
     {"-j", "N", "units to check at once (default: one for each core)", setNumber<&Options::Jobs>},
     {"--exceptions", "MODE", "visible (default) or strict", setExceptions},
     {"--discipline", "NAME", "for marked types: full (default) or gradual", setDiscipline},
     {"--model", "NAME|FILE", "add library models, with commas between them", addModel},
-    {"--format", "FORMAT", "text (default), json, sarif, github or gitlab", setFormat},
+    {"--format", "FORMAT", "text (default), html, json, sarif, github or gitlab", setFormat},
     {"--root", "DIR", "where the paths in reports and baselines start", setPath<&Options::Root>},
     {"--baseline", "FILE", "accept the findings listed in FILE", setPath<&Options::BaselinePath>},
     {"--write-baseline", "FILE", "list the present findings in FILE",
@@ -164,6 +165,8 @@ llvm::Expected<Options> parseOptions(llvm::ArrayRef<const char *> Arguments) {
         return failure(Info.Name + " is an option of rask-check; put it before '--'");
   if (llvm::is_contained(Parsed.Files, ""))
     return failure("a file name is empty");
+  if (Parsed.Init && (!Parsed.Files.empty() || Parsed.Flags))
+    return failure("--init takes no files and no flags; it reads compile_commands.json");
   if (Parsed.dumps() && Parsed.Output != Format::Text)
     return failure(llvm::Twine(Parsed.DumpIR ? "--dump-ir" : "--dump-summaries") +
                    " needs --format=text");
@@ -174,7 +177,8 @@ void writeHelp(llvm::raw_ostream &Out) {
   Out << "usage: rask-check [OPTION...] [-p BUILD] [FILE...] [-- FLAGS]\n\n"
          "Checks that each value of a linear type is consumed exactly once.\n"
          "With no FILE, checks every C and C++ file in compile_commands.json.\n"
-         "With FLAGS and no -p, compiles each FILE with FLAGS alone.\n\n";
+         "With FLAGS and no -p, compiles each FILE with FLAGS alone.\n"
+         "In a new project, begin with --init.\n\n";
   for (const OptionInfo &Info : Table) {
     if (Info.Help.empty())
       continue;

@@ -6,7 +6,7 @@
 
 namespace rask {
 
-enum class Format { Text, Json, Sarif, GitHub, GitLab };
+enum class Format { Text, Json, Sarif, GitHub, GitLab, Html };
 
 struct Options {
   std::vector<std::string> Files;
@@ -24,6 +24,7 @@ struct Options {
   unsigned TimeoutSeconds = 600;
   bool NoCache = false, NoCrossUnit = false, Fix = false, Explain = false,
        ListUnmatchedModels = false;
+  bool Init = false;
   bool FullParse = false, DumpIR = false, DumpSummaries = false, Help = false, Version = false;
 
   /// Whether workers print as they go, so that they must run one at a time and uncached.
