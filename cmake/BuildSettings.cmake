@@ -18,4 +18,11 @@ if(RASK_ASSERTIONS)
   string(REPLACE "-DNDEBUG" "" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 endif()
 
+option(RASK_SANITIZE "Build with AddressSanitizer and UBSan. Clang cannot load such plugins" OFF)
+if(RASK_SANITIZE)
+  string(REPLACE "-O2" "-O0 -g1" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 add_compile_options(-Wall -Wextra $<$<BOOL:${RASK_WERROR}>:-Werror>)
