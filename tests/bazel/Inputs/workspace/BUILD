@@ -9,7 +9,10 @@ filegroup(
 
 filegroup(
     name = "rask_baseline",
-    srcs = glob(["baseline.json"]),
+    srcs = glob(
+        ["baseline.json"],
+        allow_empty = True,
+    ),
 )
 
 rask_report(
