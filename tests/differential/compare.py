@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from generator.program import Program
+from generator.program import NOT_FOLLOWED, Program
 from judges import Batch, Checker, HarnessError, Oracle, Outcome
 
 # The loop iterations in one run, over all loops.
@@ -21,6 +21,8 @@ class Comparison:
 
     @property
     def unfounded(self) -> frozenset[str]:
+        if "incomplete" in self.reported and NOT_FOLLOWED in self.program.text("f"):
+            return frozenset()
         return self.reported - self.native.faults - self.native.arguable
 
     @property
@@ -45,7 +47,8 @@ class Comparison:
             return self.disagreement
         if self.native.faults:
             return "faulty, reported"
-        return "left open by the rules" if self.native.arguable else "correct, passed"
+        is_open = self.native.arguable or self.reported
+        return "left open by the rules" if is_open else "correct, passed"
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ import unittest
 from pathlib import Path
 
 from compare import LOOP_BOUND, Comparison
-from generator.functions import generate
-from generator.program import NAME, Program, Statement
+from generator.builder import WRAPPING
+from generator.exceptions import UNWRITTEN_CALLS
+from generator.functions import HOLDERS, OWNER, generate
+from generator.program import NAME, NOT_FOLLOWED, Program, Statement
 from judges import Batch, Oracle, Outcome
 from run import find_compiler
 
@@ -64,6 +66,14 @@ KNOWN = [
     ("() { Owned p = new_file(); if (p) p->close(); DELETE(p); }", CALL, ""),
     ("() { Owned p = new_file(); DELETE(p); }", CALL, "leak"),
     ("() { Owned p = nullptr; open_into(&p); }", CALL, "leak"),
+    ("() { Fd fd = fd_open(); fd_close_at(&fd); fd_try_open(&fd); }", CALL, "leak"),
+    ("() { auto l = make<Lease<void>>(); l.renew(); }", CALL, "leak"),
+    ("() { File f(1); Keeper{std::move(f)}; }", CALL, ""),
+    *((f"() {{ {OWNER} {holder} auto second = first; }}", CALL, "copy") for holder in HOLDERS),
+    *((f"() {{ File f(1); {call} f.close(); }}", CALL, "leak-on-throw")
+      for call in UNWRITTEN_CALLS),
+    *((f"() {{ File f(1); if ({condition}) f.close(); f.read(); }}", CALL,
+       "leak use-after-consume") for condition in WRAPPING),
 ]
 
 
@@ -138,6 +148,13 @@ class VerdictTest(unittest.TestCase):
             with self.subTest(faults=faults, arguable=arguable, reported=reported):
                 result = Comparison(written("() {}"), native, frozenset(reported.split()))
                 self.assertEqual(result.verdict, verdict)
+
+    def test_only_a_marked_statement_may_be_incomplete(self):
+        program, reported = written("() {}" + NOT_FOLLOWED), frozenset(["incomplete"])
+        leaks = Outcome(1, frozenset(["leak"]), frozenset(), False)
+        self.assertEqual(Comparison(program, leaks, reported).verdict, "faulty, reported")
+        self.assertEqual(Comparison(program, leaks, frozenset()).verdict, "miss")
+        self.assertEqual(Comparison(written("() {}"), leaks, reported).verdict, "wrong kind")
 
 
 class CommandTest(unittest.TestCase):

@@ -20,6 +20,16 @@ Step = Callable[["Builder"], bool]
 # The name of a mistake, and which chance to make it is taken.
 Slip = tuple[str, int]
 MAX_DEPTH = 5
+# Conditions that can go either way, but only because a number wraps round or is cut short.
+WRAPPING = (
+    "static_cast<int>(extreme()) < 0", "static_cast<long>(extreme()) - 1 < 0", "extreme() + 1 == 0",
+    "extreme() - 1 < -1U", "extreme() == -1", "-extreme() == 1", "(short)extreme() < 0",
+    "static_cast<unsigned>(-coin()) > 1", "static_cast<std::size_t>(-coin()) > 1L << 40",
+    "unsigned n = extreme(); n > 0 && int(n) < 0", "unsigned n = extreme(); ++n == 0",
+    "unsigned char n = extreme(); n++ > 0 && n == 0", "int n = -coin(); n < 1 && n > 1U",
+    "long n = wide(); n > 0 && static_cast<int>(n) == 0",
+    "long n = wide(); n != 0 && !static_cast<unsigned char>(n)",
+)
 
 
 @dataclass(frozen=True)
@@ -230,6 +240,9 @@ class Builder:
     def condition(self) -> str:
         if self.tests() and self.chance(0.3):
             return self.random.choice(self.test().holds)
+        if self.chance(0.12):
+            self.constructs.add("wrapping condition")
+            return self.random.choice(WRAPPING)
         return self.random.choice(["coin()"] * 6 + ["!coin()", "coin() && coin()",
                                                     "coin() || coin()"])
 

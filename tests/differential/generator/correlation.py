@@ -7,20 +7,37 @@ from .state import GONE, LIVE, Selector, Test
 
 Spellings = tuple[str, ...]
 
-# By type: its construct, an opaque value, and tests as the ways to write them and their opposites.
-SELECTORS: dict[str, tuple[str, str, list[tuple[Spellings, Spellings]]]] = {
-    "bool": ("correlated bool", "coin()", [(("@", "@ == true"), ("!@", "@ == false"))]),
-    "int": ("correlated integer", "pick()", [
-        (("@ == 1", "1 == @"), ("@ != 1", "!(@ == 1)")),
-        (("@ != 0", "@"), ("@ == 0", "!@")),
-        (("@ > 0", "@ >= 1", "0 < @"), ("@ <= 0", "@ < 1")),
-    ]),
-    "Mode": ("correlated enum", "mode()", [
+# The ways to write a test, and those to write its opposite.
+Tests = list[tuple[Spellings, Spellings]]
+
+SIGNED: Tests = [
+    (("@ == 1", "1 == @"), ("@ != 1", "!(@ == 1)")),
+    (("@ != 0", "@"), ("@ == 0", "!@")),
+    (("@ > 0", "@ >= 1", "0 < @"), ("@ <= 0", "@ < 1")),
+]
+UNSIGNED: Tests = [
+    (("@ == 1", "@ == 1U"), ("@ != 1",)),
+    (("@ != 0", "@", "@ > 0"), ("@ == 0", "!@", "@ < 1")),
+    (("@ > 2", "@ >= 3U"), ("@ <= 2", "@ < 3")),
+]
+
+# A selector's type, its construct, the opaque values that it may be given, and its tests.
+SELECTORS: list[tuple[str, str, Spellings, Tests]] = [
+    *[("bool", "correlated bool", ("coin()",), [(("@", "@ == true"), ("!@", "@ == false"))])] * 3,
+    *[("int", "correlated integer", ("pick()",), SIGNED)] * 2,
+    *[("Mode", "correlated enum", ("mode()",), [
         (("@ == Mode::Read",), ("@ != Mode::Read",)),
         (("@ == Mode::Write",), ("@ != Mode::Write",)),
-    ]),
-    "int *": ("correlated pointer", "find()", [(("@", "@ != nullptr"), ("!@", "@ == nullptr"))]),
-}
+    ])] * 2,
+    ("int *", "correlated pointer", ("find()",), [(("@", "@ != nullptr"), ("!@", "@ == nullptr"))]),
+    ("int", "converted integer",
+     ("pick_unsigned()", "static_cast<int>(pick_size())", "static_cast<signed char>(pick_byte())"),
+     SIGNED),
+    ("long", "converted integer", ("pick_size()", "static_cast<int>(pick_unsigned())"), SIGNED),
+    ("unsigned", "correlated unsigned", ("pick_unsigned()", "pick_byte()", "+pick()"), UNSIGNED),
+    ("unsigned", "correlated cast", ("extreme()",),
+     [(("static_cast<int>(@) < 0", "(int)@ <= -1"), ("static_cast<int>(@) >= 0",))]),
+]
 
 # A flag's type, its values for live and for gone, and the tests for each.
 FLAGS = (
@@ -34,9 +51,8 @@ FLAGS = (
 
 def new_selector(b: Builder) -> tuple[str, str]:
     """Adds a selector to the scope. Gives its declarator and an expression for its value."""
-    type_name = b.random.choice(["bool", *SELECTORS])
-    construct, source, forms = SELECTORS[type_name]
-    name = b.name("s")
+    type_name, construct, sources, forms = b.random.choice(SELECTORS)
+    name, source = b.name("s"), b.random.choice(sources)
 
     def named(spellings: Spellings) -> Spellings:
         return tuple(spelling.replace("@", name) for spelling in spellings)

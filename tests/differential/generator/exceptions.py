@@ -12,6 +12,20 @@ CATCHES = {"const Timeout &": frozenset(["Timeout"]),
            "Failure &": frozenset(["Failure", "Timeout"]), "...": ANY}
 HANDLER_LISTS = (["..."], ["..."], ["Failure &"], ["const Timeout &"], ["Failure &", "..."],
                  ["const Timeout &", "Failure &"], ["const Timeout &", "..."])
+# Statements that call may_throw() with no call to be seen, or from a place that is easily missed.
+UNWRITTEN_CALLS = {
+    "Flush();": "throwing destructor",
+    "{ Flush flush; }": "throwing destructor",
+    "{ Writer writer; }": "throwing destructor",
+    "{ Flush several[1]; }": "throwing destructor",
+    "delete new_flush();": "throwing destructor",
+    "flushes();": "throwing destructor",
+    "delete new Node;": "throwing operator new",
+    "Retried();": "rethrowing constructor",
+    "{ Loud filled[2] = {Loud(1)}; }": "throwing filler",
+    "{ auto [part] = Loud(1); }": "throwing get",
+    "if constexpr (may_throw(); true) {}": "throwing initialiser",
+}
 
 
 def destinations(b: Builder, types: frozenset[str], visible: bool = True) -> list[Target]:
@@ -35,6 +49,7 @@ def throwing_call(b: Builder) -> bool:
         return False
     call, construct = b.random.choice([
         ("may_throw();", "noexcept(false) call"), ("may_throw();", "noexcept(false) call"),
+        b.random.choice(list(UNWRITTEN_CALLS.items())),
         ("lets_out();", "visibly throwing call"), ("plain();", "potentially throwing call")])
     visible = call != "plain();" or b.context.strict
     wanted = common_needs(b, destinations(b, ANY, visible))

@@ -5,22 +5,28 @@ import re
 from dataclasses import replace
 from random import Random
 
-from . import control, correlation, exceptions, guards, values
+from . import algorithms, control, correlation, exceptions, guards, values
 from .builder import Builder, Context, Slip
 from .kinds import AGGREGATES, FD, FILE, KINDS, OWNED, REPLY, SOCKET
 from .program import NAME, Block, Program, Statement
 from .state import GONE, LIVE, Place, States, Target
 
-STEPS = values.STEPS + correlation.STEPS + control.STEPS + exceptions.STEPS + guards.STEPS
+STEPS = (values.STEPS + algorithms.STEPS + correlation.STEPS + control.STEPS + exceptions.STEPS
+         + guards.STEPS)
 # More than half, since some mistakes are harmless or cannot be reached.
 MUTANT_SHARE = 0.58
 STRICT_SHARE = 0.2
-PROLOGUE_MISTAKES = {"copied", "guard throws"}
+ALWAYS_POSSIBLE = {"copied", "guard throws"}
+# Things that hold an `Owner`, and so must not be copied.
+OWNER = "struct Owner { Stub stub; ~Owner() { stub.spend(); } };"
+HOLDERS = ("Owner first;", "struct Job { Owner owner; } first;", "std::pair<Owner, int> first;",
+           "auto first = [owner = Owner()] {};", "std::array<Owner, 2> first;",
+           "std::vector<Owner> first(1);", "std::optional<Owner> first(std::in_place);")
 # The bound on `choices`, which keeps the number of branch sequences affordable.
 MAX_CHOICES = 17
 CHOICE = re.compile(r"\b(?:coin|again|find|dial|offer|try_close|checked_close|UNORDERED|Rounds|"
-                    r"try_reopen|try_attach|try_end|ok|new_file|open_into|"
-                    r"(pick|mode|try_flush|try_open))\(|"
+                    r"try_reopen|try_attach|try_end|ok|new_file|open_into|extreme|wide|fd_try_open|"
+                    r"(pick\w*|mode|try_flush|try_open))\(|"
                     r"make<(?:Opt|Exp|Fai|Eit|Var|Uni|Link|Socket)")
 LOOP = re.compile(r"again\(\)|Rounds")
 
@@ -50,6 +56,10 @@ def parameter(b: Builder) -> tuple[str, str]:
         return f"{b.random.choice(['Reply', 'RASK_CALLS_ONCE Callback'])} {name}", "request()"
     kind = b.random.choice(KINDS)
     value, lent = f"make<{kind.type}>()", f"Lent<{kind.type}>().get()"
+    if kind is FD and b.chance(0.4):
+        b.constructs.add("borrowed handle")
+        b.declare(Place(FD, borrowed=True), name)
+        return f"Fd &{name}", lent
     if kind is FD:
         b.declare(Place(FD), name)
         return f"RASK_CONSUMES Fd {name}", value
@@ -74,6 +84,9 @@ def prologue(b: Builder) -> None:
         b.emit("affine", "{ Token original; Token copy = original; }")
     if b.slip("guard throws"):
         b.emit("RASK_ENSURE", "{ RASK_ENSURE { fail_in_guard(); }; }")
+    if b.chance(0.06) and not b.context.calls_unwind:
+        second = "auto second" if b.slip("owner copied") else "auto &second"
+        b.emit("RAII owner", f"{{ {OWNER} {b.random.choice(HOLDERS)} {second} = first; }}")
     if not b.states or b.chance(0.5):
         values.local(b)
 
@@ -114,13 +127,23 @@ def free_function(b: Builder) -> tuple[list[str | Block], str]:
 
 
 def function_template(b: Builder) -> tuple[list[str | Block], str]:
-    b.constructs.add("function template")
     kind = b.random.choice([kind for kind in KINDS if kind.by_type])
     b.declare(Place(kind), "value")
     opening, *rest = body(b)
-    parts = [f"template <class T> void {NAME}(T value) {opening}", *rest,
-             f"template void {NAME}({kind.type});"]
-    return parts, f"{NAME}(make<{kind.type}>());"
+    construct, head, tail, callee = b.random.choice([
+        ("function template", f"template <class T> void {NAME}(T value)",
+         f"template void {NAME}(%);", NAME),
+        ("specialised function",
+         f"template <class T> void {NAME}(T); template <> void {NAME}(% value)", "", NAME),
+        ("member of a template", f"template <class T> struct {NAME} {{ static void run(T value)",
+         f"}}; template struct {NAME}<%>;", f"{NAME}<%>::run"),
+        ("member of a specialisation", f"template <class> struct {NAME}; "
+         f"template <class T> struct {NAME}<T *> {{ static void run(T value)",
+         f"}}; template struct {NAME}<% *>;", f"{NAME}<% *>::run"),
+    ])
+    b.constructs.add(construct)
+    head, tail, callee = (text.replace("%", kind.type) for text in (head, tail, callee))
+    return [f"{head} {opening}", *rest, tail], f"{callee}(make<{kind.type}>());"
 
 
 def member_function(b: Builder) -> tuple[list[str | Block], str]:
@@ -175,7 +198,7 @@ def coroutine(b: Builder) -> tuple[list[str | Block], str]:
     return [f"Task {NAME}() {opening} co_await std::suspend_never();", *rest], f"{NAME}();"
 
 
-SHAPES = {free_function: 76, function_template: 5, member_function: 10, closure_body: 4,
+SHAPES = {free_function: 73, function_template: 8, member_function: 10, closure_body: 4,
           constructor: 3, owner_field: 2, coroutine: 2}
 
 
@@ -199,11 +222,11 @@ def generate(seed: int, index: int) -> Program:
         attempt = str(random.getrandbits(64))
         program, builder = build(attempt, [])
         # A function with no chance of a real mistake is too trivial to tell anything.
-        if set(builder.chances) <= PROLOGUE_MISTAKES or choices(program.definition) > MAX_CHOICES:
+        if set(builder.chances) <= ALWAYS_POSSIBLE or choices(program.definition) > MAX_CHOICES:
             continue
         if not mutant:
             return program
-        weights = [0.1 if mistake in PROLOGUE_MISTAKES else count ** 0.25
+        weights = [0.1 if mistake in ALWAYS_POSSIBLE else count ** 0.25
                    for mistake, count in builder.chances.items()]
         mistakes = random.choices(list(builder.chances), weights, k=random.choice([1, 1, 1, 2]))
         program, _ = build(attempt, [(mistake, random.randint(1, builder.chances[mistake]))

@@ -81,6 +81,11 @@ FILE = Kind(
         "if (int code = @.try_flush(); code <= -1) shut(@);": "integer success",
         "post([held = std::move(@)]() mutable noexcept { held.close(); });": "calls_once parameter",
         "run_now([&]() noexcept { @.close(); });": "noescape callback",
+        "Keeper{std::move(@)};": "RAII owner",
+        "{ Keeper keeper(std::move(@)); keeper.file.read(); }": "RAII owner",
+        "{ Kept kept{Keeper(std::move(@)), 1}; }": "RAII owner",
+        "~{ std::optional<Keeper> keeper(std::in_place, std::move(@)); }": "RAII owner",
+        "Shutter()(@);": "function object",
         "coin() ? @.close() : sink(std::move(@));": "?:",
         "sink(coin() ? std::move(@) : pass(std::move(@)));": "?:",
         **MOVES,
@@ -127,12 +132,30 @@ TOKEN = Kind(
 FD = Kind(
     "Fd", "handle",
     fresh=("fd_open()",),
-    use={"fd_read(@);": "handle"},
-    consume={"fd_close(@);": "handle"},
-    refill={"@ = fd_open();": "refill"},
+    use={"fd_read(@);": "handle", "fd_look(&@);": "handle by pointer"},
+    consume={"fd_close(@);": "handle", "fd_close_at(&@);": "handle by pointer"},
+    refill={"@ = fd_open();": "refill", "fd_reopen(@);": "handle out-parameter",
+            "fd_open_into(&@);": "handle out-parameter",
+            "if (!fd_try_open(&@)) @ = fd_open();": "handle out-parameter"},
     fumble=("fd_read(@);",),
+    fumbled_refill=("fd_try_open(&@);",),
     by_type=False,
 )
+
+
+def lease(argument: str, construct: str) -> Kind:
+    name = f"Lease<{argument}>"
+    return Kind(
+        name, construct,
+        fresh=(f"make<{name}>()",),
+        use={"@.renew();": construct},
+        consume={"std::move(@).end();": construct, **MOVES},
+        refill={f"@ = make<{name}>();": "refill"},
+        fumble=("@.renew();",))
+
+
+LEASES = (lease("int", "marked template"), lease("int *", "partial specialisation"),
+          lease("void", "explicit specialisation"))
 
 PIPE = Kind(
     "Pipe", "inherited marks",
@@ -263,8 +286,8 @@ EITHER = Kind(
 )
 
 # Repeats make a kind more likely.
-KINDS = (*[FILE] * 9, *[SOCKET] * 3, TOKEN, FD, OPTIONAL, OPTIONAL, EXPECTED, FAILED, EITHER,
-         VARIANT, UNIQUE, PIPE, WORK, WORK)
+KINDS = (*[FILE] * 9, *[SOCKET] * 3, TOKEN, FD, FD, OPTIONAL, OPTIONAL, EXPECTED, FAILED, EITHER,
+         VARIANT, UNIQUE, PIPE, WORK, WORK, *LEASES)
 # Only a local variable of one of these is owed, or is declared as the other kinds are.
 LOCAL_KINDS = (STATUS, STATUS, REPLY, OWNED, OWNED)
 
@@ -279,13 +302,15 @@ class Aggregate:
     bindings: str = ""
 
 
+ARRAY = Aggregate("Array", "array", {"@[0]": FILE, "std::get<1>(@)": FILE}, "xx")
 AGGREGATES = (
     Aggregate("Both", "aggregate", {"@.in": FILE, "@.out": FILE}, "xx-"),
     Aggregate("Link", "aggregate", {"@.socket": SOCKET, "@.log": FILE}, "xx"),
+    Aggregate("Ends", "handle fields", {"@.in": FD, "@.out": FD}),
     Aggregate("Three", "base class", {"@.in": FILE, "@.out": FILE, "@.extra": FILE}),
     Aggregate("Pair", "pair", {"@.second": FILE}, "-x"),
     Aggregate("Tuple", "tuple", {"std::get<0>(@)": FILE, "std::get<2>(@)": FILE}, "x-x"),
-    Aggregate("Array", "array", {"@[0]": FILE, "std::get<1>(@)": FILE}, "xx"),
+    ARRAY,
     Aggregate("Box<File>", "class template", {"@.item": FILE}, "x"),
     Aggregate("Box<Pair>", "class template", {"@.item.second": FILE}),
 )

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 # Stands for the function's name, which depends on its position in a batch.
 NAME = "@name"
+# Follows a statement that the checker may decline to follow, as long as it says so.
+NOT_FOLLOWED = " // may be incomplete"
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from .builder import Builder, Step
-from .kinds import (AGGREGATES, EITHER, FD, FILE, JOB, KINDS, LOCAL_KINDS, PIPE, SOCKET, TOKEN,
-                    WORK, Aggregate, Kind)
+from .kinds import (AGGREGATES, EITHER, FD, FILE, JOB, KINDS, LEASES, LOCAL_KINDS, PIPE, SOCKET,
+                    TOKEN, WORK, Aggregate, Kind)
 from .state import GONE, LIVE, Group, Place, Test, View
 
 MAX_PLACES = 5
@@ -71,7 +71,7 @@ def change(b: Builder) -> bool:
 
 
 def move(b: Builder) -> bool:
-    source = b.some(LIVE, FILE, SOCKET, TOKEN, FD, EITHER, PIPE, WORK)
+    source = b.some(LIVE, FILE, SOCKET, TOKEN, FD, EITHER, PIPE, WORK, *LEASES)
     if source is None:
         return False
     kind = b.views[source].kind
@@ -107,7 +107,8 @@ def two_places(b: Builder) -> bool:
     if kind is FILE and b.chance(0.4):
         b.states[first] = b.states[second] = GONE
         return b.emit("argument order", f"UNORDERED(std::move({one}), std::move({other}));")
-    return b.emit("swap", f"std::swap({one}, {other});")
+    swap = b.random.choice(["std::swap", "std::swap", "std::ranges::swap"])
+    return b.emit("swap", f"{swap}({one}, {other});")
 
 
 def alias(b: Builder) -> bool:

@@ -5,6 +5,12 @@ bool coin() noexcept { return choose(2) == 1; }
 int pick() noexcept { return choose(4) - 1; }
 Mode mode() noexcept { return static_cast<Mode>(choose(3)); }
 
+unsigned pick_unsigned() noexcept { return pick(); }
+std::size_t pick_size() noexcept { return pick(); }
+unsigned char pick_byte() noexcept { return pick(); }
+unsigned extreme() noexcept { return coin() ? 0 : -1U; }
+long wide() noexcept { return coin() ? 1 : 1L << 32; }
+
 int *find() noexcept {
   static int found;
   return coin() ? &found : nullptr;
@@ -37,6 +43,23 @@ void fail_in_guard() noexcept(false) {
   report(Fault::Ensure);
   throw Other{};
 }
+
+Flush::~Flush() noexcept(false) { may_throw(); }
+Flush *new_flush() noexcept { return new Flush; }
+void Node::operator delete(void *memory) noexcept { ::operator delete(memory); }
+Loud::Loud() noexcept(false) { may_throw(); }
+Loud::Loud(int) noexcept {}
+
+void *Node::operator new(std::size_t size) noexcept(false) {
+  may_throw();
+  return ::operator new(size);
+}
+
+template <std::size_t> int Loud::get() const noexcept(false) {
+  may_throw();
+  return 0;
+}
+template int Loud::get<0>() const;
 
 Fatal::~Fatal() { die(); }
 Fatal &Fatal::operator<<(int) noexcept { return *this; }
@@ -140,6 +163,31 @@ int fd_read(const Fd &fd) noexcept {
   return 0;
 }
 
+void fd_look(const Fd *fd) noexcept { fd->probe.use(); }
+void fd_close_at(Fd *fd) noexcept { fd->probe.consume(); }
+void fd_reopen(Fd &fd) noexcept { fd.probe.acquire(); }
+void fd_open_into(Fd *fd) noexcept { fd->probe.acquire(); }
+
+bool fd_try_open(Fd *fd) noexcept {
+  const bool opened = coin();
+  if (opened)
+    fd_open_into(fd);
+  return opened;
+}
+
+template <class T> void Lease<T>::renew() noexcept { probe.use(); }
+template <class T> void Lease<T>::end() noexcept { probe.consume(); }
+template <class T> void Lease<T *>::renew() noexcept { probe.use(); }
+template <class T> void Lease<T *>::end() noexcept { probe.consume(); }
+void Lease<void>::renew() noexcept { probe.use(); }
+void Lease<void>::end() && noexcept { probe.consume(); }
+template struct Lease<int>;
+template struct Lease<int *>;
+
+Stub::Stub() noexcept = default;
+Stub::Stub(const Stub &) noexcept { report(Fault::Copy); }
+void Stub::spend() noexcept { probe.consume(); }
+
 Pipe::Pipe() noexcept = default;
 Pipe::Pipe(Pipe &&) noexcept = default;
 Pipe &Pipe::operator=(Pipe &&) noexcept = default;
@@ -218,6 +266,8 @@ bool open_into(Owned *out) noexcept {
   return opened;
 }
 
+bool Reader::operator()(const File &file) const noexcept { return file.read() == 0; }
+void Shutter::operator()(File &file) const noexcept { file.close(); }
 void Closer::operator()(int) const noexcept {}
 void Closer::operator()(File &&file) const noexcept { file.close(); }
 File &Shelf::top() const noexcept { return *file; }
@@ -228,7 +278,8 @@ template <class T> T make() noexcept {
   else if constexpr (std::is_same_v<T, Socket>)
     return dial();
   else if constexpr (std::is_same_v<T, Token> || std::is_same_v<T, Fd> || std::is_same_v<T, Pipe> ||
-                     std::is_same_v<T, Work>)
+                     std::is_same_v<T, Work> || std::is_same_v<T, Ends> ||
+                     requires(T lease) { lease.renew(); })
     return T();
   else if constexpr (std::is_same_v<T, Optional> || std::is_same_v<T, Variant>)
     return coin() ? T(File(0)) : T();
@@ -262,6 +313,10 @@ template Token make<Token>() noexcept;
 template Fd make<Fd>() noexcept;
 template Pipe make<Pipe>() noexcept;
 template Work make<Work>() noexcept;
+template Lease<int> make<Lease<int>>() noexcept;
+template Lease<int *> make<Lease<int *>>() noexcept;
+template Lease<void> make<Lease<void>>() noexcept;
+template Ends make<Ends>() noexcept;
 template Optional make<Optional>() noexcept;
 template Expected make<Expected>() noexcept;
 template Failed make<Failed>() noexcept;

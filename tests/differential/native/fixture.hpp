@@ -4,6 +4,7 @@
 
 #include <rask/ensure.hpp>
 
+#include <algorithm>
 #include <array>
 #include <coroutine>
 #include <expected>
@@ -14,6 +15,7 @@
 #include <tuple>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #ifdef NATIVE
 #include "probe.hpp"
@@ -40,6 +42,12 @@ enum class Mode { Read, Write, Append };
 bool coin() noexcept;
 int pick() noexcept; // -1 to 2
 Mode mode() noexcept;
+/// What pick() gives, converted. The largest value of each is thus one of them.
+unsigned pick_unsigned() noexcept;
+std::size_t pick_size() noexcept;
+unsigned char pick_byte() noexcept;
+unsigned extreme() noexcept; // 0 or the largest
+long wide() noexcept;        // 1 or 2 to the 32nd
 int *find() noexcept;
 /// Like coin(), but true only a bounded number of times in a run. Every loop depends on it.
 bool again() noexcept;
@@ -71,6 +79,39 @@ struct Fatal {
   [[noreturn]] ~Fatal();
   Fatal &operator<<(int) noexcept;
 };
+
+// Calls of may_throw() that are not written where they happen.
+
+struct Flush {
+  ~Flush() noexcept(false);
+};
+
+struct Writer {
+  Flush flush;
+};
+
+inline void flushes() { Flush flush; }
+Flush *new_flush() noexcept;
+
+struct Node {
+  static void *operator new(std::size_t) noexcept(false);
+  static void operator delete(void *) noexcept;
+};
+
+/// The end of a constructor's handler throws again.
+struct Retried {
+  Retried() try { may_throw(); } catch (...) {
+  }
+};
+
+struct Loud {
+  Loud() noexcept(false);
+  explicit Loud(int) noexcept;
+  template <std::size_t> int get() const noexcept(false);
+};
+
+template <> struct std::tuple_size<Loud> : std::integral_constant<std::size_t, 1> {};
+template <> struct std::tuple_element<0, Loud> : std::type_identity<int> {};
 
 /// A coroutine that runs to its end at once.
 struct Task {
@@ -153,6 +194,31 @@ int fd_read(Fd) noexcept;
 void fd_close(RASK_CONSUMES Fd) noexcept;
 #endif
 Fd fd_open() noexcept;
+void fd_look(const Fd *) noexcept;
+void fd_close_at(RASK_CONSUMES Fd *) noexcept;
+void fd_reopen(RASK_ACQUIRES Fd &) noexcept;
+void fd_open_into(RASK_ACQUIRES Fd *) noexcept;
+bool fd_try_open(RASK_TRY_ACQUIRES Fd *) noexcept;
+
+// Only the template is marked. Each specialisation is linear because it has a consuming member.
+
+template <class T> struct RASK_LINEAR Lease {
+  void renew() noexcept;
+  RASK_CONSUMES void end() noexcept;
+  PROBED()
+};
+
+template <class T> struct Lease<T *> {
+  void renew() noexcept;
+  RASK_CONSUMES void end() noexcept;
+  PROBED()
+};
+
+template <> struct Lease<void> {
+  void renew() noexcept;
+  void end() && noexcept;
+  PROBED()
+};
 
 struct RASK_LINEAR Stream {
   RASK_CONSUMES virtual void end() noexcept = 0;
@@ -250,12 +316,38 @@ struct RASK_LINEAR Link {
   File log;
 };
 
+struct RASK_LINEAR Ends {
+  Fd in, out;
+};
+
 struct Three : Both {
   File extra;
 };
 
 template <class T> struct Box {
   T item;
+};
+
+// RAII owners.
+
+struct Keeper {
+  explicit Keeper(File given) noexcept : file(std::move(given)) {}
+  Keeper(Keeper &&) = delete;
+  ~Keeper() { file.close(); }
+  File file;
+};
+
+struct Kept {
+  Keeper keeper;
+  int tag;
+};
+
+/// C++ would let it be copied, and so an owner of it too.
+struct RASK_LINEAR Stub {
+  Stub() noexcept;
+  Stub(const Stub &) noexcept;
+  RASK_CONSUMES void spend() noexcept;
+  PROBED()
 };
 
 using Optional = std::optional<File>;
@@ -275,6 +367,14 @@ template <class T> void peek(const T &) noexcept;
 
 template <class T> void relay(T &&value) noexcept { sink(std::forward<T>(value)); }
 template <class... Ts> void sink_all(Ts... values) noexcept { (sink(std::move(values)), ...); }
+
+struct Reader {
+  bool operator()(const File &) const noexcept;
+};
+
+struct Shutter {
+  void operator()(RASK_CONSUMES File &) const noexcept;
+};
 
 struct Closer {
   void operator()(int) const noexcept;
