@@ -121,6 +121,18 @@ void Ownership::takeOut(Place &To, const Place &From, Loc At) {
            Code.site({Site::Kind::Born, At, &To}));
 }
 
+void Ownership::oweIfShownLive(Place &P) {
+  P.walk([&](Place &Part) {
+    if (Part.ShownLive != None && P.root().From == Place::Origin::Borrowed &&
+        !Part.mostDerived().IsThis)
+      Code.either([&] { Code.assume(Part.ShownLive, flow::bit(0)); },
+                  [&] {
+                    Code.assume(Part.ShownLive, flow::bit(1));
+                    Code.map(Part.State, Unowned, Live);
+                  });
+  });
+}
+
 void Ownership::afterSwap(Place &Local, Place &Other, Loc At) {
   if (Other.Is->Gradual && Other.State != None)
     Code.either([&] { Code.assume(Other.State, ~Empty); },

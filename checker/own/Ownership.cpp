@@ -60,6 +60,8 @@ void Ownership::createParts(Place &P) {
     P.Case = Code.cell({Holds::Selector, flow::bit(0)}, &P);
   if (P.Is->Model && P.Is->Model->HasEmptyState)
     P.Untested = Code.cell({Holds::Selector, flow::bit(0)});
+  if (P.Is->Gradual && P.Is->Owed && !P.Is->MayBeEmpty && !P.Is->IsHandle && !P.Is->IsMustUse)
+    P.ShownLive = Code.cell({Holds::Selector, flow::bit(0), {}, None, /*IsTransient=*/true});
   if (P.Is->IsHandle || P.Is->IsMustUse)
     P.Number = Code.cell({Holds::Number}, &P);
   for (const Shape::Part &Part : P.Is->Parts) {
@@ -133,8 +135,9 @@ void Ownership::initialize(Place &P, InitialState How, Loc At) {
   P.walk([&](Place &Part) {
     if (Part.Number != None)
       Code.set(Part.Number, Range());
-    if (Part.Untested != None)
-      Code.set(Part.Untested, flow::bit(0));
+    for (CellId Flag : {Part.Untested, Part.ShownLive})
+      if (Flag != None)
+        Code.set(Flag, flow::bit(0));
   });
 }
 
@@ -170,6 +173,8 @@ void Ownership::checkUsable(Place &P, Site::Kind Fault, Loc At, bool WithFields)
       return;
     if (isEmptyOnceConsumed(Part))
       return;
+    if (Part.ShownLive != None && P.root().From == Place::Origin::Borrowed)
+      Code.set(Part.ShownLive, flow::bit(1));
     Code.check(Part.State, Fault == Site::Kind::Use ? Consumed : Consumed | Adopted, Misused,
                Misuse);
     if (const Place *Wrapper = choiceAround(Part); Wrapper && Wrapper == choiceAround(P))
@@ -369,7 +374,10 @@ void Ownership::vacate(Place &P) {
 }
 
 void Ownership::destroy(const Ref &R, Loc At) {
-  change(R, At, [&](Place &P) { checkOwesNothing(P, Loss::Destroy, At); });
+  change(R, At, [&](Place &P) {
+    oweIfShownLive(P);
+    checkOwesNothing(P, Loss::Destroy, At);
+  });
 }
 
 void Ownership::drop(Place &P, Loss How, Loc At) {

@@ -131,6 +131,8 @@ private:
   SiteId step(Site Step);
   /// `To` has been given the value of `From`. If that was borrowed, it is the function's own now.
   void takeOut(Place &To, const Place &From, Loc At);
+  /// Whoever destroys a borrowed value that they have just used has not consumed it.
+  void oweIfShownLive(Place &P);
   void createParts(Place &P);
   void initialValues(Place &P, InitialState How, bool MayBeEmpty,
                      llvm::function_ref<void(CellId, Mask)> Give);

@@ -35,6 +35,8 @@ struct Place {
   /// For a modelled class with an empty state: 1 if it holds nothing, but is owed until it is
   /// tested.
   flow::CellId Untested = flow::None;
+  /// For a gradual value with no empty state: 1 once a use has shown that it is live.
+  flow::CellId ShownLive = flow::None;
 
   // A root is named by its declaration, or else by the expression that reaches it. A part has a
   // declaration if a structured binding names it.
