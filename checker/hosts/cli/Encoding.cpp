@@ -1,5 +1,6 @@
 #include "hosts/cli/Encoding.h"
 
+#include "hosts/cli/Frontend.h"
 #include "support/Digest.h"
 
 using llvm::StringRef;
@@ -27,6 +28,23 @@ auto fields(UnitResult &R) {
   return std::tie(R.Failure, R.Errors, R.Reports, R.Trusted, R.NoLints, R.MatchedModelEntries,
                   R.UserFiles, R.Inputs, R.MetLinearType, R.Basis, R.Graph, R.Exports);
 }
+auto fields(Inclusion &I) { return std::tie(I.From, I.Name); }
+auto fields(Placement &P) { return std::tie(P.Key, P.UserTokensBefore); }
+auto fields(OutlineFile &F) {
+  return std::tie(F.At, F.IsSystem, F.Tokens, F.Includer, F.Includes, F.Barriers, F.Alone);
+}
+auto fields(Outline &O) {
+  return std::tie(O.IsUsable, O.Files, O.EndOfForced, O.Barriers, O.HeaderMacros, O.Fingerprint,
+                  O.Meaning, O.Tokens, O.MentionsRask, O.UserFiles, O.Inputs);
+}
+auto fields(InferenceRequest &R) { return std::tie(R.Imports, R.Symbols); }
+auto fields(ProgramTask &T) { return std::tie(T.IsFirst, T.Checks, T.Imports, T.Requests); }
+auto fields(Request &R) {
+  return std::tie(R.Asks, R.Unit, R.Headers, R.OwnMacros, R.Fingerprint, R.Written, R.HasTask,
+                  R.Task);
+}
+auto fields(Reply &R) { return std::tie(R.Result, R.PrivateBytes); }
+template <class A, class B> auto fields(std::pair<A, B> &P) { return std::tie(P.first, P.second); }
 
 struct Writer {
   std::string Bytes;
@@ -64,7 +82,17 @@ struct Reader {
 };
 
 template <class Stream, class T> void transfer(Stream &Through, T &Value) {
-  if constexpr (std::is_scalar_v<T>) {
+  if constexpr (std::is_same_v<T, uint64_t>) {
+    uint32_t High = Value >> 32, Low = Value;
+    Through.number(High);
+    Through.number(Low);
+    Value = uint64_t{High} << 32 | Low;
+  } else if constexpr (std::is_same_v<T, ImportedSummaries>) {
+    std::vector<std::pair<std::string, typename T::mapped_type>> Items(Value.begin(), Value.end());
+    transfer(Through, Items);
+    if (Value.empty())
+      Value.insert(Items.begin(), Items.end());
+  } else if constexpr (std::is_scalar_v<T>) {
     auto Number = static_cast<uint32_t>(Value);
     Through.number(Number);
     Value = static_cast<T>(Number);
@@ -82,22 +110,31 @@ template <class Stream, class T> void transfer(Stream &Through, T &Value) {
 
 } // namespace
 
-std::string encode(UnitResult Result) {
+template <class Record> std::string encode(Record Value) {
   Writer Out;
-  transfer(Out, Result);
+  transfer(Out, Value);
   return digest(Out.Bytes) + "\n" + Out.Bytes;
 }
 
-std::optional<UnitResult> decode(StringRef Bytes) {
+template <class Record> std::optional<Record> decode(StringRef Bytes) {
   auto [Checksum, Body] = Bytes.split('\n');
   if (Checksum != digest(Body))
     return std::nullopt;
   Reader In{Body};
-  UnitResult Result;
-  transfer(In, Result);
+  Record Value;
+  transfer(In, Value);
   if (In.Overran || !In.Bytes.empty())
     return std::nullopt;
-  return Result;
+  return Value;
 }
+
+template std::string encode(UnitResult);
+template std::optional<UnitResult> decode(StringRef);
+template std::string encode(Outline);
+template std::optional<Outline> decode(StringRef);
+template std::string encode(Request);
+template std::optional<Request> decode(StringRef);
+template std::string encode(Reply);
+template std::optional<Reply> decode(StringRef);
 
 } // namespace rask

@@ -1,13 +1,14 @@
-// A unit's result as bytes, for the way back from a worker and for the cache.
+// Records as bytes, for the way to and from a worker and for the cache.
 #pragma once
 
 #include "hosts/cli/Unit.h"
 
 namespace rask {
 
-std::string encode(UnitResult Result);
+/// These two exist for UnitResult, Outline, Request and Reply.
+template <class Record> std::string encode(Record Value);
 
 /// Gives nothing for bytes that were cut short or changed.
-std::optional<UnitResult> decode(llvm::StringRef Bytes);
+template <class Record> std::optional<Record> decode(llvm::StringRef Bytes);
 
 } // namespace rask

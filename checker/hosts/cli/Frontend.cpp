@@ -1,7 +1,12 @@
 #include "hosts/cli/Frontend.h"
 
+#include "hosts/cli/Encoding.h"
 #include "hosts/cli/Inputs.h"
 #include "hosts/cli/Invocation.h"
+#include "hosts/cli/MovedHeaders.h"
+#include "hosts/cli/PrefixReader.h"
+#include "hosts/cli/TokenTrace.h"
+#include "hosts/cli/Workers.h"
 #include "hosts/common/BodySkipper.h"
 #include "hosts/common/Check.h"
 #include "hosts/common/MisspeltMarks.h"
@@ -12,6 +17,7 @@
 #include "clang/Frontend/TextDiagnosticPrinter.h"
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
+#include "llvm/Support/Process.h"
 
 using namespace clang;
 
@@ -58,57 +64,163 @@ struct SkippedText final : PPCallbacks {
   std::vector<SourceRange> Ranges;
 };
 
-class CheckAction final : public ASTFrontendAction {
+/// The memory that no other process shares.
+uint64_t privateBytes() {
+  constexpr uint64_t Kibibyte = 1024;
+  uint64_t Size = 0;
+  auto Table = llvm::MemoryBuffer::getFileAsStream("/proc/self/smaps_rollup");
+  StringRef Field = Table ? (*Table)->getBuffer().split("Private_Dirty:").second.ltrim() : "";
+  return Field.consumeInteger(10, Size) ? llvm::sys::Process::GetMallocUsage() : Size * Kibibyte;
+}
+
+/// It changes the working directory and frees nothing.
+class Server final : public ASTFrontendAction {
 public:
-  CheckAction(const Unit &Source, const ParseOptions &How, const ProgramTask *Task,
-              RecordingFileSystem &Files, UnitResult &Result)
-      : Source(Source), How(How), Task(Task), Files(Files), Result(Result) {}
+  Server(ArrayRef<Unit> Units, const ParseOptions &How, Channel &Connection)
+      : Units(Units), How(How), Connection(Connection) {}
+
+  [[noreturn]] void run() {
+    noteBottomOfStack();
+    receive();
+    if (Asked.Asks == Request::Kind::Outline)
+      finish(encode(outlineOf(source())));
+    const std::string &Directory = source().Compile.Directory;
+    if (std::error_code Fault = llvm::sys::fs::set_current_path(Directory))
+      fail("cannot enter " + Directory + ": " + Fault.message());
+    Files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(Directory);
+    llvm::raw_string_ostream ErrorText(Errors);
+    CompilerInvocation Defaults;
+    ErrorPrinter Printer(ErrorText, asArgument(&Defaults.getDiagnosticOpts()));
+    std::unique_ptr<CompilerInstance> Compiler = createCompiler(source(), Files, Printer);
+    if (!Compiler)
+      fail("Clang rejects its flags");
+    for (const auto &[Path, Text] : How.Overlay)
+      Compiler->getPreprocessorOpts().addRemappedFile(
+          Path, llvm::MemoryBuffer::getMemBufferCopy(Text, Path).release());
+    if (Asked.Asks == Request::Kind::Share) {
+      PrefixReader::replaceSource(*Compiler, Asked.OwnMacros);
+      Files->forget(source().File);
+    }
+    // Remarks get past -w, which saves Clang the analyses behind its warnings.
+    Compiler->getDiagnostics().setSeverity(diag::warn_attribute_precede_definition,
+                                           diag::Severity::Remark, {});
+    // This comes back only if the parse cannot start.
+    Compiler->ExecuteAction(*this);
+    fail(DoesNotCompile);
+  }
 
 private:
+  const Unit &source() const { return Units[Asked.Unit]; }
+  void receive() { Asked = decode<Request>(Connection.next()).value(); }
+
+  [[noreturn]] void finish(StringRef Bytes) {
+    Connection.reply(Bytes);
+    Connection.next();
+    llvm_unreachable("a worker that has finished is asked no more");
+  }
+
+  [[noreturn]] void fail(std::string Cause) {
+    Reply Failed;
+    Failed.Result.Failure = std::move(Cause);
+    Failed.Result.Errors = Errors;
+    if (Files)
+      Failed.Result.Inputs = Files->inputs();
+    finish(encode(std::move(Failed)));
+  }
+
+  void failUnlessSound() {
+    if (getCompilerInstance().getDiagnosticClient().getNumErrors() > 0)
+      fail(DoesNotCompile);
+    if (NeedsFullParse)
+      fail("it needs a full parse");
+  }
+
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
+    Preprocessor &Reader = Compiler.getPreprocessor();
     auto Watcher = std::make_unique<SkippedText>();
     Skipped = Watcher.get();
-    Compiler.getPreprocessor().addPPCallbacks(std::move(Watcher));
+    Reader.addPPCallbacks(std::move(Watcher));
+    if (Asked.Asks == Request::Kind::Share) {
+      auto Follower = std::make_unique<TokenTrace>(Compiler.getSourceManager());
+      Trace = Follower.get();
+      Reader.addPPCallbacks(std::move(Follower));
+      PrefixReader::install(Reader, [this](PrefixReader &Prefix) { extend(Prefix); });
+    }
     DiagnosticsEngine &Diags = Compiler.getDiagnostics();
-    watchForMisspeltMarks(Compiler.getPreprocessor(), [&](SourceLocation Loc, StringRef Message) {
-      Diags.Report(Loc, Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0")) << Message;
+    auto WatchMarks = misspeltMarkWatcher(
+        Compiler.getSourceManager(), [&](SourceLocation Loc, StringRef Message) {
+          Diags.Report(Loc, Diags.getCustomDiagID(DiagnosticsEngine::Error, "%0")) << Message;
+        });
+    Reader.setTokenWatcher([this, WatchMarks](const Token &Next) {
+      WatchMarks(Next);
+      if (Trace)
+        Trace->add(Next);
     });
-    return How.FullParse ? std::make_unique<ASTConsumer>()
-                         : createBodySkipper(Compiler, NeedsFullParse);
+    return Asked.Asks == Request::Kind::FullParse ? std::make_unique<ASTConsumer>()
+                                                  : createBodySkipper(Compiler, NeedsFullParse);
+  }
+
+  /// The parse has come to the end of what it was given.
+  void extend(PrefixReader &Prefix) {
+    if (std::exchange(HasPrefix, true)) {
+      failUnlessSound();
+      Connection.reply(encode(Reply{{}, privateBytes()}));
+      receive();
+    }
+    if (Asked.Asks == Request::Kind::Share)
+      Prefix.readHeaders(Asked.Headers);
+    else if (!Prefix.readSource(source().File, Asked.OwnMacros))
+      fail("it cannot be read");
   }
 
   void ExecuteAction() override {
     ASTFrontendAction::ExecuteAction();
-    CompilerInstance &Compiler = getCompilerInstance();
-    if (NeedsFullParse)
-      Result.Failure = "it needs a full parse";
-    if (NeedsFullParse || Compiler.getDiagnosticClient().getNumErrors() > 0)
-      return;
+    failUnlessSound();
+    ASTContext &Context = getCompilerInstance().getASTContext();
+    if (Trace && (Asked.Asks != Request::Kind::Parse || Trace->fingerprint() != Asked.Fingerprint ||
+                  seesMovedHeader(Context, *Trace, Asked.Written)))
+      fail("it depends on the order of its headers");
+    std::vector<std::string> UserFiles = listUserFiles(Context.getSourceManager());
+    std::vector<Input> ParseInputs = Files->inputs();
+    Files->forgetAll();
+    while (true) {
+      Reply Done{check(Context), Asked.HasTask ? privateBytes() : 0};
+      Done.Result.UserFiles = UserFiles;
+      Done.Result.Inputs = std::exchange(ParseInputs, {});
+      addInputs(Done.Result.Inputs, Files->inputs());
+      Connection.reply(encode(std::move(Done)));
+      receive();
+      assert(Asked.Asks == Request::Kind::Continue && "a worker parses one unit");
+    }
+  }
+
+  UnitResult check(ASTContext &Context) {
     CheckOptions Options;
     Options.Explain = How.Explain;
-    Options.ListNoLints = true;
-    Options.Task = Task;
+    Options.ListNoLints = !Asked.HasTask || Asked.Task.Checks;
+    Options.Task = Asked.HasTask ? &Asked.Task : nullptr;
     Options.MatchModelEntries = How.MatchModelEntries;
     Options.DumpIR = How.DumpIR ? &llvm::outs() : nullptr;
     Options.DumpSummaries = How.DumpSummaries ? &llvm::outs() : nullptr;
-    ASTContext &Context = Compiler.getASTContext();
-    keep(checkUnit(Context, Options, Source.Setup->Values, Source.Setup->Models), Context);
-    listUserFiles(Context.getSourceManager());
+    const Settings &Setup = *source().Setup;
+    UnitResult Result;
+    keep(checkUnit(Context, Options, Setup.Values, Setup.Models), Context, Result);
+    return Result;
   }
 
   std::string canonicalPathOf(const SourceManager &Sources, FileID File) {
     OptionalFileEntryRef Entry = Sources.getFileEntryRefForID(File);
-    return Entry ? Files.askAndRecord(Input::Question::RealPath, Entry->getName()) : "";
+    return Entry ? Files->askAndRecord(Input::Question::RealPath, Entry->getName()) : "";
   }
 
-  void keep(const CheckResult &Checked, const ASTContext &Context) {
+  void keep(const CheckResult &Checked, const ASTContext &Context, UnitResult &Result) {
     Resolver Places(Context,
                     [&](FileID File) { return canonicalPathOf(Context.getSourceManager(), File); });
     for (const Finding &Found : Checked.Findings) {
       Report &Resolved = Result.Reports.emplace_back(Places.resolve(Found));
       // Such as a finding in a macro that a flag defines.
       if (Resolved.At.File.empty())
-        Resolved.At = {Source.CanonicalFile, 1, 1, ""};
+        Resolved.At = {source().CanonicalFile, 1, 1, ""};
     }
     for (SourceLocation Loc : Checked.Trusted) {
       Result.Trusted.push_back(Places.resolve(Loc));
@@ -124,52 +236,30 @@ private:
     Result.Exports = Checked.Exports;
   }
 
-  void listUserFiles(const SourceManager &Sources) {
+  std::vector<std::string> listUserFiles(const SourceManager &Sources) {
     std::set<std::string> Paths;
     for (FileID File : userFiles(Sources))
-      Paths.insert(canonicalPathOf(Sources, File));
-    Result.UserFiles.assign(Paths.begin(), Paths.end());
+      if (!Trace || Trace->keyOf(File) != 0)
+        Paths.insert(canonicalPathOf(Sources, File));
+    return {Paths.begin(), Paths.end()};
   }
 
-  const Unit &Source;
+  ArrayRef<Unit> Units;
   const ParseOptions &How;
-  const ProgramTask *Task;
-  RecordingFileSystem &Files;
-  UnitResult &Result;
+  Channel &Connection;
+  Request Asked;
+  llvm::IntrusiveRefCntPtr<RecordingFileSystem> Files;
+  std::string Errors;
   const SkippedText *Skipped = nullptr;
-  bool NeedsFullParse = false;
+  /// Null unless the parse began with shared headers.
+  TokenTrace *Trace = nullptr;
+  bool HasPrefix = false, NeedsFullParse = false;
 };
 
 } // namespace
 
-UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How, const ProgramTask *Task) {
-  noteBottomOfStack();
-  UnitResult Result;
-  if (std::error_code Fault = llvm::sys::fs::set_current_path(Source.Compile.Directory)) {
-    Result.Failure = "cannot enter " + Source.Compile.Directory + ": " + Fault.message();
-    return Result;
-  }
-  auto Files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(Source.Compile.Directory);
-  llvm::raw_string_ostream ErrorText(Result.Errors);
-  CompilerInvocation Defaults;
-  ErrorPrinter Printer(ErrorText, asArgument(&Defaults.getDiagnosticOpts()));
-  std::unique_ptr<CompilerInstance> Compiler = createCompiler(Source, Files, Printer);
-  if (!Compiler) {
-    Result.Failure = "Clang rejects its flags";
-    return Result;
-  }
-  for (const auto &[Path, Text] : How.Overlay)
-    Compiler->getPreprocessorOpts().addRemappedFile(
-        Path, llvm::MemoryBuffer::getMemBufferCopy(Text, Path).release());
-  // Remarks get past -w, which saves Clang the analyses behind its warnings.
-  Compiler->getDiagnostics().setSeverity(diag::warn_attribute_precede_definition,
-                                         diag::Severity::Remark, {});
-  CheckAction Action(Source, How, Task, *Files, Result);
-  if (!Compiler->ExecuteAction(Action))
-    Result.Failure = "it does not compile";
-  Result.Inputs = Files->inputs();
-  llvm::BuryPointer(std::move(Compiler));
-  return Result;
+void serve(ArrayRef<Unit> Units, const ParseOptions &How, Channel &Connection) {
+  Server(Units, How, Connection).run();
 }
 
 } // namespace rask

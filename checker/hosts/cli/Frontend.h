@@ -1,11 +1,14 @@
-// Runs Clang on one unit. It changes the working directory and frees nothing, so it is for workers.
+// What a worker does: it runs Clang on one unit, and the engine as often as it is asked to.
 #pragma once
 
-#include "hosts/cli/Unit.h"
+#include "hosts/cli/Outline.h"
+#include "llvm/ADT/ArrayRef.h"
 
 #include <map>
 
 namespace rask {
+
+class Channel;
 
 struct ParseOptions {
   bool Explain = false, MatchModelEntries = false, DumpIR = false, DumpSummaries = false;
@@ -15,7 +18,41 @@ struct ParseOptions {
   std::map<std::string, std::string> Overlay;
 };
 
-/// A failure is final only with `How.FullParse`. `Task` is null for a unit that stands alone.
-UnitResult parseAndCheck(const Unit &Source, const ParseOptions &How, const ProgramTask *Task);
+struct Request {
+  enum class Kind {
+    /// The answer is an Outline. To all the others it is a Reply.
+    Outline,
+    /// Parse `Headers` with the unit's flags. A copy of the worker can then go on to more, or to a
+    /// unit.
+    Share,
+    /// Parse the unit, or the rest of it, and do `Task`.
+    Parse,
+    /// The same with nothing skipped. Only this is trusted to say that a unit is bad.
+    FullParse,
+    /// Do another `Task` on the unit that has been parsed.
+    Continue
+  };
+  Kind Asks = Kind::Parse;
+  unsigned Unit = 0;
+  std::vector<Inclusion> Headers = {};
+  /// The values of the unit's `-D` flags that shared headers go without.
+  std::vector<std::string> OwnMacros = {};
+  /// What a parse that goes on from shared headers must agree with: see Outline.
+  uint64_t Fingerprint = 0;
+  std::vector<Placement> Written = {};
+  /// False for a unit that stands alone.
+  bool HasTask = false;
+  ProgramTask Task = {};
+};
+
+struct Reply {
+  /// The answer to Continue has only the inputs that were read after the parse.
+  UnitResult Result;
+  /// The memory that ending the worker would free, if it is one that could be of further use.
+  uint64_t PrivateBytes = 0;
+};
+
+/// Answers requests until the worker is let go.
+[[noreturn]] void serve(llvm::ArrayRef<Unit> Units, const ParseOptions &How, Channel &Connection);
 
 } // namespace rask

@@ -76,6 +76,16 @@ std::string ask(Question Asked, const std::string &Path) {
   llvm_unreachable("unknown question");
 }
 
+void addInputs(std::vector<Input> &Into, llvm::ArrayRef<Input> More) {
+  assert(llvm::is_sorted(Into) && llvm::is_sorted(More) && "inputs are kept in order");
+  if (std::ranges::includes(Into, More))
+    return;
+  std::vector<Input> Both;
+  std::set_union(std::move_iterator(Into.begin()), std::move_iterator(Into.end()), More.begin(),
+                 More.end(), std::back_inserter(Both));
+  Into = std::move(Both);
+}
+
 ErrorOr<vfs::Status> RecordingFileSystem::status(const Twine &Path) {
   ErrorOr<vfs::Status> Status = ProxyFileSystem::status(Path);
   record(Question::Kind, Path, kindOf(Status));
@@ -83,6 +93,10 @@ ErrorOr<vfs::Status> RecordingFileSystem::status(const Twine &Path) {
 }
 
 ErrorOr<std::unique_ptr<vfs::File>> RecordingFileSystem::openFileForRead(const Twine &Path) {
+  if (HidesPipes && kindOf(ProxyFileSystem::status(Path)) == "other") {
+    MetPipe = true;
+    return std::make_error_code(std::errc::operation_not_permitted);
+  }
   ErrorOr<std::unique_ptr<vfs::File>> Opened = ProxyFileSystem::openFileForRead(Path);
   if (!Opened) {
     record(Question::Kind, Path, "");
@@ -118,7 +132,12 @@ std::vector<Input> RecordingFileSystem::inputs() const {
     if (Asked != Question::Kind || Answer != "file" || !Read.contains(Path))
       Inputs.push_back({Asked, Path, Answer});
   }
+  std::ranges::reverse(Inputs);
   return Inputs;
+}
+
+void RecordingFileSystem::forget(const Twine &Path) {
+  std::erase_if(Answers, [Name = absolute(Path)](auto &Each) { return std::get<1>(Each) == Name; });
 }
 
 std::string RecordingFileSystem::absolute(const Twine &Path) const {

@@ -11,6 +11,9 @@ namespace rask {
 /// The file system's present answer to a question about an absolute path.
 std::string ask(Input::Question Asked, const std::string &Path);
 
+/// Adds inputs to others. Both lists are in order.
+void addInputs(std::vector<Input> &Into, llvm::ArrayRef<Input> More);
+
 /// The real file system, with a record of what it was asked.
 class RecordingFileSystem final : public llvm::vfs::ProxyFileSystem {
 public:
@@ -26,12 +29,20 @@ public:
   /// Asks a question, and records it with its answer.
   std::string askAndRecord(Input::Question Asked, const llvm::Twine &Path);
   void record(Input::Question Asked, const llvm::Twine &Path, std::string Answer);
+  /// In order.
   std::vector<Input> inputs() const;
+  void forget(const llvm::Twine &Path);
+  void forgetAll() { Answers.clear(); }
+
+  /// Hides what is no regular file, since it can be read only once.
+  void leavePipesUnread() { HidesPipes = true; }
+  bool metPipe() const { return MetPipe; }
 
 private:
   std::string absolute(const llvm::Twine &Path) const;
 
   std::string Directory;
+  bool HidesPipes = false, MetPipe = false;
   /// A file that changes during the run is here with two answers, which cannot both hold again.
   std::set<std::tuple<Input::Question, std::string, std::string>> Answers;
 };

@@ -1,5 +1,6 @@
 #include "hosts/cli/Linker.h"
 
+#include "hosts/cli/Inputs.h"
 #include "support/Digest.h"
 #include "clang/Basic/Stack.h"
 #include "llvm/ADT/SetVector.h"
@@ -186,8 +187,7 @@ std::vector<Assignment> Linker::nextRound() {
     for (unsigned Node = 0; Node < Results[Index].Graph.size(); ++Node)
       if (FunctionId Id{Index, Node};
           Graph.isImported(Id) ||
-          (!Graph[Id].Symbol.empty() && !Graph[Id].Symbol.starts_with("main/") &&
-           (Graph[Id].TouchesGradual || mayTouchHandles(Id).value_or(false))))
+          (!Graph[Id].Symbol.empty() && !Graph[Id].Symbol.starts_with("main/")))
         summaryOf(Id);
 
   // A unit that would have to be parsed again later waits, as long as another can go on.
@@ -213,16 +213,15 @@ void Linker::complete(const Assignment &Done, UnitResult Result) {
         It == Result.Exports.end() ? ExportedSummary{Symbol, NoSummary, NoSummary} : *It);
     Known.Exports.back().Basis = Basis;
   }
+  // If a file has changed since the first task, its two answers keep the result out of later runs.
+  addInputs(Known.Inputs, Result.Inputs);
   if (!Done.Task.Checks && Result.Failure.empty())
     return;
   // The graph stays where it is in memory, since its symbols are referred to.
   Result.Graph = std::move(Known.Graph);
   Result.Exports = std::move(Known.Exports);
   Result.Basis = Done.Basis;
-  // If a file has changed since the first task, its two answers keep the result out of later runs.
-  for (Input &Earlier : Known.Inputs)
-    if (!std::ranges::binary_search(Result.Inputs, Earlier))
-      Result.Inputs.insert(std::ranges::upper_bound(Result.Inputs, Earlier), std::move(Earlier));
+  Result.Inputs = std::move(Known.Inputs);
   Known = std::move(Result);
 }
 

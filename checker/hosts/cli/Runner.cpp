@@ -1,51 +1,28 @@
 #include "hosts/cli/Runner.h"
-#include "hosts/cli/Linker.h"
-#include "summary/Model.h"
 
-#include "hosts/cli/Encoding.h"
-#include "report/Formats.h"
-#include "llvm/Support/FileSystem.h"
-#include "llvm/Support/Path.h"
+#include "hosts/cli/Linker.h"
+#include "hosts/cli/Progress.h"
+#include "summary/Model.h"
+#include "llvm/ADT/StringSet.h"
 
 namespace rask {
 namespace {
 
-/// One line on a terminal, rewritten in place.
-class ProgressLine {
-public:
-  void show(size_t Done, size_t Total, llvm::StringRef File) {
-    write("[" + std::to_string(Done) + "/" + std::to_string(Total) + "] " +
-          printable(llvm::sys::path::filename(File).take_front(LongestName)));
-  }
-
-  void clear() { write(""); }
-
-  void hide() {
-    clear();
-    Shown = false;
-  }
-
-private:
-  static constexpr size_t LongestName = 60;
-
-  void write(const std::string &Text) {
-    if (Shown)
-      llvm::errs() << '\r' + std::string(Width, ' ') + '\r' + Text;
-    Width = Text.size();
-  }
-
-  size_t Width = 0;
-  bool Shown = llvm::errs().is_displayed();
-};
-
-uint64_t sizeOf(const Unit &Source) {
-  uint64_t Size = 0;
-  return llvm::sys::fs::file_size(Source.File, Size) ? 0 : Size;
-}
-
 bool infersEffects(const Unit &Source) {
   return Source.Setup->Values.OfMarks == Discipline::Gradual ||
          Source.Setup->Models->definesLinearTypes();
+}
+
+/// A function in a header crashes every unit that includes it.
+void keepOneLogOfEachCrash(llvm::MutableArrayRef<UnitResult> Results) {
+  llvm::StringSet<> Places;
+  for (UnitResult &Result : Results)
+    if (llvm::StringRef Place = llvm::StringRef(Result.Errors)
+                                    .rsplit("rask-linear was checking")
+                                    .second.split('\n')
+                                    .first;
+        !Place.empty() && !Places.insert(Place).second)
+      Result.Errors.clear();
 }
 
 class Runner {
@@ -67,17 +44,15 @@ public:
       Progress.hide();
     if (Links)
       How.DumpIR = How.DumpSummaries = false;
-    start(Checked);
+    Parser.emplace(Units, How, Limits);
+    start(Checked, /*AreWanted=*/true);
 
     Results All;
-    auto Imports = [&](unsigned Index) {
-      return llvm::any_of(Known[Index].Graph,
-                          [](const GraphNode &Node) { return !Node.Imports.empty(); });
-    };
+    auto Imports = [&](unsigned Index) { return importsAnything(Known[Index]); };
     if (Links && (Program.ListsSummaries || llvm::any_of(Checked, Imports)))
       All.Summaries = link(Checked, Program.ListsSummaries);
     if (Links && Dumps) {
-      How = Printing;
+      Parser.emplace(Units, Printing, Limits);
       parse(
           Checked,
           [&](unsigned Index) {
@@ -86,11 +61,16 @@ public:
           [](unsigned, const UnitResult &) {});
     }
     Progress.clear();
+    All.Work = Parser->counts();
+    Parser.reset();
+    if (Store)
+      Store->trim();
     for (unsigned Index : Checked) {
       All.FromCache += !WasParsed[Index] && Known[Index].Failure.empty();
       All.Units.push_back(std::move(Known[Index]));
       All.Units.back().Inputs = std::vector<Input>();
     }
+    keepOneLogOfEachCrash(All.Units);
     return All;
   }
 
@@ -115,14 +95,16 @@ private:
     return Indices;
   }
 
-  /// Gives units their first result.
-  void start(llvm::ArrayRef<unsigned> Indices) {
+  /// Gives units their first result. That a unit does not compile is taken from the cache only if
+  /// nobody is to be told.
+  void start(llvm::ArrayRef<unsigned> Indices, bool AreWanted) {
     std::vector<unsigned> Queue;
     for (unsigned Index : Indices)
       if (!Units[Index].Failure.empty())
         Known[Index].Failure = Units[Index].Failure;
       else if (std::optional<UnitResult> Cached =
-                   Store ? Store->find(Units[Index], Links) : std::nullopt)
+                   Store ? Store->find(Units[Index], Links) : std::nullopt;
+               Cached && (!AreWanted || Cached->Failure.empty()) && !readsOverlay(*Cached))
         keep(Index, std::move(*Cached));
       else
         Queue.push_back(Index);
@@ -141,7 +123,7 @@ private:
     for (unsigned Index = 0; Index < Units.size(); ++Index)
       if (!Started.contains(Index))
         Rest.push_back(Index);
-    start(Rest);
+    start(Rest, /*AreWanted=*/false);
 
     Linker Summaries(Units, Known, Checked, ListsSummaries);
     for (std::vector<Assignment> Round; !(Round = Summaries.nextRound()).empty();) {
@@ -162,57 +144,29 @@ private:
     return ListsSummaries ? Summaries.summaries() : std::vector<std::string>();
   }
 
-  using TaskOf = llvm::function_ref<const ProgramTask *(unsigned)>;
-  using Receiver = llvm::function_ref<void(unsigned, UnitResult)>;
-
-  void parse(llvm::ArrayRef<unsigned> Indices, TaskOf Task, Receiver Receive) {
-    std::vector<unsigned> Queue = Indices;
-    // So that the run does not end on one busy core.
-    if (!How.DumpIR && !How.DumpSummaries) {
-      std::map<unsigned, uint64_t> Sizes;
-      for (unsigned Index : Queue)
-        Sizes[Index] = sizeOf(Units[Index]);
-      llvm::sort(Queue, [&](unsigned A, unsigned B) { return Sizes[A] > Sizes[B]; });
-    }
-    Total += Queue.size();
-    ParseOptions Thorough = How;
-    Thorough.FullParse = true;
-    attempt(attempt(Queue, How, Task, Receive), Thorough, Task, Receive);
+  void parse(llvm::ArrayRef<unsigned> Indices, Dispatcher::TaskOf Task,
+             Dispatcher::Receiver Receive) {
+    Total += Indices.size();
+    Parser->run(
+        Indices, Task,
+        [&](unsigned Index, UnitResult Result) {
+          WasParsed[Index] = true;
+          Receive(Index, std::move(Result));
+Progress.show(++Parsed, Total, Units[Index].File);
+        },
+        [&](unsigned Index) { Progress.show(Parsed, Total, Units[Index].File); });
   }
 
-  /// Returns the units that deserve a full parse: only that is trusted to say that a unit is bad.
-  std::vector<unsigned> attempt(llvm::ArrayRef<unsigned> Queue, const ParseOptions &Way,
-                                TaskOf Task, Receiver Receive) {
-    std::vector<unsigned> Doubtful;
-    auto Work = [&](size_t At) {
-      return encode(parseAndCheck(Units[Queue[At]], Way, Task(Queue[At])));
-    };
-    auto Done = [&](size_t At, llvm::Expected<std::string> Bytes) {
-      UnitResult Result;
-      Result.Failure = "the checker stopped before it had a result";
-      bool Final = Way.FullParse;
-      if (Bytes)
-        Result = decode(*Bytes).value_or(Result);
-      else
-        llvm::handleAllErrors(Bytes.takeError(), [&](const llvm::ErrorInfoBase &Cause) {
-          Result.Failure = Cause.message();
-          Final |= Cause.convertToErrorCode() == std::errc::timed_out;
-        });
-      if (!Result.Failure.empty() && !Final)
-        return Doubtful.push_back(Queue[At]);
-      WasParsed[Queue[At]] = true;
-      Receive(Queue[At], std::move(Result));
-      Progress.show(++Parsed, Total, Units[Queue[At]].File);
-    };
-    if (!Queue.empty())
-      Progress.show(Parsed, Total, Units[Queue.front()].File);
-    runInWorkers(Queue.size(), Limits, Work, Done);
-    return Doubtful;
+  bool readsOverlay(const UnitResult &Result) const {
+    return (!How.Overlay.empty() && !Result.Failure.empty()) ||
+           llvm::any_of(Result.UserFiles,
+                        [&](const std::string &File) { return How.Overlay.contains(File); });
   }
 
   void remember(unsigned Index, const UnitResult &Result) {
-    if (llvm::Error Bad =
-            Store ? Store->store(Units[Index], Links, Result) : llvm::Error::success()) {
+    if (!Store || !How.Overlay.empty())
+      return;
+    if (llvm::Error Bad = Store->store(Units[Index], Links, Result)) {
       Progress.clear();
       llvm::errs() << "rask-check: note: not caching: " << toString(std::move(Bad)) << '\n';
       Store = nullptr;
@@ -235,6 +189,7 @@ private:
   std::vector<bool> WasParsed;
   /// The task that gave each unit its findings, for dumps.
   std::map<unsigned, ProgramTask> LastChecks;
+  std::optional<Dispatcher> Parser;
   ProgressLine Progress;
   size_t Parsed = 0, Total = 0;
 };

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "hosts/cli/Cache.h"
-#include "hosts/cli/Frontend.h"
-#include "hosts/cli/Workers.h"
+#include "hosts/cli/Dispatcher.h"
 
 namespace rask {
 
@@ -11,6 +10,7 @@ struct Results {
   /// In the order of the units, and without their inputs.
   std::vector<UnitResult> Units;
   size_t FromCache = 0;
+  WorkCounts Work;
   /// The texts of the summaries that units import, if they were asked for.
   std::vector<std::string> Summaries;
 };
@@ -23,7 +23,7 @@ struct ProgramOptions {
   bool ListsSummaries = false;
 };
 
-/// Shows progress if standard error is a terminal. `Store` may be null.
+/// Shows progress on standard error. `Store` may be null. With `How.Overlay` it is only read.
 Results checkUnits(llvm::ArrayRef<Unit> Units, const ParseOptions &How, WorkerLimits Limits,
                    Cache *Store, ProgramOptions Program = {});
 

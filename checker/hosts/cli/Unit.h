@@ -4,6 +4,7 @@
 #include "hosts/common/Config.h"
 #include "report/Report.h"
 #include "summary/Linkage.h"
+#include "llvm/ADT/STLExtras.h"
 
 namespace rask {
 
@@ -57,6 +58,8 @@ struct NoLintReport {
   bool Used = false, Paired = true;
 };
 
+inline constexpr const char *DoesNotCompile = "it does not compile";
+
 struct UnitResult {
   /// Why the unit could not be checked. Empty if it was.
   std::string Failure;
@@ -78,5 +81,9 @@ struct UnitResult {
   /// The summaries that have been asked for so far.
   std::vector<ExportedSummary> Exports;
 };
+
+inline bool importsAnything(const UnitResult &Result) {
+  return llvm::any_of(Result.Graph, [](const GraphNode &Node) { return !Node.Imports.empty(); });
+}
 
 } // namespace rask
