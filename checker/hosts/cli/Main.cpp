@@ -34,7 +34,8 @@ std::optional<Cache> openCache(const Options &Given, const Plan &Planned) {
   for (bool Option : {Given.Explain, Given.ListUnmatchedModels, Given.FullParse})
     Mode += Option ? '1' : '0';
   std::optional<Cache> Opened;
-  if (llvm::Error Bad = Cache::open(Directory, Mode).moveInto(Opened))
+  if (llvm::Error Bad =
+          Cache::open(Directory, Mode, uint64_t{Given.CacheMebibytes} << 20).moveInto(Opened))
     llvm::errs() << "rask-check: note: not caching: " << llvm::toString(std::move(Bad)) << '\n';
   return Opened;
 }
@@ -56,6 +57,8 @@ public:
       Fault = writeSummaryFile();
     if (Given.ListUnmatchedModels)
       noteUnmatchedModels(Planned, Checked, Run);
+    if (Given.Stats)
+      writeCounts(Checked.Work, llvm::errs());
     printOutcome(Given, Planned, Checked, Run);
     if (Fault)
       return fail(std::move(Fault));

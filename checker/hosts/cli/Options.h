@@ -22,6 +22,8 @@ struct Options {
   unsigned Shard = 1, ShardCount = 1;
   /// For each unit. Zero means no limit.
   unsigned TimeoutSeconds = 600;
+  unsigned CacheMebibytes = 1024;
+  bool Stats = false;
   bool NoCache = false, NoCrossUnit = false, Fix = false, Explain = false,
        ListUnmatchedModels = false;
   bool Init = false;

@@ -152,7 +152,7 @@ private:
         [&](unsigned Index, UnitResult Result) {
           WasParsed[Index] = true;
           Receive(Index, std::move(Result));
-Progress.show(++Parsed, Total, Units[Index].File);
+          Progress.show(++Parsed, Total, Units[Index].File);
         },
         [&](unsigned Index) { Progress.show(Parsed, Total, Units[Index].File); });
   }

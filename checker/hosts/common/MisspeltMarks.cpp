@@ -64,6 +64,11 @@ private:
 
 } // namespace
 
+std::function<void(const Token &)> misspeltMarkWatcher(const SourceManager &Sources,
+                                                       MarkFaultHandler Handle) {
+  return MarkWatcher(Sources, std::move(Handle));
+}
+
 void watchForMisspeltMarks(Preprocessor &Reader, MarkFaultHandler Handle) {
   Reader.setTokenWatcher(MarkWatcher(Reader.getSourceManager(), std::move(Handle)));
 }

@@ -9,6 +9,8 @@
 
 namespace clang {
 class Preprocessor;
+class SourceManager;
+class Token;
 } // namespace clang
 
 namespace rask {
@@ -18,5 +20,8 @@ using MarkFaultHandler = std::function<void(clang::SourceLocation, const std::st
 /// Calls `Handle` for each unknown `[[rask::...]]` outside the system headers as it is read. Takes
 /// the place of any other token watcher.
 void watchForMisspeltMarks(clang::Preprocessor &Reader, MarkFaultHandler Handle);
+/// The same as a token watcher, for a host that has one of its own.
+std::function<void(const clang::Token &)> misspeltMarkWatcher(const clang::SourceManager &Sources,
+                                                              MarkFaultHandler Handle);
 
 } // namespace rask
