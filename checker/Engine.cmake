@@ -25,7 +25,7 @@ target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/gener
 target_link_libraries(rask_models PUBLIC rask_flow rask_support)
 
 file(GLOB_RECURSE stages CONFIGURE_DEPENDS types/*.cpp calls/*.cpp own/*.cpp lower/*.cpp infer/*.cpp
-     diagnose/*.cpp)
+     diagnose/*.cpp mend/*.cpp)
 rask_library(rask_engine Engine.cpp ${stages})
 target_link_libraries(rask_engine PUBLIC rask_flow rask_models)
 target_precompile_headers(

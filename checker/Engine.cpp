@@ -7,6 +7,8 @@
 #include "diagnose/Declarations.h"
 #include "diagnose/Diagnose.h"
 #include "lower/Lower.h"
+#include "mend/Leaks.h"
+#include "mend/Suggest.h"
 #include "support/Limits.h"
 #include "types/Marks.h"
 
@@ -55,7 +57,9 @@ private:
   void checkBody(const Decl *Unit, Discipline Under);
   void checkDeclarations(const Decl *Unit, const Survey &Found);
   void checkLambdas(const Survey &Found, const Lowered *Code, Discipline Under);
-  std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, Discipline Under);
+  std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, Discipline Under,
+                                      bool NotesStatements = false);
+  void suggestMarks(const FunctionDecl *Function);
   void dumpSummary(const FunctionDecl *Function);
   bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
   const Summary *summaryOf(const Decl *Caller, const FunctionDecl *Callee,
@@ -157,10 +161,12 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
                        : Method->isMoveAssignmentOperator());
 }
 
-std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, Discipline Under) {
+std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, Discipline Under,
+                                                 bool NotesStatements) {
   Inferred.prepare(Unit, Under);
   return lower(Unit, Rules, *this,
-               {Under, Options.Exceptions == ExceptionMode::Strict, Inferred.surveyOf(Unit).Depth});
+               {Under, Options.Exceptions == ExceptionMode::Strict, Inferred.surveyOf(Unit).Depth,
+                NotesStatements});
 }
 
 /// The functions that a lambda's body has become: one, or each instantiation of a generic one.
@@ -236,11 +242,26 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   if (Code) {
     // What is about no value, such as a guard, is said in the last pass over the function.
     bool IsLast = !IsFull || !Found.Touches.Gradual;
-    llvm::move(
-        diagnose(*Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings,
-        std::back_inserter(Findings));
+    std::vector<Finding> Own =
+        diagnose(*Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings;
+    if (Options.MendLeaks && llvm::any_of(Own, isLeak))
+      mendLeaks(Own, *lowerUnder(Unit, Under, /*NotesStatements=*/true), Unit, Rules);
+    llvm::move(Own, std::back_inserter(Findings));
   }
+  if (Options.SuggestMarks && !IsFull && Function && !Function->isTemplateInstantiation())
+    suggestMarks(Function);
   checkLambdas(Found, Code.get(), Under);
+}
+
+void UnitChecker::suggestMarks(const FunctionDecl *Function) {
+  if (const Summary *Does =
+          Inferred.hasGradualValues(Function) ? Inferred.infer(Function) : nullptr)
+    suggestFromSummary(Function, *Does, *lowerUnder(Function, Discipline::Gradual), Rules,
+                       Findings);
+  suggestOwners(
+      Function, Rules,
+      [&](const FunctionDecl *Callee) { return summaryOf(Function, Callee, Discipline::Gradual); },
+      Findings);
 }
 
 void UnitChecker::dumpSummary(const FunctionDecl *Function) {

@@ -30,6 +30,8 @@ struct EngineOptions {
   std::shared_ptr<const ModelSet> Models;
   /// Adds `rask-explain` findings.
   bool Explain = false;
+  /// Gives leaks the edits that mend them, and adds `rask-suggest` findings.
+  bool MendLeaks = false, SuggestMarks = false;
   /// Fills EngineResult::MatchedModelEntries.
   bool MatchModelEntries = false;
   /// Receives the IR of each checked function as text.

@@ -36,6 +36,9 @@ static constexpr FindingInfo Findings[] = {
     {FindingId::Mismatch, "rask-mismatch", "Resource is released by the wrong function",
      "A resource goes to a release function of another family, such as fclose after popen. Use the "
      "function that belongs to the one that acquired it."},
+    {FindingId::Suggest, "rask-suggest", "Mark can be added",
+     "A mark would say what this function or field was inferred to do, so that the full discipline "
+     "can go by it. This is not a fault."},
 };
 
 llvm::ArrayRef<FindingInfo> catalogue() { return Findings; }

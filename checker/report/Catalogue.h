@@ -21,7 +21,11 @@ enum class FindingId {
   Incomplete,
   Explain,
   Mismatch,
+  Suggest,
 };
+
+/// False for what is shown only on request, and never fails a run.
+inline bool isFault(FindingId Id) { return Id != FindingId::Explain && Id != FindingId::Suggest; }
 
 struct FindingInfo {
   FindingId Id;

@@ -36,6 +36,8 @@ struct Finding {
   std::vector<Note> Notes;
   /// Edits that mend the finding, to be applied together.
   std::vector<clang::FixItHint> Fixes;
+  /// What an editor calls those edits. It may be empty.
+  std::string FixTitle;
   /// The function or declaration that the finding is in.
   const clang::Decl *Owner = nullptr;
   /// The variable (`e.source`) and its type as the message names them. Either may be empty.

@@ -60,7 +60,7 @@ struct Report {
   /// Counts from 1 the reports with this fingerprint in this file.
   unsigned Occurrence = 1;
 
-  bool gates() const { return Id != FindingId::Explain; }
+  bool gates() const { return isFault(Id); }
 };
 
 /// Joins the reports of several units in order of file and position. What several units say about

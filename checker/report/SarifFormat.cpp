@@ -72,7 +72,7 @@ JsonValue location(const Position &At, StringRef Message, StringRef Root) {
   return Described;
 }
 
-const char *levelOf(FindingId Id) { return Id == FindingId::Explain ? "note" : "warning"; }
+const char *levelOf(FindingId Id) { return isFault(Id) ? "warning" : "note"; }
 
 JsonValue rule(const FindingInfo &Info) {
   return {{"id", Info.Name.str()},

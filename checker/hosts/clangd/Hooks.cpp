@@ -52,7 +52,7 @@ ClangTidyOptions getTidyOptions(TidyProvider Provider, StringRef File) {
   return Options;
 }
 
-/// Publishes `rask-explain` as information, where a check can give only warnings and errors. Also
+/// Publishes what is no fault as information, where a check can give only warnings and errors. Also
 /// drops the link to clang-tidy's manual, which has no page on these checks.
 llvm::json::Value toJSON(const PublishDiagnosticsParams &Params) {
   constexpr int Information = 3;
@@ -62,7 +62,7 @@ llvm::json::Value toJSON(const PublishDiagnosticsParams &Params) {
     StringRef Code = Diagnostic.getString("code").value_or("");
     if (Code.starts_with("rask-"))
       Diagnostic.erase("codeDescription");
-    if (findingNamed(Code) == FindingId::Explain)
+    if (std::optional<FindingId> Id = findingNamed(Code); Id && !isFault(*Id))
       Diagnostic["severity"] = Information;
   }
   return Message;

@@ -1,5 +1,7 @@
+// Edits are tried in batches. Each batch that passes is kept, and the findings of its trial, whose
+// edits fit the new text, make up the next.
+
 #include "hosts/cli/Fixes.h"
-#include "clang/Tooling/Core/Replacement.h"
 
 #include "support/Failure.h"
 #include "support/Files.h"
@@ -10,135 +12,242 @@ using llvm::StringRef;
 namespace rask {
 namespace {
 
-using Fix = std::vector<Edit>;
-using Texts = std::map<std::string, std::string>;
+/// A file and a function in it.
+using Owner = std::pair<std::string, std::string>;
+/// What a finding is known by while the text around it changes.
+using Key = std::tuple<std::string, std::string, std::string>;
 
-/// Edits that touch count too, since the order of two insertions at one place is unknown.
-bool overlap(const Fix &A, const Fix &B) {
-  for (const Edit &X : A)
-    for (const Edit &Y : B)
-      if (X.Begin.File == Y.Begin.File && X.Offset <= Y.Offset + Y.Length &&
-          Y.Offset <= X.Offset + X.Length)
-        return true;
-  return false;
+Owner ownerOf(const Report &Found) { return {Found.At.File, Found.Function}; }
+Key keyOf(const Report &Found) { return {Found.At.File, Found.Key.Fingerprint, Found.Key.Context}; }
+
+enum class Mending { Marks, Copies, Leaks };
+
+Mending mendingOf(const Report &Found) {
+  if (Found.Id == FindingId::Leak || Found.Id == FindingId::LeakOnThrow)
+    return Mending::Leaks;
+  return Found.Id == FindingId::Suggest ? Mending::Marks : Mending::Copies;
 }
 
-/// A copy that becomes a move leaves nothing for later uses of the source.
-size_t countLateUses(const UnitResult &Result) {
-  return llvm::count_if(Result.Reports, [](const Report &Found) {
+/// Whether an edit must not add such a finding. A mark or a move lets the checker see more, so
+/// either may bring to light a leak that was there all along.
+bool isHarm(const Report &Found, Mending Doing) {
+  switch (Doing) {
+  case Mending::Marks:
+    return Found.Id == FindingId::Annotation;
+  case Mending::Copies:
     return Found.Id == FindingId::UseAfterConsume || Found.Id == FindingId::DoubleConsume;
+  case Mending::Leaks:
+    return Found.gates();
+  }
+  llvm_unreachable("unknown kind of edit");
+}
+
+/// Edits that touch clash too, since the order of two insertions at one place is unknown. Several
+/// fixes may want the very same `#include`, though.
+bool clash(const Edit &X, ArrayRef<Edit> InSameFile) {
+  return llvm::any_of(InSameFile, [&](const Edit &Y) {
+    return X.Offset <= Y.Offset + Y.Length && Y.Offset <= X.Offset + X.Length &&
+           (X != Y || !X.Text.starts_with("#include"));
   });
+}
+
+std::vector<Report> reportsOf(ArrayRef<UnitResult> Units) {
+  std::vector<ArrayRef<Report>> All;
+  for (const UnitResult &Result : Units)
+    All.emplace_back(Result.Reports);
+  return mergeReports(All);
 }
 
 class Fixer {
 public:
-  Fixer(ArrayRef<Unit> Units, const Results &Checked, WorkerLimits Limits)
-      : Units(Units), Checked(Checked), Limits(Limits) {}
-
-  /// Whether the lines that a fix changes are still as they were checked.
-  bool fits(const Fix &Candidate) {
-    return llvm::all_of(Candidate, [&](const Edit &Change) {
-      auto [Entry, IsNew] = Originals.try_emplace(Change.Begin.File);
-      if (IsNew)
-        Entry->second = readFile(Change.Begin.File).value_or("");
-      StringRef Text = Entry->second;
-      return Change.Offset + Change.Length <= Text.size() &&
-             Text.substr(Change.Offset + 1 - Change.Begin.Column).starts_with(Change.Begin.Source);
-    });
+  explicit Fixer(const FixRequest &Request)
+      : Request(Request), Latest(Request.Checked.Units), Reports(reportsOf(Latest)) {
+    std::set<std::tuple<Position, FindingId, StringRef>> Open;
+    for (const Report &Found : Request.Reports)
+      Open.emplace(Found.At, Found.Id, Found.Variable);
+    for (const Report &Found : Reports)
+      if (!Open.contains({Found.At, Found.Id, Found.Variable}))
+        Accepted.insert(keyOf(Found));
   }
 
-  /// Accepts all of `Candidates` if they are safe, and else tries each half.
-  void acceptWhatIsSafe(ArrayRef<Fix> Candidates) {
-    if (Candidates.empty())
-      return;
-    size_t Before = Accepted.size();
-    llvm::append_range(Accepted, Candidates);
-    if (isSafeFor(readersOf(Candidates)))
-      return;
-    Accepted.resize(Before);
-    if (size_t Half = Candidates.size() / 2; Half > 0) {
-      acceptWhatIsSafe(Candidates.take_front(Half));
-      acceptWhatIsSafe(Candidates.drop_front(Half));
-    }
-  }
-
-  llvm::Error write() const {
-    Texts Mended = edited();
-    for (const auto &[Path, Text] : Mended)
-      if (readFile(Path) != Originals.at(Path))
-        return failure(Path + ": the file changed during the run, so nothing was fixed");
-    for (const auto &[Path, Text] : Mended)
-      if (llvm::Error Bad = replaceFile(Path, Text))
-        return Bad;
-    return llvm::Error::success();
-  }
-
-  size_t accepted() const { return Accepted.size(); }
+  void mend(Mending What);
+  llvm::Error write() const;
+  FixCount count() const { return Count; }
 
 private:
-  Texts edited() const {
-    std::map<std::string, clang::tooling::Replacements> ByFile;
-    // Neither step can fail: accepted fixes do not overlap, and each fits its file.
-    for (const Fix &Each : Accepted)
-      for (const Edit &Change : Each)
-        llvm::cantFail(ByFile[Change.Begin.File].add(
-            {Change.Begin.File, Change.Offset, Change.Length, Change.Text}));
-    Texts Mended;
-    for (const auto &[Path, Changes] : ByFile)
-      Mended[Path] =
-          llvm::cantFail(clang::tooling::applyAllReplacements(Originals.at(Path), Changes));
-    return Mended;
-  }
+  using Batch = std::vector<const Report *>;
 
-  /// The indices of the units that read a file which `Fixes` change.
-  std::vector<size_t> readersOf(ArrayRef<Fix> Fixes) const {
-    std::set<StringRef> Changed;
-    for (const Fix &Each : Fixes)
-      for (const Edit &Change : Each)
-        Changed.insert(Change.Begin.File);
-    std::vector<size_t> Readers;
-    for (auto [Index, Result] : llvm::enumerate(Checked.Units))
-      if (llvm::any_of(Result.UserFiles, [&](StringRef File) { return Changed.contains(File); }))
-        Readers.push_back(Index);
-    return Readers;
+  bool isWanted(const Report &Found) const {
+    return mendingOf(Found) == Doing && !Accepted.contains(keyOf(Found));
   }
+  Batch choose(size_t Limit);
+  bool fits(const Edit &Change);
+  EditedFiles edited(const Batch &Chosen) const;
+  std::vector<size_t> readersOf(const Batch &Chosen) const;
+  /// The functions that have gained a finding, or have kept one that was to go.
+  std::set<Owner> harmed(const Batch &Chosen, ArrayRef<Report> After) const;
+  /// Keeps the batch, or blames some of it. Returns false if it can do neither.
+  bool settle(const Batch &Chosen);
 
-  bool isSafeFor(ArrayRef<size_t> Readers) const {
-    ParseOptions How;
-    How.FullParse = true;
-    How.Overlay = edited();
-    std::vector<Unit> Trials;
-    for (size_t Index : Readers)
-      Trials.push_back(Units[Index]);
-    Results After = checkUnits(Trials, How, Limits, /*Store=*/nullptr);
-    for (auto [Index, Result] : llvm::zip(Readers, After.Units))
-      if (!Result.Failure.empty() || countLateUses(Result) > countLateUses(Checked.Units[Index]))
-        return false;
-    return !Readers.empty();
-  }
-
-  ArrayRef<Unit> Units;
-  const Results &Checked;
-  WorkerLimits Limits;
-  Texts Originals;
-  std::vector<Fix> Accepted;
+  const FixRequest &Request;
+  Mending Doing = Mending::Marks;
+  EditedFiles Originals, Texts;
+  /// What the units give with `Texts`.
+  std::vector<UnitResult> Latest;
+  std::vector<Report> Reports;
+  std::set<Key> Accepted;
+  /// What has failed its trial since its function last changed.
+  std::map<Owner, std::set<std::pair<Key, unsigned>>> Refused;
+  /// The functions whose edits have to be tried one at a time.
+  std::set<Owner> Delicate;
+  FixCount Count;
 };
 
 } // namespace
 
-llvm::Expected<FixCount> applyFixes(ArrayRef<Report> Reports, ArrayRef<Unit> Units,
-                                    const Results &Checked, WorkerLimits Limits) {
-  Fixer Trials(Units, Checked, Limits);
-  std::set<Fix> Offered;
-  std::vector<Fix> Candidates;
+/// Whether the line that an edit changes is still as it was checked.
+bool Fixer::fits(const Edit &Change) {
+  auto [Entry, IsNew] = Texts.try_emplace(Change.Begin.File);
+  if (IsNew)
+    Entry->second = Originals[Change.Begin.File] = readFile(Change.Begin.File).value_or("");
+  StringRef Text = Entry->second;
+  return Change.Offset + Change.Length <= Text.size() &&
+         Text.substr(Change.Offset + 1 - Change.Begin.Column).starts_with(Change.Begin.Source);
+}
+
+Fixer::Batch Fixer::choose(size_t Limit) {
+  Batch Chosen;
+  std::set<Owner> Taken;
+  std::map<StringRef, std::vector<Edit>> Edits;
+  for (const Report &Found : Reports) {
+    if (Chosen.size() == Limit || Found.Fix.empty() || !isWanted(Found) ||
+        Refused[ownerOf(Found)].contains({keyOf(Found), Found.Occurrence}) ||
+        (Delicate.contains(ownerOf(Found)) && Taken.contains(ownerOf(Found))) ||
+        llvm::any_of(Found.Fix, [&](const Edit &Change) {
+          return !fits(Change) || clash(Change, Edits[Change.Begin.File]);
+        }))
+      continue;
+    Chosen.push_back(&Found);
+    Taken.insert(ownerOf(Found));
+    for (const Edit &Change : Found.Fix)
+      Edits[Change.Begin.File].push_back(Change);
+  }
+  return Chosen;
+}
+
+EditedFiles Fixer::edited(const Batch &Chosen) const {
+  std::map<std::pair<StringRef, unsigned>, const Edit *> InOrder;
+  for (const Report *Found : Chosen)
+    for (const Edit &Change : Found->Fix)
+      InOrder[{Change.Begin.File, Change.Offset}] = &Change;
+  EditedFiles Edited = Texts;
+  for (const auto &[Where, Change] : llvm::reverse(InOrder))
+    Edited[Change->Begin.File].replace(Change->Offset, Change->Length, Change->Text);
+  return Edited;
+}
+
+/// The indices of the units that read a file which the batch changes.
+std::vector<size_t> Fixer::readersOf(const Batch &Chosen) const {
+  std::set<StringRef> Changed;
+  for (const Report *Found : Chosen)
+    for (const Edit &Change : Found->Fix)
+      Changed.insert(Change.Begin.File);
+  std::vector<size_t> Readers;
+  for (auto [Index, Result] : llvm::enumerate(Request.Checked.Units))
+    if (llvm::any_of(Result.UserFiles, [&](StringRef File) { return Changed.contains(File); }))
+      Readers.push_back(Index);
+  return Readers;
+}
+
+std::set<Owner> Fixer::harmed(const Batch &Chosen, ArrayRef<Report> After) const {
+  // For each function and fingerprint, how many more findings there are than there should be.
+  std::map<std::pair<Owner, StringRef>, int> Excess;
+  for (const Report *Found : Chosen)
+    ++Excess[{ownerOf(*Found), Found->Key.Fingerprint}];
+  for (auto [All, Amount] : {std::pair(After, 1), std::pair(ArrayRef(Reports), -1)})
+    for (const Report &Found : All)
+      if (std::pair<Owner, StringRef> Where(ownerOf(Found), Found.Key.Fingerprint);
+          isHarm(Found, Doing) || Excess.contains(Where))
+        Excess[Where] += Amount;
+  std::set<Owner> Harmed;
+  for (const auto &[Where, Amount] : Excess)
+    if (Amount > 0)
+      Harmed.insert(Where.first);
+  return Harmed;
+}
+
+bool Fixer::settle(const Batch &Chosen) {
+  std::vector<size_t> Readers = readersOf(Chosen);
+  std::vector<Unit> Trials;
+  for (size_t Index : Readers)
+    Trials.push_back(Request.Units[Index]);
+  EditedFiles Edited = edited(Chosen);
+  // A move can fail to compile deep inside a library's template.
+  Results Tried = Request.Recheck(Trials, Edited, /*FullParse=*/Doing == Mending::Copies);
+  std::vector<UnitResult> Units = Latest;
+  bool Compiles = !Readers.empty();
+  for (auto [Index, Result] : llvm::zip(Readers, Tried.Units)) {
+    Compiles &= Result.Failure.empty();
+    Units[Index] = std::move(Result);
+  }
+  std::vector<Report> After = reportsOf(Units);
+  std::set<Owner> Harmed = Compiles ? harmed(Chosen, After) : std::set<Owner>();
+  if (Compiles && Harmed.empty()) {
+    for (const Report *Found : Chosen)
+      Refused.erase(ownerOf(*Found));
+    Count.Applied += Chosen.size();
+    Texts = std::move(Edited);
+    Latest = std::move(Units);
+    Reports = std::move(After);
+    return true;
+  }
+
+  std::map<Owner, Batch> Blamed;
+  for (const Report *Found : Chosen)
+    if (Chosen.size() == 1 || Harmed.contains(ownerOf(*Found)))
+      Blamed[ownerOf(*Found)].push_back(Found);
+  for (const auto &[Where, Own] : Blamed)
+    if (Own.size() == 1)
+      Refused[Where].insert({keyOf(*Own.front()), Own.front()->Occurrence});
+    else
+      Delicate.insert(Where);
+  return !Blamed.empty();
+}
+
+void Fixer::mend(Mending What) {
+  Doing = What;
+  // A failure that points at no edit, such as a compile error, is found by halving the batch.
+  for (size_t Limit = Reports.size();;) {
+    Batch Chosen = choose(Limit);
+    if (Chosen.empty())
+      break;
+    Limit = settle(Chosen) ? std::max(Limit, 2 * Chosen.size()) : Chosen.size() / 2;
+  }
   for (const Report &Found : Reports)
-    if (!Found.Fix.empty() && Offered.insert(Found.Fix).second && Trials.fits(Found.Fix) &&
-        llvm::none_of(Candidates, [&](const Fix &Other) { return overlap(Found.Fix, Other); }))
-      Candidates.push_back(Found.Fix);
-  Trials.acceptWhatIsSafe(Candidates);
+    if (isWanted(Found) && (What == Mending::Leaks || !Found.Fix.empty()))
+      ++(Found.Fix.empty() ? Count.Unmendable : Count.Refused);
+}
+
+llvm::Error Fixer::write() const {
+  EditedFiles Changed = Texts;
+  std::erase_if(Changed, [&](const auto &File) { return File.second == Originals.at(File.first); });
+  for (const auto &[Path, Text] : Changed)
+    if (readFile(Path) != Originals.at(Path))
+      return failure(Path + ": the file changed during the run, so nothing was fixed");
+  for (const auto &[Path, Text] : Changed)
+    if (llvm::Error Bad = replaceFile(Path, Text))
+      return Bad;
+  return llvm::Error::success();
+}
+
+llvm::Expected<FixCount> applyFixes(const FixRequest &Request) {
+  Fixer Trials(Request);
+  for (Mending What : {Mending::Marks, Mending::Copies, Mending::Leaks})
+    if (What == Mending::Leaks ? Request.Leaks : Request.FixIts)
+      Trials.mend(What);
   if (llvm::Error Bad = Trials.write())
     return Bad;
-  return FixCount{Trials.accepted(), Offered.size() - Trials.accepted()};
+  return Trials.count();
 }
 
 } // namespace rask

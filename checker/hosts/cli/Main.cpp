@@ -31,7 +31,8 @@ std::optional<Cache> openCache(const Options &Given, const Plan &Planned) {
   if (Directory.empty() || Given.NoCache || Given.dumps())
     return std::nullopt;
   std::string Mode;
-  for (bool Option : {Given.Explain, Given.ListUnmatchedModels, Given.FullParse})
+  for (bool Option : {Given.Explain, Given.ListUnmatchedModels, Given.FullParse,
+                      Given.Overrides.Wanted.ForLeaks, Given.Overrides.Wanted.Marks})
     Mode += Option ? '1' : '0';
   std::optional<Cache> Opened;
   if (llvm::Error Bad =
@@ -48,7 +49,8 @@ public:
 
   ExitCode run() {
     check();
-    llvm::Error Fault = Given.Fix ? fix() : llvm::Error::success();
+    llvm::Error Fault =
+        Given.Fix || Given.Overrides.Wanted.ForLeaks ? fix() : llvm::Error::success();
     if (!Fault && !Given.WriteBaselinePath.empty()) {
       Run = gatherOutcome(Planned, Checked);
       Fault = acceptance().record(Given.WriteBaselinePath, Run);
@@ -68,11 +70,12 @@ public:
   }
 
 private:
-  Results resultsOf(llvm::ArrayRef<Unit> Units) const {
-    ParseOptions How{Given.Explain,       Given.ListUnmatchedModels, Given.DumpIR,
-                     Given.DumpSummaries, Given.FullParse,           {}};
+  Results resultsOf(llvm::ArrayRef<Unit> Units, const EditedFiles &Edited = {},
+                    bool FullParse = false) const {
+    ParseOptions How{Given.Explain,       Given.ListUnmatchedModels,    Given.DumpIR,
+                     Given.DumpSummaries, Given.FullParse || FullParse, Edited};
     // Opened each time, since a cache remembers what it has read of the files.
-    std::optional<Cache> Store = openCache(Given, Planned);
+    std::optional<Cache> Store = Edited.empty() ? openCache(Given, Planned) : std::nullopt;
     ProgramOptions Program;
     if (!Given.NoCrossUnit)
       Program = {Planned.Program, !Given.WriteSummariesPath.empty()};
@@ -105,13 +108,17 @@ private:
   }
 
   llvm::Error fix() {
-    llvm::Expected<FixCount> Fixes = applyFixes(Run.Reports, Planned.Units, Checked, Limits);
+    llvm::Expected<FixCount> Fixes =
+        applyFixes({Given.Fix, Given.Overrides.Wanted.ForLeaks, Run.Reports, Planned.Units, Checked,
+                    [this](const auto &...Trial) { return resultsOf(Trial...); }});
     if (!Fixes)
       return Fixes.takeError();
     llvm::errs() << "rask-check: applied " << counted(Fixes->Applied, "fix-it");
     if (Fixes->Refused > 0)
       llvm::errs() << "; left out " << Fixes->Refused
-                   << " that would not compile, or would move a value that is used later";
+                   << " that would not compile, or would bring another finding";
+    if (Fixes->Unmendable > 0)
+      llvm::errs() << "; found no single safe edit for " << counted(Fixes->Unmendable, "leak");
     if (Run.Baselined > 0)
       llvm::errs() << "; findings in the baseline are left alone";
     llvm::errs() << '\n';

@@ -18,6 +18,11 @@ template <bool Options::*Member> Error enable(Options &Into, StringRef) {
   return Error::success();
 }
 
+template <bool WantedEdits::*Member> Error want(Options &Into, StringRef) {
+  Into.Overrides.Wanted.*Member = true;
+  return Error::success();
+}
+
 template <std::string Options::*Member> Error setPath(Options &Into, StringRef Value) {
   if (Value == "-")
     return failure("'-' does not stand for a standard stream here; give a path");
@@ -99,6 +104,10 @@ constexpr OptionInfo Table[] = {
      setNumber<&Options::CacheMebibytes>},
     {"--no-cache", "", "neither read nor keep results", enable<&Options::NoCache>},
     {"--fix", "", "apply the fix-its that are safe", enable<&Options::Fix>},
+    {"--fix-leaks", "", "add the missing releases, where that is safe",
+     want<&WantedEdits::ForLeaks>},
+    {"--suggest", "", "propose the marks that the full discipline needs",
+     want<&WantedEdits::Marks>},
     {"--explain", "", "also show which guards run, and where values are trusted",
      enable<&Options::Explain>},
     {"--list-unmatched-models", "", "list the entries of model files that name nothing",

@@ -90,6 +90,8 @@ llvm::Expected<CheckResult> check(ASTContext &Context, const CheckOptions &Optio
   Engine.DumpIR = Options.DumpIR;
   Engine.DumpSummaries = Options.DumpSummaries;
   Engine.Task = Options.Task;
+  Engine.MendLeaks = Settings.Wanted.ForLeaks;
+  Engine.SuggestMarks = Settings.Wanted.Marks;
   Engine.OfMarks = Settings.OfMarks;
   CheckResult Result{runEngine(Context, Engine), {}};
 

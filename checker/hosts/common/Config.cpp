@@ -183,6 +183,10 @@ llvm::Expected<Config> readConfig(StringRef Path, const ConfigOverrides &Overrid
       return Bad;
   Settings.Exceptions = Overrides.Exceptions.value_or(Settings.Exceptions);
   Settings.OfMarks = Overrides.OfMarks.value_or(Settings.OfMarks);
+  Settings.Wanted = Overrides.Wanted;
+  // Marks are suggested from what the gradual discipline infers.
+  if (Settings.Wanted.Marks)
+    Settings.OfMarks = Discipline::Gradual;
   for (const std::string &Name : Overrides.Models)
     if (Error Bad = addModel(Settings, Name, /*Directory=*/""))
       return Bad;

@@ -15,12 +15,18 @@ namespace rask {
 
 enum class ExceptionMode;
 
+/// The edits that the engine is to work out. Only a host can ask for them.
+struct WantedEdits {
+  bool ForLeaks = false, Marks = false;
+};
+
 /// What a host's own options say. They prevail over the file.
 struct ConfigOverrides {
   std::optional<ExceptionMode> Exceptions;
   std::optional<Discipline> OfMarks;
   /// Added to the file's models. A relative path starts at the working directory.
   std::vector<std::string> Models;
+  WantedEdits Wanted;
 };
 
 struct Config {
@@ -33,6 +39,7 @@ struct Config {
   /// Globs as they were written.
   std::vector<std::string> Exclude;
   std::set<FindingId> Disabled;
+  WantedEdits Wanted;
 
   /// Whether the file at an absolute path, or a directory above it, matches `Exclude`.
   bool excludes(llvm::StringRef File) const;

@@ -93,11 +93,11 @@ public:
   }
 
 private:
-  /// `rask-explain` is opt-in, so a glob such as `rask-*` is not enough for it.
+  /// What is no fault is opt-in, so a glob such as `rask-*` is not enough for it.
   bool isEnabled(FindingId Which) const {
     StringRef Name = describe(Which).Name;
     return Tidy.isCheckEnabled(Name) &&
-           (Which != FindingId::Explain ||
+           (isFault(Which) ||
             llvm::is_contained(raskGlobs(Tidy.getOptions().Checks.value_or("")), Name));
   }
 
@@ -114,6 +114,8 @@ private:
     Wanted.DespiteErrors = Host == TidyHost::Clangd;
     if (llvm::Error Bad = readOverrides(Tidy.getOptions().CheckOptions).moveInto(Wanted.Overrides))
       return Bad;
+    Wanted.Overrides.Wanted = {isEnabled(FindingId::Leak) || isEnabled(FindingId::LeakOnThrow),
+                               isEnabled(FindingId::Suggest)};
     return checkUnit(Context, Wanted);
   }
 
@@ -121,11 +123,17 @@ private:
     StringRef Name = describe(Found.Id).Name;
     // WarningsAsErrors leaves a remark alone, but clangd takes one for a note.
     bool IsRemark = Found.Id == FindingId::Explain && Host == TidyHost::ClangTidy;
+    // clangd names a quick fix for the note that carries it. clang-tidy applies only a warning's
+    // own.
+    bool FixIsNote = Host == TidyHost::Clangd && !Found.Fixes.empty() && !Found.FixTitle.empty();
     Tidy.diag(Name, Found.Loc, "%0", IsRemark ? DiagnosticIDs::Remark : DiagnosticIDs::Warning)
-        << Found.Message << ArrayRef(Found.Fixes);
+        << Found.Message << (FixIsNote ? ArrayRef<FixItHint>() : Found.Fixes);
     for (const Note &Each : Found.Notes)
       Tidy.diag(Name, Each.Loc.isValid() ? Each.Loc : Found.Loc, "%0", DiagnosticIDs::Note)
-          << Each.Message;
+          << Each.Message << ArrayRef(Each.Fixes);
+    if (FixIsNote)
+      Tidy.diag(Name, Found.Loc, "%0", DiagnosticIDs::Note)
+          << Found.FixTitle << ArrayRef(Found.Fixes);
   }
 
   ClangTidyContext &Tidy;

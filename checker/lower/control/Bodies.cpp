@@ -329,6 +329,8 @@ void BodyLowering::lowerReturn(const ReturnStmt *S) {
             Local && Local->Is->asClass() && Local->From == Place::Origin::Local)
           Own.mapStates(*Local, Consumed | Empty, Returned);
     });
+  if (Options.NotesStatements)
+    Code.note({Site::Kind::After, S->getEndLoc(), nullptr, "", S});
   leaveBody(Loss::Return, S->getReturnLoc(), Result, Succeeded);
 }
 
