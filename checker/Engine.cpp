@@ -250,6 +250,9 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   }
   if (Options.SuggestMarks && !IsFull && Function && !Function->isTemplateInstantiation())
     suggestMarks(Function);
+  if (Code && !IsFull)
+    for (const std::unique_ptr<Lowered> &Field : Inferred.lowerForgottenFields(Unit))
+      llvm::move(diagnose(*Field, Unit, Rules.Context, {}).Findings, std::back_inserter(Findings));
   checkLambdas(Found, Code.get(), Under);
 }
 

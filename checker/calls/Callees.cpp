@@ -246,7 +246,9 @@ Summary Describer::run() {
   return std::move(Does);
 }
 
-Summary summaryOfCall(const CallSite &Site, Discipline Under, Contract &Rules) {
+Summary summaryOfCall(CallSite Site, Discipline Under, Contract &Rules) {
+  if (Site.Callee && !Site.Model && !Site.IsInlined && Under == Discipline::Gradual)
+    Site.Model = Rules.Attributes.of(Site.Callee);
   return Describer(Site, Under, Rules).run();
 }
 

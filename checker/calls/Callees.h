@@ -1,7 +1,8 @@
 // Answers one question: what does this call do?
 //
-// For each operand the answer comes from the first of: the callee's marks; its model; the summary
-// inferred from its body; a model's takers; a default that goes by the signature.
+// For each operand the answer comes from the first of: the callee's marks; its model; its ownership
+// attributes; the summary inferred from its body; a model's takers; a default that goes by the
+// signature.
 #pragma once
 
 #include "calls/Contract.h"
@@ -35,7 +36,7 @@ struct CallSite {
   bool IsInlined = false;
 };
 
-Summary summaryOfCall(const CallSite &Site, Discipline Under, Contract &Rules);
+Summary summaryOfCall(CallSite Site, Discipline Under, Contract &Rules);
 
 /// Whether the parameter is promised exactly one call.
 bool takesCallback(const clang::FunctionDecl *Callee, const FunctionModel *Model, unsigned Index);

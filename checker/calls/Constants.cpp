@@ -9,7 +9,8 @@ using namespace clang;
 
 namespace rask {
 
-ConstantVariables::ConstantVariables(const ASTContext &Context) : Context(Context) {}
+ConstantVariables::ConstantVariables(const ASTContext &Context, SharedSymbols &Shared)
+    : Context(Context), Shared(Shared) {}
 ConstantVariables::~ConstantVariables() = default;
 
 std::optional<int64_t> ConstantVariables::initialValue(const VarDecl *Variable) const {
@@ -32,6 +33,13 @@ std::optional<int64_t> ConstantVariables::declared(const VarDecl *Variable) cons
   return Variable->getType().isConstQualified() ? initialValue(Variable) : std::nullopt;
 }
 
+static bool isExternalInteger(const Decl *D) {
+  const auto *Variable = dyn_cast<VarDecl>(D);
+  return Variable && Variable->hasGlobalStorage() && !Variable->isTemplated() &&
+         !Variable->isStaticLocal() && !Variable->isStaticDataMember() &&
+         Variable->getType()->isIntegralOrEnumerationType() && Variable->isExternallyVisible();
+}
+
 void ConstantVariables::scan(const Decl *D) {
   if (const auto *Friend = dyn_cast<FriendDecl>(D))
     D = Friend->getFriendDecl();
@@ -41,29 +49,67 @@ void ConstantVariables::scan(const Decl *D) {
     return;
   if (isa<FunctionDecl, VarDecl, FieldDecl>(D))
     Uses->add(D);
-  // A function's own declarations are its parameters and its local classes.
+  if (isExternalInteger(D))
+    Externals.insert(cast<VarDecl>(D)->getCanonicalDecl());
+  // The initialisers of a function's variables are part of its body.
   if (const auto *Scope = dyn_cast<DeclContext>(D))
     for (const Decl *Member : Scope->decls())
-      if (!isa<VarDecl>(Member) || !cast<VarDecl>(Member)->isLocalVarDecl())
+      if (!isa<VarDecl>(Member) || !cast<VarDecl>(Member)->isLocalVarDecl() ||
+          Member->isLocalExternDecl())
         scan(Member);
 }
 
-std::optional<int64_t> ConstantVariables::neverWritten(const VarDecl *Variable) {
-  // An editor shows the checker only the main file.
-  std::optional<int64_t> Value =
-      Variable->isExternallyVisible() || Variable->isStaticDataMember() || Variable->hasAttrs() ||
-              !Context.getSourceManager().isInMainFile(Variable->getLocation())
-          ? std::nullopt
-          : initialValue(Variable);
-  if (Value && !Uses) {
-    Uses = std::make_unique<VariableUses>();
-    for (const Decl *D : Context.getTraversalScope())
-      scan(D);
+void ConstantVariables::scanOnce() {
+  if (Uses)
+    return;
+  Uses = std::make_unique<VariableUses>();
+  for (const Decl *D : Context.getTraversalScope())
+    scan(D);
+}
+
+bool ConstantVariables::isWritten(const VarDecl *Variable) {
+  scanOnce();
+  return llvm::any_of(Variable->redecls(),
+                      [&](const VarDecl *One) { return Uses->isModified(One); });
+}
+
+std::optional<int64_t> ConstantVariables::neverWritten(const VarDecl *Variable,
+                                                       SummaryLookup SummaryOf) {
+  std::optional<int64_t> Value;
+  if (const FunctionDecl *StandIn = standInFor(Variable)) {
+    const Summary *Returns = SummaryOf(StandIn);
+    if (flow::Range Numbers = Returns && Returns->Outcomes.size() == 1
+                                  ? Returns->Outcomes.front().Result
+                                  : flow::Range();
+        Numbers == flow::Range::only(Numbers.Lo))
+      Value = Numbers.Lo;
+  } else if (!Variable->isExternallyVisible() && !Variable->isStaticDataMember() &&
+             !Variable->hasAttrs() &&
+             // An editor shows the checker only the main file.
+             Context.getSourceManager().isInMainFile(Variable->getLocation())) {
+    Value = initialValue(Variable);
   }
-  return Value && llvm::none_of(Variable->redecls(),
-                                [&](const VarDecl *One) { return Uses->isModified(One); })
-             ? Value
-             : std::nullopt;
+  return Value && !isWritten(Variable) ? Value : std::nullopt;
+}
+
+const FunctionDecl *ConstantVariables::standInFor(const VarDecl *Variable) {
+  return isExternalInteger(Variable) && Variable->hasDefinition() == VarDecl::DeclarationOnly
+             ? Shared.importOf(Variable)
+             : nullptr;
+}
+
+std::vector<const FunctionDecl *> ConstantVariables::exports() {
+  scanOnce();
+  std::vector<const FunctionDecl *> All;
+  for (const VarDecl *Variable : Externals)
+    if (Variable->hasDefinition() != VarDecl::DeclarationOnly || isWritten(Variable))
+      if (const FunctionDecl *StandIn = Shared.exportOf(Variable))
+        All.push_back(StandIn);
+  return All;
+}
+
+std::optional<int64_t> ConstantVariables::contributedTo(const VarDecl *Variable) {
+  return isWritten(Variable) ? std::nullopt : initialValue(Variable->getMostRecentDecl());
 }
 
 } // namespace rask

@@ -3,6 +3,7 @@
 
 #include "calls/Constants.h"
 #include "calls/Exceptions.h"
+#include "calls/OwnershipAttributes.h"
 #include "calls/Targets.h"
 #include "types/Shapes.h"
 
@@ -27,8 +28,8 @@ struct Disciplines {
 
 struct Contract {
   Contract(clang::ASTContext &Context, const ModelSet &Loaded, Discipline OfMarks)
-      : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Constants(Context),
-        Targets(Context),
+      : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Shared(Context),
+        Constants(Context, Shared), Targets(Context, Shared), Attributes(Context, Loaded),
         InfersEffects(OfMarks == Discipline::Gradual || Loaded.definesLinearTypes()) {}
 
   bool isInSystemHeader(const clang::Decl *D) const {
@@ -42,8 +43,10 @@ struct Contract {
   VisibleExceptions Exceptions;
   /// For `exceptions: strict`.
   VisibleExceptions AllExceptions{/*AssumesTheWorst=*/true};
+  SharedSymbols Shared;
   ConstantVariables Constants;
   KnownTargets Targets;
+  OwnershipAttributes Attributes;
   /// Whether any value can have the gradual discipline, under which bodies say what calls do.
   bool InfersEffects;
   /// What survey() has found out.

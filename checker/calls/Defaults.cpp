@@ -147,12 +147,21 @@ void Defaults::describeArgument(unsigned Index) {
         Argument);
 }
 
+/// A function such as `int verbosity(void)` only answers a question, and calls nothing of this
+/// unit.
+bool Defaults::isQuery() const {
+  return Site.Callee && !Site.Callee->isDefined() && !Site.Object && Site.Arguments.empty() &&
+         Site.Result->isIntegralOrEnumerationType();
+}
+
 void Defaults::describeSideEffects() {
   // Logging, which is variadic, reopens nothing. A C library calls back only what it is handed.
   if (!Site.Callee ||
       (!Site.Callee->isVariadic() && !(IsLibrary && Site.Callee->isExternC()) &&
        !(IsLibrary && Method && Method->isConst() && Method->getOverloadedOperator() != OO_Call)))
-    Effects.push_back({IsLibrary ? Verb::RunLibrary : Verb::RunUnseen});
+    Effects.push_back({IsLibrary   ? Verb::RunLibrary
+                       : isQuery() ? Verb::RunQuery
+                                   : Verb::RunUnseen});
 }
 
 void Defaults::describeResult() {

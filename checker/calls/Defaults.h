@@ -28,6 +28,7 @@ private:
   /// Whether the signature says that the argument is there to be kept.
   bool isKept(unsigned Index) const;
   bool isBuffer(unsigned Index) const;
+  bool isQuery() const;
   bool returnsOwner() const;
   /// Whether it is also handed one of the program's objects, in which to keep the argument.
   bool hasPlaceToKeep(unsigned Index) const;

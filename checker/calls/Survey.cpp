@@ -167,6 +167,7 @@ private:
 
 void Surveyor::addCallee(const FunctionDecl *Callee) {
   Found.NamesNoReturn |= Callee->isNoReturn();
+  visitModel(Rules.Attributes.of(Callee));
   if (const FunctionDecl *Own = programFunction(Callee);
       Own && (Rules.InfersEffects || Own->hasBody()))
     Found.Callees.insert(Own);
@@ -208,6 +209,9 @@ void Surveyor::visitName(const DeclRefExpr *Name) {
   if (const auto *Variable = dyn_cast<VarDecl>(Name->getDecl());
       Variable && Name->refersToEnclosingVariableOrCapture())
     Found.Touches |= disciplinesOf(Rules.Types.of(Variable));
+  if (const auto *Variable = dyn_cast<VarDecl>(Name->getDecl()); Variable && Rules.InfersEffects)
+    if (const FunctionDecl *Value = Rules.Constants.standInFor(Variable))
+      addCallee(Value);
   const auto *Function = dyn_cast<FunctionDecl>(Name->getDecl());
   if (!Function)
     return;
@@ -284,6 +288,14 @@ Survey Surveyor::run(const Decl *Unit) {
   if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(Unit))
     for (const FieldDecl *Field : Constructor->getParent()->fields())
       addDestructors(Field->getType());
+  // A destructor owes the handles that a constructor has put in the fields.
+  if (const auto *Destructor = dyn_cast<CXXDestructorDecl>(Unit);
+      Destructor && Rules.Models.models().definesHandles() &&
+      llvm::any_of(Destructor->getParent()->fields(), [](const FieldDecl *Field) {
+        return Field->getAccess() == AS_private && Field->getType()->isScalarType();
+      }))
+    for (const CXXConstructorDecl *Constructor : Destructor->getParent()->ctors())
+      addCallee(Constructor);
   AfterTry = isa_and_nonnull<CXXTryStmt>(Unit->getBody());
   walk(Unit, [&](const Position &At) {
     ++Found.Size;

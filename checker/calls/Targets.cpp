@@ -8,6 +8,9 @@ using namespace clang;
 
 namespace rask {
 
+/// A function that is given more callbacks than this serves any caller, as a sort does.
+constexpr size_t MaxCallbacks = 4;
+
 /// The class of the object that an expression is or points to, if nothing can have changed that.
 static const CXXRecordDecl *evidentClass(const Expr *Object) {
   Object = Object->IgnoreParenCasts();
@@ -48,6 +51,8 @@ CallTargets KnownTargets::ofVirtual(const CXXMethodDecl *Method, const Expr *Cal
   CallTargets All(Reached.lookup(Method->getCanonicalDecl()).getArrayRef());
   All.push_back(Method);
   llvm::erase_if(All, [](const FunctionDecl *One) { return One->isPureVirtual(); });
+  if (const FunctionDecl *Others = Method->hasAttr<FinalAttr>() ? nullptr : Shared.importOf(Method))
+    All.push_back(Others);
   return All;
 }
 
@@ -66,7 +71,17 @@ static const ValueDecl *holderIn(const Expr *E) {
   const auto *Member = dyn_cast<MemberExpr>(E);
   const auto *Name = dyn_cast<DeclRefExpr>(E);
   const ValueDecl *Holder = Name ? Name->getDecl() : Member ? Member->getMemberDecl() : nullptr;
-  return holdsFunctions(Holder) && !isa<ParmVarDecl>(Holder) ? Holder : nullptr;
+  if (!holdsFunctions(Holder))
+    return nullptr;
+  const auto *Parameter = dyn_cast<ParmVarDecl>(Holder);
+  if (!Parameter)
+    return Holder;
+  // The calls of a member function or a template are not all found by their name.
+  const auto *Function = dyn_cast<FunctionDecl>(Parameter->getDeclContext());
+  return Function && !isa<CXXMethodDecl>(Function) && !Function->isTemplateInstantiation() &&
+                 Function->getCanonicalDecl()->getNumParams() == Function->getNumParams()
+             ? Function->getCanonicalDecl()->getParamDecl(Parameter->getFunctionScopeIndex())
+             : nullptr;
 }
 
 CallTargets KnownTargets::ofPointer(const CallExpr *Call) {
@@ -78,12 +93,59 @@ CallTargets KnownTargets::ofPointer(const CallExpr *Call) {
   auto Misfits = [&](const FunctionDecl *One) {
     return !One || One->getNumParams() != Call->getNumArgs();
   };
-  return llvm::any_of(All, Misfits) ? CallTargets() : All;
+  if (llvm::any_of(All, Misfits) || (isa<ParmVarDecl>(Holder) && All.size() > MaxCallbacks))
+    return {};
+  if (const FunctionDecl *Others = Shared.importOf(Holder))
+    All.push_back(Others);
+  return All;
+}
+
+std::optional<Summary> KnownTargets::agreedBy(const CXXMethodDecl *Method, const CallExpr *Call,
+                                              unsigned Arguments, SummaryLookup SummaryOf) {
+  bool IsCallback = !Method && isa_and_nonnull<ParmVarDecl>(holderIn(Call->getCallee()));
+  bool HasOwnTarget = false;
+  SmallVector<const Summary *, 2> Each;
+  for (const FunctionDecl *Target : Method ? ofVirtual(Method, Call) : ofPointer(Call)) {
+    const Summary *Does = SummaryOf(Target);
+    bool IsOwn = !Shared.find(Target);
+    HasOwnTarget |= IsOwn;
+    // Other units need not add a target, but a function is external so that they can call it.
+    if (Does || IsOwn)
+      Each.push_back(Does);
+    else if (IsCallback)
+      return std::nullopt;
+  }
+  std::optional<Summary> Agreed = agreement(Each, Arguments);
+  // The signature and the caller then say more than that anything may happen.
+  if (Agreed && !Method && (IsCallback || !HasOwnTarget) &&
+      Agreed->Effects == anythingMayHappen(Arguments).Effects)
+    return std::nullopt;
+  return Agreed;
+}
+
+std::vector<const FunctionDecl *> KnownTargets::exports() {
+  scanOnce();
+  std::vector<const FunctionDecl *> All;
+  for (const ValueDecl *Holder : llvm::make_first_range(Contributed))
+    if (const FunctionDecl *StandIn = Shared.exportOf(Holder))
+      All.push_back(StandIn);
+  return All;
+}
+
+void KnownTargets::add(const ValueDecl *Holder, const FunctionDecl *Target, SourceLocation At) {
+  Holder = cast<ValueDecl>(Holder->getCanonicalDecl());
+  Reached[Holder].insert(Target);
+  const SourceManager &Sources = Context.getSourceManager();
+  if (Sources.isInMainFile(Sources.getExpansionLoc(At)))
+    Contributed[Holder].insert(Target);
 }
 
 void KnownTargets::addOverrider(const CXXMethodDecl *Base, const CXXMethodDecl *Overrider) {
   for (const CXXMethodDecl *Above : Base->overridden_methods()) {
-    Reached[Above->getCanonicalDecl()].insert(Overrider->getCanonicalDecl());
+    if (!Overrider->isPureVirtual() && !isa<CXXDestructorDecl>(Overrider))
+      add(Above, Overrider->getCanonicalDecl(), Overrider->getLocation());
+    else
+      Reached[Above->getCanonicalDecl()].insert(Overrider->getCanonicalDecl());
     addOverrider(Above, Overrider);
   }
 }
@@ -104,9 +166,20 @@ void KnownTargets::addStore(const ValueDecl *Holder, const Expr *Stored) {
   } else if (!isa<ImplicitValueInitExpr, IntegerLiteral, CXXNullPtrLiteralExpr, GNUNullExpr,
                   CXXDefaultInitExpr>(Stored)) {
     const auto *Name = dyn_cast<DeclRefExpr>(Stored);
-    Reached[Holder->getCanonicalDecl()].insert(Name ? dyn_cast<FunctionDecl>(Name->getDecl())
-                                                    : nullptr);
+    add(Holder, Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr, Stored->getBeginLoc());
   }
+}
+
+/// `Name` is a mention of a function, which `Call` calls if it is not null.
+void KnownTargets::addArguments(const DeclRefExpr *Name, const CallExpr *Call) {
+  const auto *Function = cast<FunctionDecl>(Name->getDecl()->getCanonicalDecl());
+  if (isa<CXXMethodDecl>(Function))
+    return;
+  for (auto [Index, Parameter] : llvm::enumerate(Function->parameters()))
+    if (Call && Index < Call->getNumArgs())
+      addStore(Parameter, Call->getArg(Index));
+    else if (holdsFunctions(Parameter))
+      add(Parameter, nullptr, Name->getLocation());
 }
 
 void KnownTargets::scan(const Stmt *S) {
@@ -116,7 +189,13 @@ void KnownTargets::scan(const Stmt *S) {
   } else if (const auto *Address = dyn_cast<UnaryOperator>(S);
              Address && Address->getOpcode() == UO_AddrOf) {
     if (const ValueDecl *Holder = holderIn(Address->getSubExpr()))
-      Reached[Holder->getCanonicalDecl()].insert(nullptr);
+      add(Holder, nullptr, Address->getBeginLoc());
+  } else if (const auto *Call = dyn_cast<CallExpr>(S)) {
+    LastCall = Call;
+  } else if (const auto *Name = dyn_cast<DeclRefExpr>(S);
+             Name && isa<FunctionDecl>(Name->getDecl())) {
+    addArguments(Name, LastCall && LastCall->getCallee()->IgnoreParenImpCasts() == Name ? LastCall
+                                                                                        : nullptr);
   } else if (const auto *Group = dyn_cast<DeclStmt>(S)) {
     for (const Decl *D : Group->decls())
       if (const auto *Variable = dyn_cast<VarDecl>(D))

@@ -154,6 +154,8 @@ struct Difference {
   bool IsUncertain = false;
   /// One of them acquires a handle where the other leaves a number, which the caller can test.
   bool ShowsInHandle = false;
+  /// They leave different numbers in a slot, as a constructor does that sets a flag on success.
+  bool ShowsInFlag = false;
 };
 } // namespace
 
@@ -177,6 +179,9 @@ static Difference compare(const Case &A, const Case &B) {
     Found.ShowsInHandle |=
         Left && Right &&
         std::minmax({Left->Is, Right->Is}) == std::pair(Write::Kind::Number, Write::Kind::Acquired);
+    Found.ShowsInFlag |= Left && Right && Left->Is == Write::Kind::Number &&
+                         Right->Is == Write::Kind::Number &&
+                         !Left->Numbers.overlaps(Right->Numbers);
     if (Left != Right)
       ++(IsPlain(Left) && IsPlain(Right) ? Found.Numbers : Found.Resources);
   }
@@ -220,7 +225,7 @@ void Cases::reduce() {
   };
   auto IsConfusable = [&](const Case &A, const Case &B, Difference D, bool IsExact) {
     return overlap(A, B) && !(D.ShowsInHandle && D.Resources == 1 && D.Numbers > 0) &&
-           (D.Resources == 0 ? IsExact : HasHiddenCondition || D.IsUncertain);
+           (D.Resources == 0 ? IsExact : HasHiddenCondition || (D.IsUncertain && !D.ShowsInFlag));
   };
   auto Limit = [&] {
     return llvm::all_of(All,
@@ -240,6 +245,17 @@ void Cases::reduce() {
              (Tolerance % 2 || A.Result.overlaps(B.Result));
     });
   }
+}
+
+void Cases::showChance() {
+  if (HasHiddenCondition || HasHiddenResult || All.size() != 1)
+    return;
+  Range Results = All.front().Result;
+  if (Results.Outside || Results.Lo == Range::Min || Results.Lo + 1 != Results.Hi)
+    return;
+  All.push_back(All.front());
+  All.front().Result = Range::only(Results.Lo);
+  All.back().Result = Range::only(Results.Hi);
 }
 
 static void addFates(const Case &One, bool Releases, std::vector<Effect> &Effects) {
@@ -283,8 +299,11 @@ Summary Cases::toSummary() const {
     for (auto [Subject, In] : llvm::zip_equal(Subjects, One.Needs))
       if (In != Range())
         Made.Needs.push_back({Subject.Of, In, Subject.Bits});
+    // What is reopened may be used from then on.
+    auto Reopens = [](const Effect &E) { return E.Does == Verb::Reopen; };
+    llvm::copy_if(Always, std::back_inserter(Made.Effects), Reopens);
     addFates(One, /*Releases=*/false, Made.Effects);
-    llvm::append_range(Made.Effects, Always);
+    llvm::copy_if(Always, std::back_inserter(Made.Effects), std::not_fn(Reopens));
     addFates(One, /*Releases=*/true, Made.Effects);
     if (One.Way == Outcome::Exit::Returns)
       Made.Effects.push_back({Verb::MayThrow});

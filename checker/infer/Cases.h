@@ -82,11 +82,16 @@ struct Cases {
   /// The function also depends on state that Subjects leave out, so the caller may know better than
   /// the summary which of two cases happens.
   bool HasHiddenCondition = false;
+  /// The same for the number that it returns.
+  bool HasHiddenResult = false;
 
   /// Merges all the cases that leave by the same way.
   void collapse();
   /// Merges cases until there are few, and none that a caller could be blamed for mixing up.
   void reduce();
+  /// A caller takes the choice between outcomes for chance, but not a range of results. So a lone
+  /// case is split, if it is chance that decides its result.
+  void showChance();
   Summary toSummary() const;
 };
 

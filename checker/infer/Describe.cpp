@@ -142,6 +142,8 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
                return Holder == Slot || Memory[Holder].From == Origin::Local;
              })) {
     Written = {Write::Kind::Received};
+  } else if (Target && Target->HeldBy != None && Written.Numbers == Range::only(0)) {
+    // The copy of a null pointer is null, and no second name for anything.
   } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
     Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};
   } else {
@@ -227,7 +229,6 @@ static std::vector<AccessPath> outermost(std::set<AccessPath> Paths) {
 
 std::vector<Effect> ExitStates::describeUnwatched() const {
   std::set<AccessPath> Trusted, Exposed, Revealed;
-  bool RunsUnseen = false, RunsLibrary = false;
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const PointsTo::Object &At = Memory[Id];
     const Tracking::Treatment &Does = Cells.treatmentOf(Id);
@@ -255,9 +256,20 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
     if (Path)
       (IsExposed ? Exposed : Revealed).insert(*Path);
   }
+  bool RunsUnseen = false, RunsQuery = false, RunsLibrary = false;
+  std::set<std::string> TrustedTypes;
+  std::set<AccessPath> Reopened;
   for (auto [Op, IsInLoop] : Memory.operations()) {
     RunsUnseen |= Op->Does == MemoryOp::Kind::RunUnseen;
+    RunsQuery |= Op->Does == MemoryOp::Kind::RunQuery;
     RunsLibrary |= Op->Does == MemoryOp::Kind::RunLibrary;
+    if (Op->Does == MemoryOp::Kind::TrustAll)
+      TrustedTypes.insert(Op->Family->Name);
+    if (Op->Does == MemoryOp::Kind::Reopen)
+      for (NodeId Held : Memory.of(Op->Cell).Nodes)
+        if (std::optional<AccessPath> Path =
+                Memory[Held].HeldBy == None ? std::nullopt : valuePathOf(Held))
+          Reopened.insert(*Path);
   }
 
   // The globals that a function and its callees touch can be too many to list.
@@ -267,6 +279,8 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
       RunsUnseen |= std::erase_if(*Paths, IsGlobal) > 0;
   }
   std::vector<Effect> Effects;
+  for (const AccessPath &Path : Reopened)
+    Effects.push_back({Verb::Reopen, {Path}});
   std::vector<AccessPath> Outer = outermost(std::move(Exposed));
   auto AddUnlessExposed = [&](Verb Does, const AccessPath &Path) {
     if (llvm::none_of(Outer, [&](const AccessPath &Around) {
@@ -280,8 +294,12 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
     AddUnlessExposed(Verb::Reveal, Path);
   for (const AccessPath &Path : Outer)
     Effects.push_back({Verb::Expose, {Path}});
-  if (RunsUnseen || RunsLibrary)
-    Effects.push_back({RunsUnseen ? Verb::RunUnseen : Verb::RunLibrary});
+  for (const std::string &Handle : TrustedTypes)
+    Effects.push_back({Verb::TrustAll, {}, Handle});
+  if (RunsUnseen || RunsQuery || RunsLibrary)
+    Effects.push_back({RunsUnseen  ? Verb::RunUnseen
+                       : RunsQuery ? Verb::RunQuery
+                                   : Verb::RunLibrary});
   return Effects;
 }
 

@@ -43,7 +43,7 @@ static std::vector<bool> cellsWhere(const flow::Function &IR,
   return Found;
 }
 
-bool ExitStates::testsUnwatchedState(const std::vector<bool> &IsWritten) const {
+void ExitStates::findUnwatchedState(const std::vector<bool> &IsWritten) {
   std::vector<bool> IsUnknown = cellsWhere(IR, [&](const Instr &I) {
     return (I.Code == Op::Set && I.Numbers == Range() && !Body.Chance.contains(I.Cell)) ||
            I.Code == Op::Add;
@@ -55,11 +55,14 @@ bool ExitStates::testsUnwatchedState(const std::vector<bool> &IsWritten) const {
     if (Memory[Id].OnEntry != None && !llvm::is_contained(SubjectCells, Memory[Id].Value))
       IsUnknown[Memory[Id].Value] = true;
   spreadOverCopies(IR, IsUnknown, /*Backward=*/false);
-  return Body.TestsUnknown ||
-         llvm::is_contained(
-             cellsWhere(IR,
-                        [&](const Instr &I) { return I.Code == Op::Assume && IsUnknown[I.Cell]; }),
-             true);
+  Found.HasHiddenResult = llvm::any_of(Cells.outputs(), [&](NodeId Slot) {
+    return Memory[Slot].isResult() && IsUnknown[Memory[Slot].Value];
+  });
+  Found.HasHiddenCondition =
+      Body.TestsUnknown ||
+      llvm::is_contained(
+          cellsWhere(IR, [&](const Instr &I) { return I.Code == Op::Assume && IsUnknown[I.Cell]; }),
+          true);
 }
 
 void ExitStates::chooseSubjects() {
@@ -88,7 +91,7 @@ void ExitStates::chooseSubjects() {
     Found.Subjects.push_back(Subject);
     SubjectCells.push_back(Id);
   }
-  Found.HasHiddenCondition = testsUnwatchedState(IsWritten);
+  findUnwatchedState(IsWritten);
 
   // A summary speaks of the values on entry.
   std::vector<Instr> &Entry = IR.Blocks.front().Instrs;

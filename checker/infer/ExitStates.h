@@ -25,7 +25,7 @@ private:
 
   // ExitStates.cpp: choosing what to watch.
   void chooseSubjects();
-  bool testsUnwatchedState(const std::vector<bool> &IsWritten) const;
+  void findUnwatchedState(const std::vector<bool> &IsWritten);
   void observe(CellId Id);
   void observeInterface();
   void split(Outcome::Exit Way, Row Values, size_t Column, size_t &Budget);

@@ -13,6 +13,8 @@ using namespace clang;
 namespace rask {
 
 std::string Imports::symbolOf(const FunctionDecl *Function) {
+  if (const SharedSymbols::StandIn *Shared = Rules.Shared.find(Function))
+    return Shared->Symbol;
   std::string &Symbol = Symbols[Function->getCanonicalDecl()];
   if (!Mangler)
     Mangler.emplace(Rules.Context);
@@ -90,7 +92,9 @@ ExportedSummary Imports::publish(const FunctionDecl *Definition, const Summary *
       Path.Name += unitSuffix();
   });
   Does.updateEffects([&](Effect &E) { E.Elsewhere = E.Where ? positionOf(E.Where) : ""; });
-  ExportedSummary Exported = exportSummary(Does, Symbol, Definition->getQualifiedNameAsString());
+  const SharedSymbols::StandIn *Shared = Rules.Shared.find(Definition);
+  ExportedSummary Exported = exportSummary(
+      Does, Symbol, (Shared ? Shared->Holder : Definition)->getQualifiedNameAsString());
   // A name that the text form cannot spell makes the whole summary unreadable.
   if (llvm::errorToBool(Rules.Models.models().readSummary(Exported.Text).takeError()))
     return {Symbol, AnySummary, AnySummary};

@@ -63,6 +63,14 @@ Inference::Body &Inference::bodyOf(const Decl *Unit) {
   if (Known)
     return *Known;
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
+  if (const SharedSymbols::StandIn *Shared = Rules.Shared.find(Unit); Shared && Shared->IsExport) {
+    Known = &Storage.emplace_back(Body{Unit, {}});
+    Known->Found.HasReturn = true;
+    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Shared->Holder))
+      if (const FunctionDecl *Own = Target ? programFunction(Target) : nullptr)
+        Known->Found.Callees.insert(Own);
+    return *Known;
+  }
   if (!Function || Function->hasBody())
     return *(Known = &Storage.emplace_back(Body{Unit, survey(Unit, Rules)}));
   Known = &Storage.emplace_back(Body{Unit, {}});
@@ -151,7 +159,46 @@ bool Inference::sees(const Body &Caller, const Body &Callee, Discipline Under) c
          (!Callee.IsImported && Callee.Found.Size <= TrivialSize && Callee.Found.Callees.empty());
 }
 
-std::optional<Summary> Inference::summariseOnce(const Body &Function) {
+Summary Inference::summariseStandIn(const Body &Function) {
+  const ValueDecl *Holder = Rules.Shared.find(Function.Unit)->Holder;
+  unsigned Arity = cast<FunctionDecl>(Function.Unit)->getNumParams();
+  std::optional<Summary> Does;
+  if (!Holder->getType()->isIntegralOrEnumerationType()) {
+    SmallVector<const Summary *, 2> Each;
+    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Holder))
+      Each.push_back(Target && Target->getNumParams() == Arity
+                         ? summaryOf(Function.Unit, Target, Discipline::Gradual)
+                         : nullptr);
+    Does = agreement(Each, Arity);
+  } else if (std::optional<int64_t> Value = Rules.Constants.contributedTo(cast<VarDecl>(Holder))) {
+    Does.emplace().Outcomes.front().Result = flow::Range::only(*Value);
+  }
+  return Does ? std::move(*Does) : anythingMayHappen(Arity);
+}
+
+void Inference::excuseCallers(Body &Destructor, Summary &Does) {
+  Destructor.Forgotten = forgottenFields(
+      cast<CXXDestructorDecl>(Destructor.Unit), Does,
+      [&](const FunctionDecl *Constructor) {
+        return summaryOf(Destructor.Unit, Constructor, Discipline::Gradual);
+      },
+      Rules);
+  for (const ForgottenField &One : Destructor.Forgotten)
+    for (Outcome &Way : Does.Outcomes)
+      Way.Effects.insert(Way.Effects.begin(), {Effect::Verb::Trust, One.Fills.Operands});
+}
+
+std::vector<std::unique_ptr<Lowered>> Inference::lowerForgottenFields(const Decl *Unit) {
+  std::vector<std::unique_ptr<Lowered>> Lives;
+  if (const auto *Destructor = dyn_cast<CXXDestructorDecl>(Unit); Destructor && infer(Destructor))
+    for (const ForgottenField &One : bodyOf(Unit).Forgotten)
+      Lives.push_back(lowerLifeOf(One, Destructor, Rules));
+  return Lives;
+}
+
+std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic) {
+  if (Rules.Shared.find(Function.Unit))
+    return summariseStandIn(Function);
   std::unique_ptr<Lowered> Code = lower(
       Function.Unit, Rules, Others, {Discipline::Gradual, StrictExceptions, Function.Found.Depth});
   if (Code->TooLarge)
@@ -165,9 +212,14 @@ std::optional<Summary> Inference::summariseOnce(const Body &Function) {
       continue;
     if (!Exits.isExact())
       Found->collapse();
+    Found->HasHiddenCondition &= !IsOptimistic;
     Found->reduce();
+    if (Exits.isExact())
+      Found->showChance();
     Summary Does = Found->toSummary();
     Does.ListsExceptions = !isDeclaredThrowing(cast<FunctionDecl>(Function.Unit), nullptr);
+    if (isa<CXXDestructorDecl>(Function.Unit))
+      excuseCallers(Function, Does);
     return Does;
   }
   return std::nullopt;
@@ -184,12 +236,18 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
     for (const Body *Callee : One->Callees)
       Callers[Callee].push_back(One);
   }
+  // The early summaries depend on the test that ends the recursion, which a recursive call hides.
+  // The settled ones seldom do, so hidden conditions count only from then on.
   llvm::SetVector<Body *> Stale(Cycle.begin(), Cycle.end());
-  while (!Stale.empty()) {
+  for (bool IsOptimistic = true; !Stale.empty() || IsOptimistic;) {
+    if (Stale.empty()) {
+      IsOptimistic = false;
+      Stale.insert(Cycle.begin(), Cycle.end());
+    }
     std::vector<std::pair<Body *, std::optional<Summary>>> Changed;
     for (Body *One : Stale.takeVector())
       if (std::optional<Summary> New =
-              Revisions[One] < MaxRevisions ? summariseOnce(*One) : std::nullopt;
+              Revisions[One] < MaxRevisions ? summariseOnce(*One, IsOptimistic) : std::nullopt;
           One->Does && New != One->Does)
         Changed.emplace_back(One, std::move(New));
     for (auto &[One, New] : Changed) {
@@ -268,13 +326,17 @@ Inference::callGraph(ArrayRef<const Decl *> Roots) {
     return It->second;
   };
   llvm::for_each(Roots, IndexOf);
+  if (Rules.InfersEffects) {
+    llvm::for_each(Rules.Targets.exports(), IndexOf);
+    llvm::for_each(Rules.Constants.exports(), IndexOf);
+  }
   std::vector<GraphNode> Nodes;
   while (Nodes.size() < Units.size()) {
     Body &Caller = bodyOf(Units[Nodes.size()]);
     link(Caller);
     GraphNode &Node = Nodes.emplace_back();
     if (const auto *Function = dyn_cast<FunctionDecl>(Caller.Unit);
-        Function && Imports::isExported(Function))
+        Function && (Rules.Shared.find(Function) || Imports::isExported(Function)))
       Node.Symbol = Boundary.symbolOf(Function);
     Node.TouchesGradual = Caller.Found.Touches.Gradual;
     Node.TouchesHandles = Caller.Found.TouchesHandles;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "calls/Survey.h"
+#include "infer/Destructors.h"
 #include "infer/Imports.h"
 #include "lower/Lower.h"
 
@@ -26,6 +27,8 @@ public:
     /// It has no `return`, and calls something that may not return either.
     bool MayNotReturn = false;
     std::optional<Summary> Does = {};
+    /// For a destructor. `Does` trusts these, so that no caller is blamed as well.
+    std::vector<ForgottenField> Forgotten = {};
     /// Another unit defines it, so `Does` is all that is known.
     bool IsImported = false;
     bool IsLinked = false, IsClassified = false, IsSummarised = false;
@@ -44,6 +47,8 @@ public:
                            Discipline Under);
   /// Infers the summary of a function that nothing may call. Null if it cannot have one.
   const Summary *infer(const clang::FunctionDecl *Definition);
+  /// If `Unit` is a destructor: the life of each field that it forgets.
+  std::vector<std::unique_ptr<Lowered>> lowerForgottenFields(const clang::Decl *Unit);
 
   /// The graph of the given bodies and all that they reach, and the declaration of each node.
   std::pair<std::vector<GraphNode>, std::vector<const clang::Decl *>>
@@ -64,7 +69,10 @@ private:
   void classify(Body &Root);
   void summarise(Body &Root);
   void solveCycle(llvm::ArrayRef<Body *> Cycle);
-  std::optional<Summary> summariseOnce(const Body &Function);
+  /// With `IsOptimistic`, cases stay apart even if something hidden may decide between them.
+  std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false);
+  Summary summariseStandIn(const Body &Function);
+  void excuseCallers(Body &Destructor, Summary &Does);
 
   Contract &Rules;
   OtherBodies &Others;

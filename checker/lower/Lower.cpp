@@ -68,6 +68,8 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
                                LoweringOptions Options) {
   auto Out = std::make_unique<Lowered>();
   Out->Under = Options.Under;
+  if (const auto *Function = dyn_cast<FunctionDecl>(Unit); Function && Function->isMain())
+    Out->EndOfProgram = Function->getBody()->getEndLoc();
   auto Lower = [&] { AllParts(Unit, Rules, Others, Options, *Out).Bodies.run(); };
   if (Options.Depth <= NestingOnCallersStack)
     Lower();

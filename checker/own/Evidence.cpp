@@ -5,6 +5,8 @@
 
 #include "llvm/ADT/MapVector.h"
 
+#include <set>
+
 namespace rask {
 
 using flow::Instr;
@@ -22,6 +24,9 @@ public:
 
   /// Returns false if there is nothing to find out.
   bool insert();
+  /// Adds the checks for a function that succeeds when `Result` is in `Success` at the block
+  /// `Exit`.
+  void watchSuccess(BlockId Exit, CellId Result, Range Success);
   /// The sites of the loans and receipts that a release follows.
   llvm::DenseSet<SiteId> confirmed();
 
@@ -31,9 +36,11 @@ private:
     /// Holds the callee's result once the value has been lent, and until then a failure.
     CellId Result;
     Range Success;
+    /// What `Result` held at the last release.
+    CellId Released;
 
-    Instr reset() const {
-      return {Op::Set, Result, None, None, 0, 0, Range::only(Success.contains(0) ? -1 : 0)};
+    Instr reset(CellId Cell) const {
+      return {Op::Set, Cell, None, None, 0, 0, Range::only(Success.contains(0) ? -1 : 0)};
     }
   };
 
@@ -43,6 +50,13 @@ private:
   SiteId loanOf(const Instr &I) const {
     return Code.Sites[I.Site].Whole != None ? Code.Sites[I.Site].Whole : I.Site;
   }
+  /// What the failure of a probe shows.
+  enum class Shows { Release, ReleaseOnSuccess, KeptOnSuccess };
+
+  SiteId siteFor(SiteId At, Shows What) {
+    Probed.emplace_back(At, What);
+    return Code.Sites.size() + Probed.size() - 1;
+  }
   void findLoans();
   void probe(const Instr &I, std::vector<Instr> &Out);
 
@@ -51,7 +65,7 @@ private:
   llvm::MapVector<CellId, llvm::SmallVector<Loan, 2>> Loans;
   llvm::DenseMap<CellId, SiteId> Receipts;
   /// The site of a probe is its index in Probed, after the sites of the function.
-  std::vector<SiteId> Probed;
+  std::vector<std::pair<SiteId, Shows>> Probed;
 };
 
 } // namespace
@@ -73,27 +87,27 @@ void Probes::findLoans() {
         continue;
       const Site &At = Code.Sites[I.Site];
       Loans[I.Cell].push_back({loanOf(I), CellId(Code.IR.Cells.size()),
-                               At.Result != None ? At.Success : Range::only(1)});
-      Code.IR.Cells.push_back({flow::Cell::Kind::Number});
+                               At.Result != None ? At.Success : Range::only(1),
+                               CellId(Code.IR.Cells.size() + 1)});
+      Code.IR.Cells.insert(Code.IR.Cells.end(), 2, {flow::Cell::Kind::Number});
     }
 }
 
 void Probes::probe(const Instr &I, std::vector<Instr> &Out) {
-  auto SiteFor = [&](SiteId At) {
-    Probed.push_back(At);
-    return SiteId(Code.Sites.size() + Probed.size() - 1);
-  };
   bool Releases = is(I, Site::Kind::Consumed);
   if (auto Receipt = Receipts.find(I.Cell); Releases && Receipt != Receipts.end())
-    Out.push_back({Op::Check, I.Cell, None, SiteFor(Receipt->second), flow::own::Unowned,
-                   flow::own::Unowned});
+    Out.push_back({Op::Check, I.Cell, None, siteFor(Receipt->second, Shows::Release),
+                   flow::own::Unowned, flow::own::Unowned});
   auto *Lent = Loans.find(I.Cell);
   for (const Loan &One : Lent == Loans.end() ? llvm::ArrayRef<Loan>() : Lent->second) {
     // A release after the callee has failed shows nothing about what it does when it succeeds.
-    if (Releases)
-      Out.push_back({Op::Check, One.Result, None, SiteFor(One.At), 0, 0, One.Success});
+    if (Releases) {
+      Out.push_back({Op::Copy, One.Released, One.Result});
+      Out.push_back(
+          {Op::Check, One.Result, None, siteFor(One.At, Shows::Release), 0, 0, One.Success});
+    }
     if (Releases || I.writes())
-      Out.push_back(One.reset());
+      Out.push_back(One.reset(One.Result));
     else if (!is(I, Site::Kind::Lend) || loanOf(I) != One.At)
       continue;
     else if (CellId Result = Code.Sites[I.Site].Result; Result != None)
@@ -112,7 +126,7 @@ bool Probes::insert() {
     if (&B == Code.IR.Blocks.data())
       for (const auto &OfValue : Loans)
         for (const Loan &One : OfValue.second)
-          Probing.push_back(One.reset());
+          Probing.insert(Probing.end(), {One.reset(One.Result), One.reset(One.Released)});
     for (const Instr &I : B.Instrs) {
       if (I.Cell != None)
         probe(I, Probing);
@@ -123,17 +137,33 @@ bool Probes::insert() {
   return true;
 }
 
+void Probes::watchSuccess(BlockId Exit, CellId Result, Range Success) {
+  std::vector<Instr> &Out = Code.IR.Blocks[Exit].Instrs;
+  Out.push_back({Op::Assume, Result, None, None, 0, 0, Success});
+  for (const auto &OfValue : Loans)
+    for (const Loan &One : OfValue.second)
+      for (auto [Cell, What] : {std::pair(One.Released, Shows::ReleaseOnSuccess),
+                                std::pair(One.Result, Shows::KeptOnSuccess)})
+        Out.push_back({Op::Check, Cell, None, siteFor(One.At, What), 0, 0, One.Success});
+}
+
 llvm::DenseSet<SiteId> Probes::confirmed() {
   llvm::DenseSet<SiteId> Sites;
   flow::prepare(Code.IR);
   flow::Solver Flow(Code.IR);
   if (!Flow.solve())
     return Sites;
+  std::set<std::pair<SiteId, Shows>> Shown;
   for (flow::Fault Where : Flow.faults())
     if (SiteId At = Flow.at(Where).Site; At >= Code.Sites.size() &&
-                                         !Sites.contains(Probed[At - Code.Sites.size()]) &&
+                                         !Shown.contains(Probed[At - Code.Sites.size()]) &&
                                          Flow.isCertain(Where))
-      Sites.insert(Probed[At - Code.Sites.size()]);
+      Shown.insert(Probed[At - Code.Sites.size()]);
+  // A function that releases the value only when it fails itself is taking a hand-over back.
+  for (auto [At, What] : Shown)
+    if (What == Shows::Release && (Shown.contains({At, Shows::ReleaseOnSuccess}) ||
+                                   !Shown.contains({At, Shows::KeptOnSuccess})))
+      Sites.insert(At);
   return Sites;
 }
 
@@ -147,6 +177,13 @@ void weighEvidence(Lowered &Code) {
   Probes Watch(Trial.code());
   if (Trial.code().TooLarge || !Watch.insert())
     return;
+  for (const Node &Root : Code.Nodes)
+    if (Root.isResult() && Root.Value != None) {
+      // A `bool` or a pointer, which cannot be negative, is 0 on failure.
+      Range Domain = Code.IR.Cells[Root.Value].Domain;
+      bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
+      Watch.watchSuccess(Trial.endOf(Code.Returned), Root.Value, Range{0, 0, IsTruth});
+    }
   llvm::DenseSet<SiteId> Confirmed = Watch.confirmed();
 
   for (MemoryOp &One : Code.Operations)

@@ -34,6 +34,7 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
     if (Matters)
       Shared.push_back(Id);
   }
+  findRefusals();
   while (Out.IR.Blocks.size() < Source.IR.Blocks.size())
     Ends.push_back(Code.block() - 1);
   Ends.push_back(Ends.size());
@@ -46,6 +47,7 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
       Code.edge(Next);
     Ends[Id] = Code.current();
   }
+  checkPostponedLosses();
 }
 
 void Expansion::expand(const flow::Instr &I) {
@@ -65,6 +67,9 @@ void Expansion::expand(const MemoryOp &Op) {
     if (Cells.selectorOf(Op.Cell) != None)
       forEachHeld(Op.Cell, [&](NodeId Held) { Held == None ? void() : Act(Held); });
   };
+  // A run that follows the null pointer from a failed call gets no further.
+  if (Op.At.Pointer != None && Op.Does <= Kind::AddressOf && Refused.contains(Op.At.Pointer))
+    Code.assume(Op.At.Pointer, !Range::only(0));
   switch (Op.Does) {
   case Kind::Load:
     return load(Op);
@@ -84,6 +89,8 @@ void Expansion::expand(const MemoryOp &Op) {
           Cells.isTested(Value) && Memory[Id].OnEntry != None && !Cells.treatmentOf(Id).Store)
         Code.set(Value, Range());
     });
+  case Kind::Differ:
+    return assumeDifferent(Op.Cell, Op.Fallback);
   case Kind::Acquire:
   case Kind::Receive:
     return acquire(Op);
@@ -100,9 +107,19 @@ void Expansion::expand(const MemoryOp &Op) {
   case Kind::Escape:
   case Kind::Lend:
     return OnEachHeld([&](NodeId Held) { escape(Held, &Op); });
+  case Kind::Reopen:
+    return OnEachHeld([&](NodeId Held) {
+      if (CellId State = Cells.stateOf(Held); State != None)
+        Code.map(State, Consumed, Escaped);
+    });
+  case Kind::Refuse:
+    return Refused.contains(Op.Cell) ? void() : Code.stop();
   case Kind::RunLibrary:
+  case Kind::RunQuery:
   case Kind::RunUnseen:
-    return runUnknownCode(Op.Does == Kind::RunLibrary);
+    return runUnknownCode(Op.Does);
+  case Kind::TrustAll:
+    return trustAll(Op.Family);
   }
 }
 
@@ -186,6 +203,20 @@ void Expansion::addressOf(const MemoryOp &Op) {
     });
 }
 
+void Expansion::assumeDifferent(CellId Left, CellId Right) {
+  // A node that a loop makes, or that stands for an unknown part, is more than one thing.
+  auto IsCommon = [&](NodeId Held) {
+    return Held != None && Cells.codeOf(Left, Held) && Cells.codeOf(Right, Held) &&
+           llvm::is_contained(Memory.of(Right).Nodes, Held) && !Memory[Held].isVague() &&
+           (!Memory[Held].IsMadeInLoop || Memory[Held].Family);
+  };
+  if (llvm::any_of(Memory.of(Left).Nodes, IsCommon))
+    forEachHeld(Left, [&](NodeId Held) {
+      if (IsCommon(Held))
+        Code.assume(Cells.selectorOf(Right), ~Cells.codeOf(Right, Held));
+    });
+}
+
 void Expansion::expose(NodeId Id, bool Writes) {
   if (Memory[Id].isVague())
     Id = Memory[Id].Parent;
@@ -259,12 +290,13 @@ void Expansion::reset(NodeId Id) {
   });
 }
 
-void Expansion::runUnknownCode(bool IsLibrary) {
+void Expansion::runUnknownCode(Kind Runs) {
+  bool IsLibrary = Runs == Kind::RunLibrary;
   for (NodeId Root : Shared) {
     CellId State = Cells.stateOf(Root);
     if (Memory[Root].isGlobal()) {
       // A setting that this function only reads is taken to stay as it is.
-      if (!IsLibrary)
+      if (Memory[Root].isStatic() ? Runs == Kind::RunUnseen : !IsLibrary)
         Memory.walk(Root, [&](NodeId Slot) {
           NodeId OnEntry = Memory[Slot].OnEntry;
           if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None

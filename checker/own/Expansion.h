@@ -35,6 +35,7 @@ private:
   void load(const MemoryOp &Op);
   void store(const MemoryOp &Op);
   void addressOf(const MemoryOp &Op);
+  void assumeDifferent(CellId Left, CellId Right);
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
@@ -42,7 +43,13 @@ private:
   void forget(NodeId Slot);
   /// What is known of the slots in an object goes, as if it had just been met.
   void reset(NodeId Id);
-  void runUnknownCode(bool IsLibrary);
+  void runUnknownCode(MemoryOp::Kind Runs);
+
+  // Refusals.cpp: calls that fail to take an argument over.
+  void findRefusals();
+  /// Keeps a loss back until the function ends. Returns false if it is to be checked at once.
+  bool postponeLoss(NodeId Slot, NodeId Root);
+  void checkPostponedLosses();
 
   // Resources.cpp: what happens to a resource.
   void acquire(const MemoryOp &Op);
@@ -55,7 +62,13 @@ private:
   /// Checks that nothing is lost when `Overwrite` takes the values of `Slots`.
   void checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth = 0);
   void checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, unsigned Depth);
+  /// Lets only the runs go on in which no slot but `Slot` holds `Root`.
+  void assumeNoOtherHolder(NodeId Slot, NodeId Root);
+  bool outlivesProgram(NodeId Root) const;
   void end(NodeId Id);
+  /// Empties a slot whose storage ends.
+  void vacate(NodeId Slot);
+  void trustAll(const Shape *Family);
   llvm::SmallVector<NodeId, 4> slotsIn(NodeId Id) const;
   /// The present operation's site, as a step or a check about a resource.
   Site siteAbout(Site::Kind What, NodeId Root, NodeId Slot = None);
@@ -76,6 +89,10 @@ private:
   llvm::DenseMap<std::pair<NodeId, const Shape *>, Place *> Subjects;
   std::deque<Shape> ArrayShapes;
   llvm::DenseMap<NodeId, Place *> Arrays;
+  /// The cells that can hold the result of a refusal which some code looks at.
+  llvm::DenseSet<CellId> Refused;
+  /// For each loss that was kept back: a cell that is live if it has happened, and its site.
+  std::vector<std::pair<CellId, SiteId>> Postponed;
 
   // For the operation being expanded.
   const MemoryOp *Current = nullptr;

@@ -157,6 +157,8 @@ struct Lowered {
   llvm::DenseSet<flow::CellId> Chance;
   /// Whether a branch tests something that has no cell.
   bool TestsUnknown = false;
+  /// The closing brace, if the function is `main`.
+  clang::SourceLocation EndOfProgram;
 
   /// Lowering stopped at the size limit.
   bool TooLarge = false;

@@ -56,6 +56,8 @@ struct Node {
   /// Whether it is the function's result, which holds nothing on entry.
   bool isResult() const { return Interface && Interface->From == AccessPath::Root::Result; }
   bool isGlobal() const { return Interface && Interface->From == AccessPath::Root::Global; }
+  /// Whether it is a global that only one unit can name.
+  bool isStatic() const { return isGlobal() && llvm::StringRef(Interface->Name).contains('@'); }
 };
 
 /// An lvalue: a path of fields from a node, or from whatever a pointer points to.
@@ -94,6 +96,8 @@ struct MemoryOp {
     Reveal,
     /// A loop that waits for the number at At comes round, so something may have changed it.
     Reread,
+    /// Only the runs go on in which Cell and Fallback do not hold the same thing.
+    Differ,
 
     // These act on the resource in Cell.
     Acquire,
@@ -103,6 +107,10 @@ struct MemoryOp {
     Release,
     /// Another resource takes it over.
     Adopt,
+    /// If it has been released, it is good again.
+    Reopen,
+    /// Cell is the result of a call that has failed to take an argument over.
+    Refuse,
     /// It goes to code that keeps it. With a Family, only if it is of that family.
     Escape,
     /// It goes to unknown code, which keeps it unless the caller shows otherwise.
@@ -110,8 +118,12 @@ struct MemoryOp {
 
     /// Code runs that can change whatever has escaped.
     RunLibrary,
-    /// The same for the program's own code, which can change its globals too.
+    /// The same for the program's own code, which can change its external globals too.
+    RunQuery,
+    /// The same for code that may call back into this unit, and so change any global.
     RunUnseen,
+    /// Every resource of the Family escapes.
+    TrustAll,
   };
   Kind Does;
   flow::CellId Cell = flow::None;

@@ -189,7 +189,46 @@ void Expansion::end(NodeId Id) {
       copySelector(Memory[Slot].Value, None);
   };
   checkLost(Slots, Vacate);
-  Vacate();
+  for (NodeId Slot : Slots)
+    vacate(Slot);
+}
+
+void Expansion::vacate(NodeId Slot) {
+  CellId Value = Memory[Slot].Value;
+  // A released handle stays in freed memory, unless the use of that memory is a finding itself.
+  auto Stays = [&](NodeId Held) { return Held != None && Cells.treatmentOf(Held).IsReported; };
+  if (Current->Does != Kind::Release || !Current->Family || Current->Family->Owed ||
+      Wanted != Detail::None || llvm::none_of(Memory.of(Value).Nodes, Stays))
+    return copySelector(Value, None);
+  forEachHeld(Value, [&](NodeId Held) {
+    if (!Stays(Held))
+      return copySelector(Value, None);
+    Code.either([&] { Code.assume(Cells.stateOf(Held), Consumed); },
+                [&] {
+                  Code.assume(Cells.stateOf(Held), ~Consumed);
+                  copySelector(Value, None);
+                });
+  });
+}
+
+void Expansion::trustAll(const Shape *Family) {
+  for (NodeId Root = 0; Root < Memory.size(); ++Root)
+    if (Memory[Root].Family == Family && !Cells.holdersOf(Root).empty())
+      trust(Root, Cells.holdersOf(Root).back(), Site::Kind::Trust);
+}
+
+/// Memory that is live when `main` returns goes back with the process.
+bool Expansion::outlivesProgram(NodeId Root) const {
+  const Site &At = Source.Sites[Current->Site];
+  return Source.EndOfProgram.isValid() && Memory[Root].Family->Owed &&
+         Memory[Root].Family->Model->IsMemory && Current->Does == Kind::End &&
+         (At.How == Loss::Return || At.Loc == Source.EndOfProgram);
+}
+
+void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {
+  for (NodeId Holder : Cells.holdersOf(Root))
+    if (CellId Value = Memory[Holder].Value; Memory[Holder].Root != Root && Holder != Slot)
+      Code.assume(Cells.selectorOf(Value), ~Cells.codesWithin(Value, Root));
 }
 
 void Expansion::checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth) {
@@ -231,7 +270,8 @@ SiteId Expansion::wholeArraySite(const Site &Element, NodeId Slot) {
 void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, unsigned Depth) {
   bool IsOwed = Memory[Root].Family->Owed;
   llvm::SmallVector<NodeId, 4> Inside = IsOwed ? llvm::SmallVector<NodeId, 4>() : slotsIn(Root);
-  if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)))
+  if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)) ||
+      outlivesProgram(Root) || (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
     return;
   BlockId Onward = Code.block();
   Code.edge(Onward);
@@ -239,9 +279,7 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   CellId Value = Memory[Slot].Value;
   Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
   Overwrite();
-  for (NodeId Holder : Cells.holdersOf(Root))
-    if (CellId Other = Memory[Holder].Value; Memory[Holder].Root != Root)
-      Code.assume(Cells.selectorOf(Other), ~Cells.codesWithin(Other, Root));
+  assumeNoOtherHolder(None, Root);
   if (IsOwed) {
     Site Lost = siteAbout(Site::Kind::Leak, Root, Slot);
     if (Lost.How == Loss::ScopeEnd && Current->Does == Kind::Release)

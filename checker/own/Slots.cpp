@@ -93,12 +93,14 @@ void Slots::receive(CellId Result, const Site &Where, bool FitsHandle) {
     emit({Kind::Receive, Result, {}, Code.site(Where), nullptr, {}, None, FitsHandle});
 }
 
-void Slots::runUnknownCode(bool IsLibrary, Loc At) {
+void Slots::affectAll(Effect::Verb Does, Loc At, const Shape *Family) {
+  using Verb = Effect::Verb;
+  Kind Op = Does == Verb::TrustAll     ? Kind::TrustAll
+            : Does == Verb::RunLibrary ? Kind::RunLibrary
+            : Does == Verb::RunQuery   ? Kind::RunQuery
+                                       : Kind::RunUnseen;
   if (enabled())
-    emit({IsLibrary ? Kind::RunLibrary : Kind::RunUnseen,
-          None,
-          {},
-          Code.site({Site::Kind::Trust, At})});
+    emit({Op, None, {}, Code.site({Site::Kind::Trust, At}), Family});
 }
 
 void Slots::use(Number Value, Loc At, const clang::Expr *Spelling) {
@@ -106,6 +108,11 @@ void Slots::use(Number Value, Loc At, const clang::Expr *Spelling) {
 }
 
 void Slots::escape(Number Value, Loc At) { record(Kind::Escape, Value, {Site::Kind::Trust, At}); }
+
+void Slots::assumeDifferent(Number Left, Number Right) {
+  if (enabled() && Left.Cell != None && Right.Cell != None)
+    emit({Kind::Differ, Left.Cell, {}, None, nullptr, {}, Right.Cell});
+}
 
 void Slots::expose(const Location &Object, Loc At) {
   record(Kind::Expose, Object, {Site::Kind::Trust, At});

@@ -36,7 +36,8 @@ public:
   /// Records an operation on the resource that `Value` may hold.
   void record(Kind Does, Number Value, const Site &Where, const Shape *Family = nullptr);
   void receive(CellId Result, const Site &Where, bool FitsHandle);
-  void runUnknownCode(bool IsLibrary, Loc At);
+  /// Records an effect that has no operand.
+  void affectAll(Effect::Verb Does, Loc At, const Shape *Family);
 
   /// The operations so far, for reread().
   size_t position() const { return Out.Operations.size(); }
@@ -45,6 +46,7 @@ public:
 
   void use(Number Value, Loc At, const clang::Expr *Spelling = nullptr);
   void escape(Number Value, Loc At);
+  void assumeDifferent(Number Left, Number Right);
   void expose(const Location &Object, Loc At);
 
 private:

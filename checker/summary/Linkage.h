@@ -20,6 +20,9 @@ struct GraphNode {
   bool TouchesGradual = false, TouchesHandles = false;
 };
 
+/// Starts the symbol of a stand-in (calls/SharedSymbols.h). Every unit that defines one has a say.
+inline constexpr char SharedPrefix = '*';
+
 /// Two texts that stand in for a summary: nothing is known, or anything may happen to the operands.
 inline constexpr const char *NoSummary = "null", *AnySummary = "true";
 

@@ -27,6 +27,16 @@ bool Summary::neverReturns() const {
                        [](const Outcome &One) { return One.Way == Outcome::Exit::Returns; });
 }
 
+bool Summary::refuses(const Outcome &One) const {
+  auto Takes = [](const Effect &E) {
+    return llvm::is_contained({Effect::Verb::Consume, Effect::Verb::Adopt, Effect::Verb::Trust},
+                              E.Does);
+  };
+  const Outcome &Success = Outcomes.front();
+  return !IsInferred && One.Way == Outcome::Exit::Returns && Success.Needs.empty() &&
+         llvm::any_of(Success.Effects, Takes) && llvm::none_of(One.Effects, Takes);
+}
+
 static void visitEffects(llvm::ArrayRef<Effect> Effects,
                          llvm::function_ref<void(const Effect &)> Visit) {
   for (const Effect &E : Effects) {
@@ -81,19 +91,47 @@ Summary anythingMayHappen(unsigned Arguments) {
   return Does;
 }
 
-/// The ways in which a call that returns changes who owns what.
+/// The effects of an outcome that change who owns what.
+static std::vector<Effect> transfersIn(const Outcome &One, const Summary &Does) {
+  std::vector<Effect> Found;
+  for (Effect E : llvm::concat<const Effect>(One.Effects, Does.Effects)) {
+    E.Does = E.Does == Verb::TryAcquire ? Verb::Acquire : E.Does;
+    // What is acquired and released again leaves nothing to own.
+    if (E.Does == Verb::Consume && !Found.empty() &&
+        Found.back() == Effect{Verb::Acquire, E.Operands, E.Handle})
+      Found.pop_back();
+    else if (llvm::is_contained({Verb::Consume, Verb::Adopt, Verb::Trust, Verb::Lend, Verb::Settle,
+                                 Verb::Acquire, Verb::Refill, Verb::Clear, Verb::Copy},
+                                E.Does))
+      Found.push_back(std::move(E));
+  }
+  return Found;
+}
+
+/// The ways in which a call that returns changes who owns what. It makes no difference whether the
+/// function first tests a handle for a failure value.
 static std::set<std::string> transfersOf(const Summary &Does) {
-  auto IsTransfer = [](const Effect &E) {
-    return llvm::is_contained({Verb::Consume, Verb::Adopt, Verb::Trust, Verb::Lend, Verb::Settle,
-                               Verb::Acquire, Verb::TryAcquire, Verb::Refill, Verb::Clear,
-                               Verb::Copy},
-                              E.Does);
-  };
+  std::set<AccessPath> Consumed;
+  bool AcquiresResult = false;
+  Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
+    if (E.Does == Verb::Consume)
+      Consumed.insert(Path);
+    AcquiresResult |=
+        (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) && Path == AccessPath::result();
+  });
+  constexpr flow::Range Failures{flow::Range::Min, 0};
   std::set<std::string> Ways;
   for (Outcome One : Does.Outcomes) {
-    llvm::append_range(One.Effects, Does.Effects);
-    llvm::erase_if(One.Effects, std::not_fn(IsTransfer));
-    if (One.Way == Outcome::Exit::Returns)
+    One.Effects = transfersIn(One, Does);
+    bool HasNoHandle = AcquiresResult && Failures.covers(One.Result);
+    llvm::erase_if(One.Needs, [&](const Precondition &Need) {
+      bool IsOnHandle = !Need.Bits && Consumed.contains(Need.Of);
+      HasNoHandle |= IsOnHandle && Failures.covers(Need.In);
+      return IsOnHandle;
+    });
+    if (AcquiresResult)
+      One.Result = {};
+    if (One.Way == Outcome::Exit::Returns && !(HasNoHandle && One.Effects.empty()))
       Ways.insert(One.Effects.empty() ? "" : toString(One));
   }
   return Ways;

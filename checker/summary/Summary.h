@@ -68,6 +68,7 @@ struct Effect {
     Use,
     Ignore,
     Trust,
+    TrustAll,
     Lend,
     Expose,
     Reveal,
@@ -77,6 +78,7 @@ struct Effect {
     Acquire,
     TryAcquire,
     Refill,
+    Reopen,
     Receive,
     Clear,
     Discharge,
@@ -117,6 +119,7 @@ struct Effect {
     // Control.
     MayThrow,
     RunLibrary,
+    RunQuery,
     RunUnseen,
     If,
     Either,
@@ -193,6 +196,8 @@ struct Summary {
   bool IsInferred = false;
 
   bool neverReturns() const;
+  /// Whether the outcome is the failure of a call that takes an argument over when it succeeds.
+  bool refuses(const Outcome &One) const;
   /// Visits every effect, however deep it lies in outcomes and branches.
   void forEachEffect(llvm::function_ref<void(const Effect &)> Visit) const;
   /// Visits the effects that are not inside a branch, which are all that an inferred summary has.

@@ -27,16 +27,19 @@ constexpr Grammar Verbs[] = {
     {"use", Verb::Use, 1, Many},
     {"ignore", Verb::Ignore, 1, Many},
     {"trust", Verb::Trust, 1, Many, Grammar::Handle},
+    {"trust_all", Verb::TrustAll, 0, 0, Grammar::Handle},
     {"lend", Verb::Lend, 1, Many},
     {"expose", Verb::Expose, 1, Many},
     {"reveal", Verb::Reveal, 1, Many},
     {"settle", Verb::Settle, 1, 1},
     {"refill", Verb::Refill, 1, 1},
+    {"reopen", Verb::Reopen, 1, 1},
     {"receive", Verb::Receive, 1, 1},
     {"set", Verb::Set, 1, 1, Grammar::Number},
     {"copy", Verb::Copy, 2, 2},
     {"may_throw", Verb::MayThrow, 0, 0},
     {"run_library", Verb::RunLibrary, 0, 0},
+    {"run_query", Verb::RunQuery, 0, 0},
     {"run_unseen", Verb::RunUnseen, 0, 0},
     {"lose", Verb::Lose, 1, Many},
     {"drop", Verb::Drop, 1, 1},
@@ -182,6 +185,10 @@ llvm::Expected<Effect> parseEffect(llvm::StringRef Text) {
                   "one number or range, such as 0, !=0, 1..9 or ..-1");
     Result.Number = *Numbers;
     Rest = Rest.drop_back();
+  } else if (Rule->Tail == Grammar::Handle && Rule->Most == 0) {
+    if (Rest.size() != 1)
+      return fail("'" + Rule->Word + "' takes the name of one handle type");
+    Result.Handle = std::exchange(Rest, {}).front().str();
   } else if (Rule->Tail == Grammar::Handle && Rest.size() == 2 &&
              (Rule->Most == 1 || llvm::errorToBool(parsePath(Rest.back()).takeError()))) {
     Result.Handle = Rest.back().str();

@@ -187,7 +187,8 @@ std::vector<Assignment> Linker::nextRound() {
     for (unsigned Node = 0; Node < Results[Index].Graph.size(); ++Node)
       if (FunctionId Id{Index, Node};
           Graph.isImported(Id) ||
-          (!Graph[Id].Symbol.empty() && !Graph[Id].Symbol.starts_with("main/")))
+          (!Graph[Id].Symbol.empty() && !Graph[Id].Symbol.starts_with("main/") &&
+           !Graph[Id].Symbol.starts_with(SharedPrefix)))
         summaryOf(Id);
 
   // A unit that would have to be parsed again later waits, as long as another can go on.

@@ -40,9 +40,26 @@ ProgramGraph::ProgramGraph(ArrayRef<Unit> Units, ArrayRef<UnitResult> Results)
     for (const GraphNode &Node : Result.Graph)
       for (const std::string &Symbol : Node.Imports)
         if (auto It = Defined.find(Symbol); It != Defined.end() && !Meant[Index].contains(Symbol))
-          for (FunctionId One : Meant[Index][Symbol] = choose(Index, It->second))
-            Imported.insert(One);
+          Meant[Index][Symbol] = choose(Index, It->second);
   findCycles();
+  if (dropSharedCycles())
+    findCycles();
+  for (const auto &OfUnit : Meant)
+    for (const auto &Entry : OfUnit)
+      Imported.insert(Entry.second.begin(), Entry.second.end());
+}
+
+/// Tables of functions would tie most of a program into one cycle, in which every call is trusted.
+bool ProgramGraph::dropSharedCycles() {
+  bool Dropped = false;
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    for (auto [Node, Cycle] : llvm::zip(Result.Graph, Cycles[Index]))
+      for (const std::string &Symbol : Node.Imports)
+        if (Symbol.starts_with(SharedPrefix) &&
+            llvm::any_of(definitions(Index, Symbol),
+                         [&, Own = Cycle](FunctionId One) { return cycleOf(One) == Own; }))
+          Dropped |= Meant[Index].erase(Symbol);
+  return Dropped;
 }
 
 /// The number of leading directories that two paths have in common.
@@ -68,6 +85,14 @@ std::vector<FunctionId> ProgramGraph::choose(unsigned From, ArrayRef<FunctionId>
     if (One.Unit == From || (HasMain[From] && HasMain[One.Unit]) || Mine.Models != Theirs.Models ||
         Mine.OfMarks != Theirs.OfMarks)
       continue;
+    if ((*this)[One].Symbol.starts_with(SharedPrefix)) {
+      // So many targets seldom agree, and each would have to be inferred.
+      constexpr size_t MaxContributors = 4;
+      if (Nearest.size() == MaxContributors)
+        return {};
+      Nearest.push_back(One);
+      continue;
+    }
     std::pair<size_t, size_t> Nearness(0, sharedDepth(Caller.CanonicalFile, Callee.CanonicalFile));
     for (const std::string &Output : Caller.Outputs)
       for (const std::string &Other : Callee.Outputs)
@@ -88,6 +113,7 @@ ArrayRef<FunctionId> ProgramGraph::definitions(unsigned From, StringRef Symbol) 
 
 void ProgramGraph::findCycles() {
   std::vector<std::vector<Vertex>> Vertices;
+  Cycles.clear();
   for (const UnitResult &Result : Results) {
     Vertices.emplace_back(Result.Graph.size());
     Cycles.emplace_back(Result.Graph.size());

@@ -39,6 +39,8 @@ public:
 private:
   std::vector<FunctionId> choose(unsigned From, llvm::ArrayRef<FunctionId> Candidates) const;
   void findCycles();
+  /// Forgets the definitions of each stand-in that closes a cycle, and says whether there was one.
+  bool dropSharedCycles();
 
   llvm::ArrayRef<Unit> Units;
   llvm::ArrayRef<UnitResult> Results;

@@ -263,12 +263,9 @@ const Summary *CallLowering::inferredFor(const Call &C) {
   const auto *Written = dyn_cast_or_null<CallExpr>(C.Source);
   if (Options.Under == Discipline::Full || (!C.Callee && !Written))
     return nullptr;
-  SmallVector<const Summary *, 2> Each;
-  for (const FunctionDecl *Target :
-       C.Callee ? Rules.Targets.ofVirtual(cast<CXXMethodDecl>(C.Callee), Written)
-                : Rules.Targets.ofPointer(Written))
-    Each.push_back(Others.summaryOf(Unit, Target, Options.Under));
-  std::optional<Summary> Agreed = agreement(Each, C.Arguments.size());
+  std::optional<Summary> Agreed = Rules.Targets.agreedBy(
+      cast_or_null<CXXMethodDecl>(C.Callee), Written, C.Arguments.size(),
+      [&](const FunctionDecl *Target) { return Others.summaryOf(Unit, Target, Options.Under); });
   // Another unit may have an override that does return.
   return Agreed && !Agreed->neverReturns() ? &Agreements.emplace_back(std::move(*Agreed)) : nullptr;
 }

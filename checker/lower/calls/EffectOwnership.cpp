@@ -32,6 +32,10 @@ SummaryRunner::Slot SummaryRunner::slotAt(const AccessPath &Path, bool Writes) {
     IsPointer = Path.From == Root::Argument && !Given.Type.isNull() &&
                 Given.Type->isPointerType() &&
                 (Parameter.isNull() || !Parameter->isReferenceType());
+    // An earlier effect may have changed a pointer that is passed by reference.
+    if (Path.From == Root::Argument && !IsPointer && Found.At && !Path.Steps.empty() &&
+        !Parameter.isNull() && Parameter->isReferenceType())
+      Found.Num = {};
   }
   // A model writes `$0.1` for an element of what `$0` points to, and fills an out-parameter `$0`.
   if (IsPointer && (Path.Steps.empty() ? Writes : Path.Steps.front().By != StepKind::Target))

@@ -7,6 +7,7 @@
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 #include "lower/values/Wrappers.h"
 
@@ -141,7 +142,34 @@ void SummaryRunner::observe(const Operand &Given) {
                    : Paths.factAt(Paths.path(Of.Path, Property), C.Result.getUnqualifiedType());
 }
 
+/// Makes the result refer to an element of a library's array of plain numbers, if it is one.
+bool SummaryRunner::referToSlot(const AccessPath &Path) {
+  Operand Array = root(Path, Path.Index, /*Makes=*/false);
+  const TypeModel *Model = Array.V.At ? Wrappers.modelOf(Array.Type) : nullptr;
+  if (!Model || Model->Is != TypeModel::Kind::Array || Path.Steps.size() != 1 ||
+      !Storage.isFollowed(Array.Type))
+    return false;
+  const AccessPath::Step &Step = Path.Steps.front();
+  std::optional<size_t> Index = indexOf(Step, Array.Type);
+  if (Step.By == AccessPath::Step::Kind::ArgumentValue && Step.Index < C.Arguments.size() &&
+      C.Arguments[Step.Index].V.Num.isConstant())
+    Index = C.Arguments[Step.Index].V.Num.Known.Lo;
+  Result = {};
+  ResultIsSet = true;
+  if (!Index && C.Result->isPointerType()) {
+    Result.Num = Memory.addressOf(Array.V.At);
+    return true;
+  }
+  if (!Index)
+    Memory.expose(Array.V.At, C.Loc);
+  Storage.place(Result, Memory.element(Array.V.At, Index ? int64_t(*Index) : -1),
+                C.Result.getNonReferenceType());
+  return true;
+}
+
 void SummaryRunner::refer(const AccessPath &Path) {
+  if (referToSlot(Path))
+    return;
   Located At = locate(Path);
   bool WantsAddress = C.Result->isPointerType();
   if (Path.Steps.empty()) {

@@ -107,6 +107,8 @@ void SummaryRunner::run(const Outcome &One) {
     Code.stop();
   else if (One.Result != Range())
     yield({One.Result});
+  if (C.Model && Does.refuses(One))
+    Memory.record(MemoryOp::Kind::Refuse, Result.Num, {Site::Kind::Use, C.Loc});
   Loaded.clear();
 }
 
@@ -244,6 +246,8 @@ void SummaryRunner::run(const Effect &E) {
   case Verb::Settle:
   case Verb::Refill:
     return settle(E);
+  case Verb::Reopen:
+    return Memory.record(MemoryOp::Kind::Reopen, valueAt(Named[0]), {Site::Kind::Use, C.Loc});
   case Verb::Receive:
     if (ResultAt && Result.Num.Cell != None)
       Memory.receive(Result.Num.Cell, {Site::Kind::Receive, C.Loc}, true);
@@ -256,8 +260,10 @@ void SummaryRunner::run(const Effect &E) {
   case Verb::MayThrow:
     return raise();
   case Verb::RunLibrary:
+  case Verb::RunQuery:
   case Verb::RunUnseen:
-    return Memory.runUnknownCode(E.Does == Verb::RunLibrary, C.Loc);
+  case Verb::TrustAll:
+    return Memory.affectAll(E.Does, C.Loc, handle(E));
   case Verb::Count:
     if (const Shape *Is = locate(Named[0]).It.V.Where.shape(); Is && !Is->Folded)
       Result.Num = Number::constant(Is->Parts.size());

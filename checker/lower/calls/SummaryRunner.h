@@ -99,6 +99,7 @@ private:
   /// The result stays the same for as long as the operand does.
   void observe(const Operand &Given);
   void refer(const AccessPath &Path);
+  bool referToSlot(const AccessPath &Path);
   /// Gives up a value to a raw pointer. Only a smart pointer that adopts it at once is safe.
   void release(const Located &At);
   void index(const Operand &Choice);

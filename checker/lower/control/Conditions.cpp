@@ -146,6 +146,8 @@ void ConditionLowering::assumeSameAddress(const Operand &LeftSide, const Operand
         Own.trust(Side->V.Where, Side->Loc);
       }
   const Value &Left = LeftSide.V, &Right = RightSide.V;
+  if (!Same && fitsHandle(LeftSide.Type))
+    Memory.assumeDifferent(Left.Num, Right.Num);
   if (!Left.IsAddress || !Right.IsAddress || !Left.Where || !Right.Where)
     return;
   Own.select(Left.Where, [&](const Ref::Target &A) {

@@ -38,7 +38,9 @@ Value ExpressionLowering::evalGlobal(const VarDecl *Variable, Loc At) {
     return V;
   std::optional<int64_t> Constant = Rules.Constants.declared(Variable);
   if (!Constant && Memory.enabled())
-    Constant = Rules.Constants.neverWritten(Variable);
+    Constant = Rules.Constants.neverWritten(Variable, [&](const FunctionDecl *StandIn) {
+      return Others.summaryOf(Unit, StandIn, Options.Under);
+    });
   if (Constant)
     return Value::of(Number::constant(*Constant));
   if (!V.Num.isNamed())

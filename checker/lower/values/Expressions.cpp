@@ -359,6 +359,11 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     }
     return Inside;
   }
+  // An address may live on in the result, as it does when it is aligned.
+  if (Rules.Models.models().definesMemory() &&
+      Context.hasSameType(E->getType(), Context.getUIntPtrType()) && !E->isMultiplicativeOp() &&
+      !Left.Num.isConstant())
+    Memory.escape(Left.Num, E->getExprLoc());
   if (E->getOpcode() == BO_And && Right.Num.isConstant())
     return Value::of(Known.mask(Left.Num, Right.Num.Known.Lo, Known.domain(E->getType())));
   if (Left.Num.isConstant() && Right.Num.isConstant()) {

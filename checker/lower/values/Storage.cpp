@@ -24,6 +24,10 @@ bool StorageLowering::isFollowed(QualType Type) const {
   const RecordDecl *Record = Type->getAsRecordDecl();
   if (!Record)
     return Facts::isScalar(Type);
+  if (const TypeModel *Model = Rules.Models.of(Record);
+      Model && Model->Is == TypeModel::Kind::Array && Record->getDefinition())
+    return !Types.of(Type) && !Record->field_empty() && stepTo(*Record->field_begin()).empty() &&
+           fitsHandle(Context.getBaseElementType(Record->field_begin()->getType()));
   const auto *Class = dyn_cast<CXXRecordDecl>(Record);
   return Record->getDefinition() && !Record->getDefinition()->isInvalidDecl() &&
          (!Class || (!Class->isLambda() &&
@@ -32,7 +36,17 @@ bool StorageLowering::isFollowed(QualType Type) const {
 }
 
 StringRef StorageLowering::stepTo(const FieldDecl *Field) {
-  return Field->getParent()->isUnion() && Field->getType()->isScalarType() ? "0" : Field->getName();
+  // A template that only wraps an array is that array.
+  if (Field->getType()->isArrayType() && isa<ClassTemplateSpecializationDecl>(Field->getParent()) &&
+      llvm::hasSingleElement(Field->getParent()->fields()))
+    return "";
+  auto IsScalar = [](const FieldDecl *One) { return One->getType()->isScalarType(); };
+  const RecordDecl *Record = Field->getParent();
+  if (!Record->isUnion() || !IsScalar(Field))
+    return Field->getName();
+  // An anonymous union is no step itself, so its members must differ from those of the next one.
+  return Record->isAnonymousStructOrUnion() ? llvm::find_if(Record->fields(), IsScalar)->getName()
+                                            : "0";
 }
 
 void StorageLowering::place(Value &Object, const Location &At, QualType Type) {

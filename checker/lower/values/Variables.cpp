@@ -300,8 +300,6 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
     forgetFacts(To, Target.Loc);
   else if (!IsWhole)
     Known.clobberMemory();
-  if (!IsWhole && !Source.Type.isNull() && Source.Type->isPointerType())
-    Memory.use(Stored, Source.Loc, Source.Source);
   Operand Written = Source;
   Written.V.Num = Stored;
   Written.Loc = Target.Loc;
