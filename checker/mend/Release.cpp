@@ -78,7 +78,8 @@ std::optional<Release> ReleaseWriter::ofPlace(const Place &Value, Release Made) 
 
   // Dropping a result that is marked as important is not for an edit to decide.
   auto Add = [&](const FunctionDecl *Function, const std::string &Call) {
-    bool IsComplete = !StringRef(Call).ends_with("(...)") && !Function->hasUnusedResultAttr();
+    bool IsComplete =
+        !StringRef(Call).ends_with("(...)") && !Function->hasAttr<WarnUnusedResultAttr>();
     Made.Calls.push_back(IsComplete ? Call : "");
   };
   for (const Consumer &One : Words.consumers(Value))
@@ -214,7 +215,7 @@ bool ReleaseWriter::imitate(Release &Made, bool AcceptsOwn) const {
     const auto *Call = dyn_cast<CallExpr>(S);
     const FunctionDecl *Callee = Call ? Call->getDirectCallee() : nullptr;
     if (!Callee || isa<CXXMethodDecl>(Callee) || Call->getNumArgs() == 0 ||
-        Call->getRParenLoc().isMacroID() || Callee->hasUnusedResultAttr())
+        Call->getRParenLoc().isMacroID() || Callee->hasAttr<WarnUnusedResultAttr>())
       return false;
     StringRef Given = Source.textOf(Call->getArg(0)->IgnoreParenCasts());
     bool IsOwn = AcceptsOwn && !Rules.Models.of(Callee) && Call->getNumArgs() == 1 &&

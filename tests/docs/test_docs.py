@@ -71,7 +71,7 @@ class Manual(unittest.TestCase):
                 done = check(example)
                 found = [(line, name) for _, line, name in hosts.FINDING.findall(done.stdout)]
                 self.assertCountEqual(found, expected, done.stdout)
-                fails = any(name != "explain" for _, name in expected)
+                fails = any(name not in ("explain", "suggest") for _, name in expected)
                 self.assertEqual(done.returncode, int(fails), done.stdout)
                 for line in example.output:
                     self.assertIn(line, done.stdout.splitlines())

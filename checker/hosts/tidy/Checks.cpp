@@ -127,7 +127,7 @@ private:
     // own.
     bool FixIsNote = Host == TidyHost::Clangd && !Found.Fixes.empty() && !Found.FixTitle.empty();
     Tidy.diag(Name, Found.Loc, "%0", IsRemark ? DiagnosticIDs::Remark : DiagnosticIDs::Warning)
-        << Found.Message << (FixIsNote ? ArrayRef<FixItHint>() : Found.Fixes);
+        << Found.Message << (FixIsNote ? ArrayRef<FixItHint>() : ArrayRef(Found.Fixes));
     for (const Note &Each : Found.Notes)
       Tidy.diag(Name, Each.Loc.isValid() ? Each.Loc : Found.Loc, "%0", DiagnosticIDs::Note)
           << Each.Message << ArrayRef(Each.Fixes);

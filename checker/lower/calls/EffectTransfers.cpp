@@ -22,14 +22,10 @@ void SummaryRunner::lose(const Effect &E) {
     QualType Type = Given.Type;
     bool IsConstant = !Type.isNull() &&
                       (Type->isPointerType() ? Type->getPointeeType() : Type).isConstQualified();
-<<<<<<< Updated upstream
     bool Changes = Given.V.Where && !IsConstant && !Given.V.Closure;
     if (Changes && Types.strict(Given.V.Where.shape()) && std::exchange(IsReported, true))
       Own.silence(Given.V.Where);
     else if (Changes)
-=======
-    if (Given.V.Where && !IsConstant && !Given.V.Closure)
->>>>>>> Stashed changes
       Own.change(Given.V.Where.vague(), C.Loc, [](Place &) {});
     else if (!Given.V.Where && !IsReported)
       IsReported = Library.checkLost(C, Given);
