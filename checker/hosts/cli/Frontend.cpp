@@ -185,6 +185,8 @@ private:
     Files->forgetAll();
     while (true) {
       Reply Done{check(Context), Asked.HasTask ? privateBytes() : 0};
+      // The check reports a lost mark, or a model that does not fit, as a compile error.
+      failUnlessSound();
       Done.Result.UserFiles = UserFiles;
       Done.Result.Inputs = std::exchange(ParseInputs, {});
       addInputs(Done.Result.Inputs, Files->inputs());
