@@ -1,7 +1,8 @@
 # The engine: flow/ alone, which needs no Clang headers, and the stages around it.
 
-rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Order.cpp flow/Partition.cpp
-             flow/Prepare.cpp flow/Range.cpp flow/Relation.cpp flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
+rask_library(rask_flow flow/Backward.cpp flow/Dump.cpp flow/Join.cpp flow/Liveness.cpp flow/Order.cpp
+             flow/Partition.cpp flow/Prepare.cpp flow/Range.cpp flow/Relation.cpp flow/Slice.cpp
+             flow/Solver.cpp flow/State.cpp flow/Witness.cpp)
 
 # Each built-in model becomes a string in the binary.
 set(always_on std wrappers guards gtest rask heap)

@@ -20,6 +20,19 @@
 using namespace clang;
 
 namespace rask {
+
+struct UnitKnowledge {
+  UnitKnowledge(ASTContext &Context, const EngineOptions &Options)
+      : Models(Options.Models ? Options.Models : llvm::cantFail(loadModels({}))),
+        Rules(Context, *Models, Options.OfMarks) {}
+
+  std::shared_ptr<const ModelSet> Models;
+  Contract Rules;
+  Inference::Memo Inferred;
+  /// The functions that other units can call, by symbol. Nothing until the unit has been visited.
+  std::optional<llvm::StringMap<const FunctionDecl *>> Exported;
+};
+
 namespace {
 
 /// Names the user's function in the report of a crash.
@@ -40,14 +53,17 @@ struct CrashContext final : llvm::PrettyStackTraceEntry {
 
 class UnitChecker final : OtherBodies {
 public:
-  UnitChecker(Contract &Rules, const EngineOptions &Options, const ImportedSummaries *Given)
-      : Rules(Rules), Options(Options),
-        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given) {}
+  UnitChecker(UnitKnowledge &Known, const EngineOptions &Options, const ImportedSummaries *Given)
+      : Known(Known), Rules(Known.Rules), Options(Options),
+        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given, Known.Inferred) {
+  }
 
   void visit(const Decl *D);
   std::vector<Finding> takeFindings();
-  /// Fills in the call graph of what was visited, and the summaries that the task asks for.
-  void serve(const ProgramTask &Task, EngineResult &Result);
+  /// Finds the exports among what was visited. A first task also gets the call graph, and the
+  /// summaries that depend on no other unit.
+  void listExports(const ProgramTask &Task, EngineResult &Result);
+  ExportedSummary publish(const std::string &Symbol);
 
 private:
   void visitOwn(const Decl *D);
@@ -67,11 +83,14 @@ private:
     return Inferred.summaryOf(Caller, Callee, Under);
   }
 
+  UnitKnowledge &Known;
   Contract &Rules;
   const EngineOptions &Options;
   Inference Inferred;
   CrashContext Crash;
   std::vector<Finding> Findings;
+  /// The unit will be checked again with its imports, so no more work goes into these findings.
+  bool IsProvisional = false;
   /// The bodies that can have gradual values, in the order in which they were met.
   std::vector<const Decl *> Roots;
   llvm::DenseSet<const Decl *> SeenTemplates;
@@ -232,8 +251,9 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
     dumpSummary(Function);
 
   std::unique_ptr<Lowered> Code;
-  bool HasValues =
-      !isa<FieldDecl>(Unit) && (IsFull ? Found.Touches.Full : Inferred.hasGradualValues(Unit));
+  IsProvisional |= !IsFull && Options.Task && Options.Task->IsFirst && Inferred.needsImports(Unit);
+  bool HasValues = !IsProvisional && !isa<FieldDecl>(Unit) &&
+                   (IsFull ? Found.Touches.Full : Inferred.hasGradualValues(Unit));
   if (HasValues && Found.Depth > MaxNesting)
     Findings.push_back(
         pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep", Under));
@@ -248,7 +268,8 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
       mendLeaks(Own, *lowerUnder(Unit, Under, /*NotesStatements=*/true), Unit, Rules);
     llvm::move(Own, std::back_inserter(Findings));
   }
-  if (Options.SuggestMarks && !IsFull && Function && !Function->isTemplateInstantiation())
+  if (Options.SuggestMarks && !IsProvisional && !IsFull && Function &&
+      !Function->isTemplateInstantiation())
     suggestMarks(Function);
   if (Code && !IsFull)
     for (const std::unique_ptr<Lowered> &Field : Inferred.lowerForgottenFields(Unit))
@@ -318,30 +339,27 @@ static std::vector<bool> dependsOnImports(ArrayRef<GraphNode> Graph) {
   return Depends;
 }
 
-void UnitChecker::serve(const ProgramTask &Task, EngineResult &Result) {
+ExportedSummary UnitChecker::publish(const std::string &Symbol) {
+  const FunctionDecl *Function = Known.Exported->lookup(Symbol);
+  llvm::SaveAndRestore<const Decl *> Checking(Crash.Unit, Function);
+  // A function is missing only if its file has changed during the run.
+  return Function ? Inferred.publish(Function) : ExportedSummary{Symbol, NoSummary, NoSummary};
+}
+
+void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
   auto [Graph, Units] = Inferred.callGraph(Roots);
   std::vector<bool> Depends = dependsOnImports(Graph);
-  llvm::StringMap<const FunctionDecl *> Exported;
+  Known.Exported.emplace();
   for (auto [Index, Node] : llvm::enumerate(Graph)) {
     if (Node.Symbol.empty())
       continue;
-    const FunctionDecl *Function = Exported[Node.Symbol] = cast<FunctionDecl>(Units[Index]);
-    llvm::SaveAndRestore<const Decl *> Checking(Crash.Unit, Function);
+    (*Known.Exported)[Node.Symbol] = cast<FunctionDecl>(Units[Index]);
     if (Task.IsFirst && !Depends[Index])
-      Result.Exports.push_back(Inferred.publish(Function));
-  }
-  for (const InferenceRequest &Request : Task.Requests) {
-    UnitChecker Other(Rules, Options, &Request.Imports);
-    // A function is missing only if its file has changed during the run.
-    for (const std::string &Symbol : Request.Symbols) {
-      Other.Crash.Unit = Exported.lookup(Symbol);
-      Result.Exports.push_back(Exported.contains(Symbol)
-                                   ? Other.Inferred.publish(Exported[Symbol])
-                                   : ExportedSummary{Symbol, NoSummary, NoSummary});
-    }
+      Result.Exports.push_back(publish(Node.Symbol));
   }
   if (Task.IsFirst)
     Result.Graph = std::move(Graph);
+  Result.IsProvisional = IsProvisional;
 }
 
 std::vector<Finding> UnitChecker::takeFindings() {
@@ -372,12 +390,16 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   bool HasModelledTypes = Options.Models && Options.Models->definesLinearTypes();
   if (!HasModelledTypes && !Options.MatchModelEntries && !mayHaveMarks(Context))
     return Result;
-  std::shared_ptr<const ModelSet> Models =
-      Options.Models ? Options.Models : llvm::cantFail(loadModels({}));
-  Contract Rules(Context, *Models, Options.OfMarks);
-  UnitChecker Checker(Rules, Options, Options.Task ? &Options.Task->Imports : nullptr);
-  for (const Decl *D : Context.getTraversalScope())
-    Checker.visit(D);
+  std::shared_ptr<UnitKnowledge> Own, &Known = Options.Kept ? *Options.Kept : Own;
+  if (!Known)
+    Known = std::make_shared<UnitKnowledge>(Context, Options);
+  Contract &Rules = Known->Rules;
+  const ProgramTask *Task = Options.Task;
+  bool ListsExports = Task && (Task->IsFirst || !Known->Exported);
+  UnitChecker Checker(*Known, Options, Task ? &Task->Imports : nullptr);
+  if (!Task || Task->Checks || ListsExports)
+    for (const Decl *D : Context.getTraversalScope())
+      Checker.visit(D);
   Result.Findings = Checker.takeFindings();
   for (const Finding &Found : Result.Findings)
     if (Found.IsTrust)
@@ -385,8 +407,14 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   if (!Options.Explain)
     llvm::erase_if(Result.Findings, std::mem_fn(&Finding::IsTrust));
   Result.MetLinearType = Rules.Types.metLinearType();
-  if (Options.Task)
-    Checker.serve(*Options.Task, Result);
+  if (ListsExports)
+    Checker.listExports(*Task, Result);
+  for (const InferenceRequest &Request :
+       Task ? ArrayRef(Task->Requests) : ArrayRef<InferenceRequest>()) {
+    UnitChecker Other(*Known, Options, &Request.Imports);
+    for (const std::string &Symbol : Request.Symbols)
+      Result.Exports.push_back(Other.publish(Symbol));
+  }
   if (Options.MatchModelEntries)
     Result.MatchedModelEntries = Rules.Models.matchedEntries(Context);
   return Result;

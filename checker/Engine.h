@@ -22,6 +22,9 @@ namespace rask {
 
 enum class ExceptionMode { Visible, Strict };
 
+/// What the engine has learnt of a unit that holds for every task on it.
+struct UnitKnowledge;
+
 struct EngineOptions {
   ExceptionMode Exceptions = ExceptionMode::Visible;
   /// For marked types. Those of models always get the gradual discipline.
@@ -40,6 +43,8 @@ struct EngineOptions {
   llvm::raw_ostream *DumpSummaries = nullptr;
   /// Null unless the host checks a whole program.
   const ProgramTask *Task = nullptr;
+  /// Where a host that has several tasks for one AST lets the engine keep things between them.
+  std::shared_ptr<UnitKnowledge> *Kept = nullptr;
 };
 
 struct EngineResult {
@@ -49,6 +54,8 @@ struct EngineResult {
   /// The places where a gradual value goes out of sight.
   std::vector<clang::SourceLocation> Trusted;
   bool MetLinearType = false;
+  /// The findings are left out, since they depend on imports that a first task is not given.
+  bool IsProvisional = false;
   /// Those of userModelEntries() that name a declaration in this unit.
   std::set<std::string> MatchedModelEntries;
   /// What EngineOptions::Task has asked for.

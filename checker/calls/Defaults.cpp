@@ -72,6 +72,9 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
            QualType Target = Other.value().Parameter.isNull()
                                  ? QualType()
                                  : Other.value().Parameter->getPointeeType();
+           // An out-parameter is given an object that could keep it.
+           if (!Target.isNull() && Target->isPointerType() && !Target.isConstQualified())
+             Target = Target->getPointeeType();
            return Other.index() != Index && isOwnRecord(Target) && !Target.isConstQualified();
          });
 }

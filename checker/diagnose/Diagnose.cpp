@@ -58,9 +58,10 @@ static llvm::MapVector<flow::SiteId, SmallVector<flow::Fault, 1>> faultsBySite(c
 static std::optional<Failure> confirm(const Lowered &Code, flow::Solver &Flow, flow::SiteId At,
                                       ArrayRef<flow::Fault> Faults) {
   for (; !Faults.empty(); Faults = Faults.drop_front()) {
-    std::optional<flow::Witness> Path = Flow.explain(Faults.front());
     // The gradual discipline does not guess.
-    if (!Path || (!Path->Confirmed && Code.Under == Discipline::Gradual))
+    std::optional<flow::Witness> Path =
+        Flow.explain(Faults.front(), /*MustConfirm=*/Code.Under == Discipline::Gradual);
+    if (!Path)
       continue;
     Failure Confirmed{&Code.Sites[At], {}, std::move(*Path)};
     for (flow::Fault Where : Faults)
@@ -109,6 +110,9 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   flow::prepare(Code.IR);
   if (Options.DumpIR)
     dump(Code, Unit, *Options.DumpIR);
+  // Plain memory brings in every pointer and number of the function.
+  if (Code.Under == Discipline::Gradual)
+    flow::slice(Code.IR);
   flow::Solver Flow(Code.IR);
   if (!Flow.solve()) {
     Result.Findings.push_back(

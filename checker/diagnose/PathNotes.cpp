@@ -146,6 +146,7 @@ void Messages::tellThrow(Finding &To, const Site &Throw) const {
 
 void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const {
   std::vector<const Site *> Steps;
+  Steps.reserve(F.Path.Steps.size());
   for (const flow::Witness::Step &Step : F.Path.Steps)
     Steps.push_back(&Code.Sites[Step.What->Site]);
   // The cleanup function of another variable has nothing to do with this one.

@@ -108,8 +108,7 @@ enum class Op : uint8_t {
   /// Does nothing, but keeps what is known of Cell until here, for whoever reads the solved states.
   Observe,
   /// Stands for an operation that is not in this IR, whose index is Numbers.Lo. It has to be
-  /// replaced
-  /// before the function is prepared.
+  /// replaced before the function is prepared.
   Pending,
 };
 
@@ -182,6 +181,10 @@ struct Function {
 /// Makes a function ready to solve: splices in AfterWrite, removes the numbers that no branch
 /// depends on, and turns ranges of numbers into masks.
 void prepare(Function &F);
+
+/// Removes from a prepared function the branches and cells that no check depends on, and the notes
+/// in those branches. Blocks and cells keep their numbers.
+void slice(Function &F);
 
 void dump(const Function &F, llvm::function_ref<std::string(CellId)> NameOf, llvm::raw_ostream &OS);
 

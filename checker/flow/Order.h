@@ -19,9 +19,9 @@ public:
   /// In the order of the source, with back edges last.
   llvm::ArrayRef<BlockId> predecessors(BlockId Id) const { return Predecessors[Id]; }
 
-  /// Whether what is known of a number is of no use on entry to a block. It may be wrong across a
-  /// `goto`, which costs a fact but never hides a fault.
-  bool isDead(CellId Id, BlockId At) const {
+  /// Whether a block comes before the first write to a number, or after its last read. It may be
+  /// wrong across a `goto`, which costs a fact but never hides a fault.
+  bool isOutsideSpan(CellId Id, BlockId At) const {
     return Spans[Id].First != None && (Ranks[At] <= Spans[Id].First || Ranks[At] > Spans[Id].Last);
   }
 

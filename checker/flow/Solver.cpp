@@ -1,5 +1,7 @@
 #include "flow/Solver.h"
 
+#include "flow/Liveness.h"
+
 #include "llvm/ADT/STLExtras.h"
 
 #include <set>
@@ -11,14 +13,15 @@ constexpr unsigned ExactIterations = 70;
 /// Bounds both time and memory; a unit is about a hundred bytes or a tenth of a microsecond.
 constexpr size_t WorkLimit = 12'000'000;
 
-bool Solver::solve() {
+bool Solver::solve(bool MustBeExact) {
   In.resize(F.Blocks.size());
   Out.resize(F.Blocks.size());
+  const Liveness Live(F, Blocks);
   std::vector<unsigned> Iterations(F.Blocks.size());
   std::set<uint32_t> Pending = {0};
   In[0] = State();
   while (!Pending.empty()) {
-    if (Space.work() > WorkLimit)
+    if (Space.work() > WorkLimit || (MustBeExact && Space.approximated()))
       return false;
     BlockId Id = Blocks.blocks()[Pending.extract(Pending.begin()).value()];
     State S = *In[Id];
@@ -26,7 +29,7 @@ bool Solver::solve() {
       continue;
     Out[Id] = S;
     for (BlockId Next : F.Blocks[Id].Successors) {
-      auto IsDead = [&](CellId Cell) { return Blocks.isDead(Cell, Next); };
+      auto IsDead = [&](CellId Cell) { return Live.isDead(Cell, Next); };
       if (!In[Next] || Blocks.predecessors(Next).size() == 1)
         In[Next] = S;
       else if (!Space.join(*In[Next], S, IsDead, Iterations[Next] > ExactIterations))

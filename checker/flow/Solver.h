@@ -35,8 +35,9 @@ public:
   /// `F` must have been prepared.
   explicit Solver(const Function &F) : F(F), Blocks(F), Space(F) {}
 
-  /// Returns false if the fixpoint takes too much work to reach.
-  bool solve();
+  /// Returns false if the fixpoint takes too much work to reach, or with `MustBeExact`, as soon
+  /// as a state is approximated.
+  bool solve(bool MustBeExact = false);
   std::vector<Fault> faults();
   const Instr &at(Fault Where) const { return F.Blocks[Where.Block].Instrs[Where.Index]; }
 
@@ -52,8 +53,8 @@ public:
   }
 
   /// Searches backward from the fault. Returns nothing if the fault proves to be an artefact
-  /// of states that were approximated.
-  std::optional<Witness> explain(Fault Where);
+  /// of states that were approximated, or with `MustConfirm`, if it may be one.
+  std::optional<Witness> explain(Fault Where, bool MustConfirm = false);
 
 private:
   enum class Verdict { Happens, CannotHappen, Unknown };

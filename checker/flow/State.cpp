@@ -40,13 +40,28 @@ Mask StateSpace::values(State S, CellId Id) const {
 }
 
 bool StateSpace::satisfiable(State S, const Constraints &Wanted) const {
-  return llvm::all_of(Wanted, [&](const auto &One) {
-    Relation R = relationOf(S, One.first);
-    for (const auto &Other : Wanted)
-      if (size_t Column = R.columnOf(Other.first); Column < R.cells().size())
-        R.transform(Column, [&](Mask Values) { return Values & Other.second; });
-    return R.rows() > 0;
-  });
+  llvm::SmallVector<const Factor *, 8> Factors;
+  for (const auto &One : Wanted)
+    Factors.push_back(factorOf(S, One.first));
+  llvm::SmallVector<std::pair<size_t, Mask>, 8> Columns;
+  for (auto [First, Of] : llvm::enumerate(Factors)) {
+    if (!Of && !(F.Cells[Wanted[First].first].Initial & Wanted[First].second))
+      return false;
+    if (!Of || llvm::is_contained(llvm::ArrayRef(Factors).take_front(First), Of))
+      continue;
+    Columns.clear();
+    for (size_t I = First; I < Wanted.size(); ++I)
+      if (Factors[I] == Of)
+        Columns.emplace_back(llvm::find(Of->Cells, Wanted[I].first) - Of->Cells.begin(),
+                             Wanted[I].second);
+    llvm::ArrayRef<Mask> Rows = Of->Entries;
+    while (!Rows.empty() &&
+           !llvm::all_of(Columns, [&](const auto &One) { return Rows[One.first] & One.second; }))
+      Rows = Rows.drop_front(Of->Cells.size());
+    if (Rows.empty())
+      return false;
+  }
+  return true;
 }
 
 Relation StateSpace::project(State S, llvm::ArrayRef<CellId> Cells, size_t MaxRows,

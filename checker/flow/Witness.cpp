@@ -62,13 +62,13 @@ static void shorten(Witness &Story) {
                  [&](const Witness::Step &Step) { return !Step.OnValue && Aside-- > Stride; });
 }
 
-std::optional<Witness> Solver::explain(Fault Where) {
+std::optional<Witness> Solver::explain(Fault Where, bool MustConfirm) {
   const Instr &Check = at(Where);
   if (Check.Code == Op::Report)
     return Witness();
 
   Verdict Checked = Space.approximated() ? recheck(Where) : Verdict::Happens;
-  if (Checked == Verdict::CannotHappen)
+  if (Checked == Verdict::CannotHappen || (MustConfirm && Checked == Verdict::Unknown))
     return std::nullopt;
 
   std::vector<Visit> Path;

@@ -203,29 +203,36 @@ void Cases::collapse() {
 
 void Cases::reduce() {
   // Merges the pairs that `Wanted` accepts, and says whether there were any.
-  auto MergeWhere =
-      [&](llvm::function_ref<bool(const Case &, const Case &, Difference, bool IsExact)> Wanted) {
-        size_t Before = All.size();
-        for (size_t I = 0; I < All.size(); ++I)
-          for (size_t J = All.size(); --J > I;) {
-            if (All[I].Way != All[J].Way)
-              continue;
-            bool IsExact = true;
-            Case Both = merge(All[I], All[J], IsExact);
-            if (!Wanted(All[I], All[J], compare(All[I], All[J]), IsExact))
-              continue;
-            HasHiddenCondition |= !IsExact;
-            All[I] = std::move(Both);
-            All.erase(All.begin() + J);
-          }
-        return All.size() < Before;
-      };
-  auto IsSame = [](const Case &, const Case &, Difference D, bool IsExact) {
-    return IsExact && D.Resources + D.Numbers == 0;
+  using Exactness = llvm::function_ref<bool()>;
+  auto MergeWhere = [&](llvm::function_ref<bool(const Case &, const Case &, Exactness)> Wanted) {
+    size_t Before = All.size();
+    for (size_t I = 0; I < All.size(); ++I)
+      for (size_t J = All.size(); --J > I;) {
+        std::optional<Case> Both;
+        bool IsExact = true;
+        auto Merge = [&] {
+          if (!Both)
+            Both = merge(All[I], All[J], IsExact);
+          return IsExact;
+        };
+        if (All[I].Way != All[J].Way || !Wanted(All[I], All[J], Merge))
+          continue;
+        HasHiddenCondition |= !Merge();
+        All[I] = std::move(*Both);
+        All.erase(All.begin() + J);
+      }
+    return All.size() < Before;
   };
-  auto IsConfusable = [&](const Case &A, const Case &B, Difference D, bool IsExact) {
-    return overlap(A, B) && !(D.ShowsInHandle && D.Resources == 1 && D.Numbers > 0) &&
-           (D.Resources == 0 ? IsExact : HasHiddenCondition || (D.IsUncertain && !D.ShowsInFlag));
+  auto IsSame = [](const Case &A, const Case &B, Exactness IsExact) {
+    Difference D = compare(A, B);
+    return D.Resources + D.Numbers == 0 && IsExact();
+  };
+  auto IsConfusable = [&](const Case &A, const Case &B, Exactness IsExact) {
+    if (!overlap(A, B))
+      return false;
+    Difference D = compare(A, B);
+    return !(D.ShowsInHandle && D.Resources == 1 && D.Numbers > 0) &&
+           (D.Resources == 0 ? IsExact() : HasHiddenCondition || (D.IsUncertain && !D.ShowsInFlag));
   };
   auto Limit = [&] {
     return llvm::all_of(All,
@@ -240,9 +247,9 @@ void Cases::reduce() {
     if (All.size() <= Most)
       return;
     // First go the distinctions between numbers, and then ever more between resources.
-    MergeWhere([&](const Case &A, const Case &B, Difference D, bool) {
-      return All.size() > Most && D.Resources <= Tolerance / 2 &&
-             (Tolerance % 2 || A.Result.overlaps(B.Result));
+    MergeWhere([&](const Case &A, const Case &B, Exactness) {
+      return All.size() > Most && (Tolerance % 2 || A.Result.overlaps(B.Result)) &&
+             compare(A, B).Resources <= Tolerance / 2;
     });
   }
 }

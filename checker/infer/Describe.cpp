@@ -279,6 +279,7 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
       RunsUnseen |= std::erase_if(*Paths, IsGlobal) > 0;
   }
   std::vector<Effect> Effects;
+  Effects.reserve(Reopened.size());
   for (const AccessPath &Path : Reopened)
     Effects.push_back({Verb::Reopen, {Path}});
   std::vector<AccessPath> Outer = outermost(std::move(Exposed));

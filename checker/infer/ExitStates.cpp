@@ -171,8 +171,10 @@ std::optional<Cases> ExitStates::read() {
   chooseSubjects();
   observeInterface();
   flow::prepare(IR);
+  flow::slice(IR);
   flow::Solver Flow(IR);
-  if (!Flow.solve())
+  // With less detail there is a second chance to be exact.
+  if (!Flow.solve(/*MustBeExact=*/Wanted == Detail::Everything))
     return std::nullopt;
   for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
                            std::pair(Outcome::Exit::Throws, Body.Unwound)}) {

@@ -82,6 +82,15 @@ std::optional<Summary> Imports::find(const FunctionDecl *Function) {
   return Does;
 }
 
+size_t Imports::hashOf(const FunctionDecl *Function) {
+  if (!Given || Given->empty())
+    return 0;
+  auto Texts = Given->find(symbolOf(Function));
+  if (Texts == Given->end())
+    return 0;
+  return llvm::hash_combine_range(Texts->second.begin(), Texts->second.end());
+}
+
 ExportedSummary Imports::publish(const FunctionDecl *Definition, const Summary *Inferred) {
   std::string Symbol = symbolOf(Definition);
   if (!Inferred)

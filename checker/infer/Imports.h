@@ -19,6 +19,8 @@ public:
 
   /// The summary of a function that another unit defines.
   std::optional<Summary> find(const clang::FunctionDecl *Function);
+  /// A hash of what the other units have said of it.
+  size_t hashOf(const clang::FunctionDecl *Function);
   ExportedSummary publish(const clang::FunctionDecl *Definition, const Summary *Inferred);
 
 private:

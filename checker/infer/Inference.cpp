@@ -71,11 +71,18 @@ Inference::Body &Inference::bodyOf(const Decl *Unit) {
         Known->Found.Callees.insert(Own);
     return *Known;
   }
-  if (!Function || Function->hasBody())
-    return *(Known = &Storage.emplace_back(Body{Unit, survey(Unit, Rules)}));
+  if (!Function || Function->hasBody()) {
+    if (!Earlier.Surveys.contains(Unit))
+      Earlier.Surveys.try_emplace(Unit, survey(Unit, Rules));
+    return *(Known = &Storage.emplace_back(Body{Unit, Earlier.Surveys.at(Unit)}));
+  }
   Known = &Storage.emplace_back(Body{Unit, {}});
   Known->IsImported = Known->IsSummarised = true;
-  Known->Does = Rules.Models.of(Function) ? std::nullopt : Boundary.find(Function);
+  Known->Basis = Boundary.hashOf(Function);
+  auto [Read, IsNew] = Earlier.Results.try_emplace({Unit, Known->Basis});
+  if (IsNew && !Rules.Models.of(Function))
+    Read->second.Does = Boundary.find(Function);
+  Known->Does = Read->second.Does;
   Known->Found.TouchesHandles = Known->Found.Touches.Gradual =
       Known->Does && Rules.Models.models().touchesHandles(*Known->Does);
   return *Known;
@@ -127,7 +134,8 @@ void Inference::classify(Body &Root) {
   forEachCycle(
       Root, [](const Body &, const Body &Callee) { return !Callee.IsClassified; },
       [](ArrayRef<Body *> Cycle, bool) {
-        bool Gradual = false, Handles = false, Exits = false;
+        bool Gradual = false, Handles = false, Exits = false, Imports = false;
+        size_t Basis = Cycle.front()->Basis;
         for (const Body *One : Cycle) {
           Gradual |= One->Found.Touches.Gradual;
           Handles |= One->Found.TouchesHandles;
@@ -136,11 +144,17 @@ void Inference::classify(Body &Root) {
             Gradual |= Callee->ReachesGradual;
             Handles |= Callee->ReachesHandles;
             Exits |= Callee->MayNotReturn;
+            Imports |= Callee->IsImported || Callee->ReachesImports;
+            // A sum does not depend on where the search entered the cycle.
+            if (Callee->IsClassified)
+              Basis += llvm::hash_combine(Callee->Unit, Callee->Basis);
           }
         }
         for (Body *One : Cycle) {
           One->ReachesGradual = Gradual;
           One->ReachesHandles = Handles;
+          One->ReachesImports = Imports;
+          One->Basis = Basis;
           One->MayNotReturn = Exits && !One->Found.HasReturn;
           One->IsClassified = true;
         }
@@ -258,6 +272,24 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
   }
 }
 
+void Inference::summariseCycle(ArrayRef<Body *> Cycle, bool IsRecursive) {
+  assert(Cycle.front()->IsClassified && "its basis is not known yet");
+  if (!Earlier.Results.contains({Cycle.front()->Unit, Cycle.front()->Basis})) {
+    if (IsRecursive)
+      solveCycle(Cycle);
+    else
+      Cycle.front()->Does = summariseOnce(*Cycle.front());
+    for (Body *One : Cycle)
+      Earlier.Results[{One->Unit, One->Basis}] = {One->Does, One->Forgotten};
+  }
+  for (Body *One : Cycle) {
+    const Memo::Result &Known = Earlier.Results.at({One->Unit, One->Basis});
+    One->Does = Known.Does;
+    One->Forgotten = Known.Forgotten;
+    One->IsSummarised = true;
+  }
+}
+
 void Inference::summarise(Body &Root) {
   if (Root.IsSummarised)
     return;
@@ -266,14 +298,7 @@ void Inference::summarise(Body &Root) {
       [&](const Body &Caller, const Body &Callee) {
         return !Callee.IsSummarised && sees(Caller, Callee, Discipline::Gradual);
       },
-      [&](ArrayRef<Body *> Cycle, bool IsRecursive) {
-        if (IsRecursive)
-          solveCycle(Cycle);
-        else
-          Cycle.front()->Does = summariseOnce(*Cycle.front());
-        for (Body *One : Cycle)
-          One->IsSummarised = true;
-      });
+      [&](ArrayRef<Body *> Cycle, bool IsRecursive) { summariseCycle(Cycle, IsRecursive); });
 }
 
 void Inference::prepare(const Decl *Unit, Discipline Under) {
@@ -295,6 +320,12 @@ bool Inference::hasGradualValues(const Decl *Unit) {
     return Callee->ReachesHandles && Callee->Does &&
            Rules.Models.models().touchesHandles(*Callee->Does);
   });
+}
+
+bool Inference::needsImports(const Decl *Unit) {
+  Body &Caller = bodyOf(Unit);
+  classify(Caller);
+  return Caller.ReachesImports && (Caller.ReachesHandles || Caller.Found.Touches.Gradual);
 }
 
 const Summary *Inference::summaryOf(const Decl *Caller, const FunctionDecl *Callee,

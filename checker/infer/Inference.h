@@ -24,6 +24,8 @@ public:
     std::vector<Body *> Callees = {};
     /// It or something that it calls touches a gradual value, or a handle.
     bool ReachesGradual = false, ReachesHandles = false;
+    /// It or something that it calls names a function of another unit.
+    bool ReachesImports = false;
     /// It has no `return`, and calls something that may not return either.
     bool MayNotReturn = false;
     std::optional<Summary> Does = {};
@@ -31,16 +33,32 @@ public:
     std::vector<ForgottenField> Forgotten = {};
     /// Another unit defines it, so `Does` is all that is known.
     bool IsImported = false;
+    /// A hash of all the imports that it reaches. Its summary depends on nothing else that varies.
+    size_t Basis = 0;
     bool IsLinked = false, IsClassified = false, IsSummarised = false;
   };
 
+  /// What one inference on a unit leaves for the next, which may have other imports.
+  struct Memo {
+    struct Result {
+      std::optional<Summary> Does;
+      std::vector<ForgottenField> Forgotten = {};
+    };
+    llvm::DenseMap<const clang::Decl *, Survey> Surveys;
+    /// By function and basis.
+    std::map<std::pair<const clang::Decl *, size_t>, Result> Results;
+  };
+
   Inference(Contract &Rules, OtherBodies &Others, bool StrictExceptions,
-            const ImportedSummaries *Given)
-      : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions), Boundary(Rules, Given) {}
+            const ImportedSummaries *Given, Memo &Earlier)
+      : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions), Boundary(Rules, Given),
+        Earlier(Earlier) {}
 
   const Survey &surveyOf(const clang::Decl *Unit) { return bodyOf(Unit).Found; }
   /// Whether the body, or a callee on its behalf, acquires or releases a gradual value.
   bool hasGradualValues(const clang::Decl *Unit);
+  /// Whether its findings are sure to depend on the summaries of other units.
+  bool needsImports(const clang::Decl *Unit);
   /// Infers all that summaryOf() can be asked while `Unit` is lowered.
   void prepare(const clang::Decl *Unit, Discipline Under);
   const Summary *summaryOf(const clang::Decl *Caller, const clang::FunctionDecl *Callee,
@@ -68,6 +86,7 @@ private:
                     llvm::function_ref<void(llvm::ArrayRef<Body *>, bool IsRecursive)> Visit);
   void classify(Body &Root);
   void summarise(Body &Root);
+  void summariseCycle(llvm::ArrayRef<Body *> Cycle, bool IsRecursive);
   void solveCycle(llvm::ArrayRef<Body *> Cycle);
   /// With `IsOptimistic`, cases stay apart even if something hidden may decide between them.
   std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false);
@@ -78,6 +97,7 @@ private:
   OtherBodies &Others;
   bool StrictExceptions;
   Imports Boundary;
+  Memo &Earlier;
   std::deque<Body> Storage;
   llvm::DenseMap<const clang::Decl *, Body *> Bodies;
 };

@@ -92,7 +92,9 @@ bool EditWriter::write(ArrayRef<const Release *> Group) {
     const std::string &Call = One->Calls[One->Calls.size() == 1 ? 0 : Choice];
     if (Call.empty())
       return false;
-    bool IsTested = One->IsTested && !Call.starts_with("delete");
+    // The languages themselves let these two be given null.
+    bool IsTested = One->IsTested && !Call.starts_with("delete") &&
+                    !StringRef(Call).ltrim(':').starts_with("free(");
     if (IsTested)
       All.push_back({"if (" + One->Test + ")"});
     All.push_back({Text.styled(Call) + ";", IsTested});

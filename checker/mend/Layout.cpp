@@ -250,6 +250,7 @@ std::vector<FixItHint> Layout::hints() const {
     Merged.back().Text += Added;
   }
   std::vector<FixItHint> Hints;
+  Hints.reserve(Merged.size());
   for (const Change &One : Merged)
     Hints.push_back(FixItHint::CreateReplacement(
         CharSourceRange::getCharRange(Source.locationOf(One.Begin), Source.locationOf(One.End)),

@@ -88,7 +88,8 @@ const Trial::Fault *Planner::firstTarget(const Trial &In) const {
 }
 
 std::unique_ptr<Trial> Planner::attempt(const Plan &Added) {
-  if ((Work += Code.IR.Blocks.size()) > MaxWork)
+  Work += Code.IR.Blocks.size();
+  if (Work > MaxWork)
     return nullptr;
   auto Tried = std::make_unique<Trial>(Source, Code, Added);
   if (!Tried->isSound() || !llvm::all_of(Tried->faults(), [&](const Trial::Fault &One) {

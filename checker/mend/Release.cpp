@@ -118,7 +118,8 @@ NodeId ReleaseWriter::nodeOf(const ValueDecl *Root) const {
 
 static const FieldDecl *fieldNamed(QualType Type, StringRef Name) {
   const RecordDecl *Record = Type->getAsRecordDecl();
-  if (!Record || !(Record = Record->getDefinition()))
+  Record = Record ? Record->getDefinition() : nullptr;
+  if (!Record)
     return nullptr;
   for (const FieldDecl *Field : Record->fields())
     if (Field->getName() == Name)
@@ -142,7 +143,8 @@ QualType ReleaseWriter::resolve(Release &Made) const {
   Rest = Rest.drop_front(Stars);
   StringRef First = TakeWord();
   const ValueDecl *Root = First.empty() ? nullptr : Source.lookUp(First, Made.At, Made.Where);
-  if (!isa_and_nonnull<VarDecl, FieldDecl>(Root) || (Made.Slot.Root = nodeOf(Root)) == flow::None)
+  Made.Slot.Root = isa_and_nonnull<VarDecl, FieldDecl>(Root) ? nodeOf(Root) : flow::None;
+  if (Made.Slot.Root == flow::None)
     return {};
   std::vector<SlotPath::Step> &Steps = Made.Slot.Steps;
   QualType Type = Root->getType().getNonReferenceType();

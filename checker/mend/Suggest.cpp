@@ -102,7 +102,7 @@ Fate fateIn(const Summary &Does, const Outcome &One, const Operand &Given) {
       Met = Fate::Filled;
     else if (E.Does == Verb::Clear)
       Met = Fate::NotThere;
-    else if (Met == Fate::Kept && (E.Does == Verb::Trust || E.Does == Verb::Expose))
+    else if (Met == Fate::Kept && E.Does == Verb::Trust)
       Met = Fate::Unknown;
   }
   // A null pointer and a negative handle owe nothing.

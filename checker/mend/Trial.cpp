@@ -62,7 +62,7 @@ Trial::Trial(const Body &Source, const Lowered &Original, ArrayRef<Release> Adde
 
 std::vector<const Site *> Trial::pathTo(const Fault &Found) {
   std::vector<const Site *> Steps;
-  if (std::optional<flow::Witness> Path = Flow->explain(Found.Where); Path && Path->Confirmed)
+  if (std::optional<flow::Witness> Path = Flow->explain(Found.Where, /*MustConfirm=*/true))
     for (const flow::Witness::Step &Step : Path->Steps)
       Steps.push_back(&solved().Sites[Step.What->Site]);
   return Steps;

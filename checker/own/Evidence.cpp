@@ -150,6 +150,7 @@ void Probes::watchSuccess(BlockId Exit, CellId Result, Range Success) {
 llvm::DenseSet<SiteId> Probes::confirmed() {
   llvm::DenseSet<SiteId> Sites;
   flow::prepare(Code.IR);
+  flow::slice(Code.IR);
   flow::Solver Flow(Code.IR);
   if (!Flow.solve())
     return Sites;

@@ -186,7 +186,8 @@ void Expansion::store(const MemoryOp &Op) {
     if (To == None) {
       if (Carries)
         forEachHeld(Op.Cell, [&](NodeId Held) { Held == None ? void() : escape(Held, nullptr); });
-      return;
+      // The runs on which the slot is known must not forget anything.
+      return exposeFarReached();
     }
     auto Overwrite = [&] { copySelector(To, Op.Cell); };
     checkLost(Slot, Overwrite);

@@ -9,8 +9,9 @@ using Origin = Node::Origin;
 
 /// Fields within fields, and pointers followed from a parameter.
 constexpr unsigned MaxFieldDepth = 6, MaxPointerDepth = 4;
-/// More targets than this of one cell count as unknown.
-constexpr size_t MaxTargets = 128;
+/// More targets than this of one cell count as unknown. Code that walks a tree or a list mixes up
+/// many of its caller's objects, so those have a lower limit.
+constexpr size_t MaxTargets = 48, MaxGivenTargets = 6;
 
 PointsTo::PointsTo(const Lowered &Source, const flow::Order &Blocks, Builder &Code) : Code(Code) {
   for (const Node &Root : Source.Nodes)
@@ -66,8 +67,12 @@ void PointsTo::include(CellId Id, NodeId Target) {
   Targets &Of = targets(Id);
   if (llvm::is_contained(Of.Nodes, Target))
     return;
-  if (Of.Nodes.size() == MaxTargets)
+  auto IsGiven = [&](NodeId One) { return Objects[One].From == Origin::Entry; };
+  if (Of.Nodes.size() == MaxTargets ||
+      (IsGiven(Target) && size_t(llvm::count_if(Of.Nodes, IsGiven)) == MaxGivenTargets)) {
+    Objects[Objects[Target].Root].IsUnlisted = true;
     return includeUnknown(Id);
+  }
   Of.Nodes.push_back(Target);
   Changed = true;
 }

@@ -29,6 +29,8 @@ public:
     bool IsTooDeep = false;
     /// The operation that makes it can run more than once.
     bool IsMadeInLoop = false;
+    /// Some cell can hold it, or point into it, that has too many targets to list it.
+    bool IsUnlisted = false;
 
     bool isVague() const { return Step == Location::Anywhere; }
   };

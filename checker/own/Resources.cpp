@@ -98,7 +98,8 @@ void Expansion::acquire(const MemoryOp &Op) {
   auto Give = [&] {
     Code.set(Selector, Held);
     if (State != None && Op.Family)
-      Code.set(State, Live, Code.site(siteAbout(Site::Kind::Born, Root)));
+      Code.set(State, Memory[Root].IsUnlisted ? Escaped : Live,
+               Code.site(siteAbout(Site::Kind::Born, Root)));
     else if (State != None)
       Code.set(State, Unowned, Op.Site);
   };

@@ -33,6 +33,11 @@ void Tracking::markReached(NodeId Id) {
 }
 
 void Tracking::surveyOperations() {
+  for (NodeId Root = 0; Root < Memory.size(); ++Root)
+    if (Memory[Root].IsUnlisted) {
+      Treatments[Root].Escapes = Treatments[Root].IsExposed = true;
+      markReached(Root);
+    }
   for (auto [Op, IsInLoop] : Memory.operations()) {
     auto Escape = [&](NodeId Root) {
       Treatments[Root].Escapes = true;
@@ -93,7 +98,7 @@ void Tracking::chooseInterface(Detail Wanted) {
     bool IsUsedAsHandle = Does.IsUsed && At.HeldBy != None && At.Children.empty() &&
                           (Memory[At.HeldBy].From != Origin::Local ||
                            Code.output().IR.Cells[Memory[At.HeldBy].Value].Domain.Lo < 0);
-    if (At.HeldBy != None && Memory.pathOf(Id) &&
+    if (At.HeldBy != None && !At.IsUnlisted && Memory.pathOf(Id) &&
         (Does.Release || (Memory[At.HeldBy].FitsHandle && (Does.Escapes || IsUsedAsHandle))))
       Inputs.push_back(Id);
   }

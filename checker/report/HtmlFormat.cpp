@@ -99,7 +99,7 @@ JsonValue pageData(const RunOutcome &Run) {
   Excerpts Sources;
   JsonValue Findings = JsonValue::array(), Remarks = Findings, Failures = Findings, Rules;
   for (const Report &Found : Run.Reports) {
-    JsonValue Steps = JsonValue::array(), Advice = Steps;
+    JsonValue Steps = JsonValue::array(), Advice = JsonValue::array();
     for (const ReportNote &Note : Found.Notes)
       (Note.IsStep ? Steps : Advice).push_back(Sources.locate(Note.At, Note.Message));
     Findings.push_back({{"at", Sources.locate(Found.At, Found.Message)},

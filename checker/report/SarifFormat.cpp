@@ -97,14 +97,14 @@ JsonValue fix(llvm::ArrayRef<Edit> Edits, StringRef Root) {
 }
 
 JsonValue result(const Report &Found, StringRef Root) {
-  // GitHub reads no other partial fingerprint than this one.
+  // GitHub reads only `primaryLocationLineHash`, which its upload action works out and adds.
   std::string Fingerprint = Found.Key.Fingerprint + ":" + llvm::utostr(Found.Occurrence);
   JsonValue Result = {{"ruleId", describe(Found.Id).Name.str()},
                       {"ruleIndex", static_cast<unsigned>(Found.Id)},
                       {"level", levelOf(Found.Id)},
                       {"message", message(Found.Message)},
                       {"locations", listOf(location(Found.At, Root))},
-                      {"partialFingerprints", {{"primaryLocationLineHash", Fingerprint}}}};
+                      {"partialFingerprints", {{"rask/v1", Fingerprint}}}};
   JsonValue Steps;
   for (const ReportNote &Note : Found.Notes) {
     JsonValue Where = location(Note.At, Note.Message, Root);

@@ -61,7 +61,7 @@ static llvm::Error checkSummaryArguments(const JsonFile &File, const ModelSet &M
           Visit(Need.Of);
     }
     if (!Missing.empty())
-      return File.errorAt(List / I, "summary '" + Symbol + "': '" + Missing +
+      return File.errorAt(List / I, "summary '" + llvm::Twine(Symbol) + "': '" + Missing +
                                         "' names an argument that the function does not have");
   }
   return llvm::Error::success();

@@ -83,7 +83,8 @@ Declarations declarationsNamed(const ASTContext &Context, StringRef QualifiedNam
 /// Adds the fields of a class, of its bases and of its anonymous members. False if there may be
 /// more.
 bool addFields(const RecordDecl *Class, SmallVectorImpl<const ValueDecl *> &Fields) {
-  if (!Class || !(Class = Class->getDefinition()) || Class->isInvalidDecl())
+  Class = Class ? Class->getDefinition() : nullptr;
+  if (!Class || Class->isInvalidDecl())
     return false;
   for (const Decl *Member : Class->decls())
     if (isa<FieldDecl, IndirectFieldDecl>(Member))

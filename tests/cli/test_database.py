@@ -134,7 +134,8 @@ class Commands(GateTest):
                                 PATH=str(self.root / "bin"))
 
     def test_a_command_is_split_as_the_shell_does(self):
-        self.assert_checked(r"""g++ '-DA="\n"' "-DB=\"\t\"" -DC=\'\\0\' -DON=''""" " \\\n-c main.cpp",
+        self.assert_checked(r"""g++ '-DA="\n"' "-DB=\"\t\"" -DC=\'\\0\' -DON=''"""
+                            " \\\n-c main.cpp",
                             project.LEAK + "static_assert(*A == 10 && *B == 9 && C == 0);\n")
 
     def test_cross_compiler(self):

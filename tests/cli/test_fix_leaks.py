@@ -50,10 +50,9 @@ class FixLeaks(GateTest):
                 self.assert_mends(before, after, style)
 
     def test_a_jump_past_the_clean_up_is_mended_before_it(self):
-        rest = "    close(fd);\nout:\n    return 0;\n}\n"
-        self.assert_mends(
-            OPEN + "    if (step()) {\n        goto out;\n    }\n" + rest,
-            OPEN + "    if (step()) {\n        close(fd);\n        goto out;\n    }\n" + rest)
+        jump = "void run(void) {\n    char *text = malloc(8);\n    if (step()) {\n" \
+               "%s        goto out;\n    }\n    free(text);\nout:\n    step();\n}\n"
+        self.assert_mends(jump % "", jump % "        free(text);\n")
 
     def test_a_loop_releases_before_it_goes_round(self):
         loop = """\
@@ -83,7 +82,8 @@ void run(int count) {
 
     def test_two_values_at_one_exit_are_both_released(self):
         run, text = self.fix(0, HEADERS + OPEN + "    char *text = malloc(8);\n"
-                             "    if (step()) {\n        return 1;\n    }\n    free(text);\n" + CLOSE)
+                             "    if (step()) {\n        return 1;\n    }\n"
+                             "    free(text);\n" + CLOSE)
         self.assertIn("applied 2 fix-its", run.err)
         self.assertEqual((text.count("free(text);"), text.count("close(fd);")), (2, 2))
 
@@ -119,5 +119,6 @@ void run() {
         self.check(0, "--fix-leaks", "main.cpp", "--")
         mended = self.read("main.cpp")
         self.write("main.cpp", source)
-        self.call("clang-tidy", f"--load={hosts.TIDY}", "-checks=-*,rask-*", "--fix", "main.cpp", "--")
+        self.call("clang-tidy", f"--load={hosts.TIDY}", "-checks=-*,rask-*", "--fix",
+                  "main.cpp", "--")
         self.assertEqual(self.read("main.cpp"), mended)

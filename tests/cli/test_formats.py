@@ -33,7 +33,8 @@ class Formats(GateTest):
                          "  { File one; if (n == 3) return; one.close(); }\n}\n")
         run = self.check(1)
         self.assertEqual(run.findings, [f"a.cpp:{line} leak" for line in (5, 6, 7, 5, 6, 7, 9)])
-        self.assertEqual(len(re.findall(r"lost at 2 more exits:\n(.* warning: .*\n){3}", run.out)), 2)
+        folded = re.findall(r"lost at 2 more exits:\n(.* warning: .*\n){3}", run.out)
+        self.assertEqual(len(folded), 2)
         self.assertEqual(re.findall(r"a.cpp:(\d):(?:8|10): note: '\w+' ", run.out), ["3", "4", "9"])
         self.assertEqual([len(each["notes"]) > 1 for each in self.parsed(1, "json")["findings"]],
                          [True] * 7)

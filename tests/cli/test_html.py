@@ -23,7 +23,8 @@ COLOURS = """[...document.body.querySelectorAll(':not(script, option)')]
   .filter(each => each.offsetParent && [...each.childNodes].some(node => node.data?.trim()))
   .map(each => {
     let behind = each;
-    while (getComputedStyle(behind).backgroundColor === 'rgba(0, 0, 0, 0)') behind = behind.parentNode;
+    while (getComputedStyle(behind).backgroundColor === 'rgba(0, 0, 0, 0)')
+      behind = behind.parentNode;
     return [getComputedStyle(each).color, getComputedStyle(behind).backgroundColor];
   })"""
 
@@ -31,7 +32,8 @@ COLOURS = """[...document.body.querySelectorAll(':not(script, option)')]
 def luminance(colour):
     """As WCAG 2 defines it."""
     parts = [int(each) / 255 for each in re.findall(r"\d+", colour)]
-    linear = [each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4 for each in parts]
+    linear = [each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4
+              for each in parts]
     return sum(weight * each for weight, each in zip((0.2126, 0.7152, 0.0722), linear))
 
 
@@ -169,7 +171,8 @@ class Page(GateTest):
         self.assertEqual(self.tab.texts("main"), ["No findings."])
         self.sources(a="#error\n")
         self.open(2)
-        self.assertEqual(self.tab.texts("#failures:not([hidden]) li"), ["a.cpp: it does not compile"])
+        self.assertEqual(self.tab.texts("#failures:not([hidden]) li"),
+                         ["a.cpp: it does not compile"])
         self.write("a.cpp", "")
         self.open(0)
         self.assertIn("--init", self.tab.texts("main")[0])

@@ -34,7 +34,8 @@ class Sharing(GateTest):
         use = '#include "mode.hpp"\nvoid %s() { File file; END; }\n'
         self.units(a=LARGE + use % "a", b=LARGE + "#define CAREFUL\n" + use % "b",
                    c=LARGE + use % "c")
-        self.assertEqual(self.assert_same(["a.cpp:4 leak", "c.cpp:4 leak"])["from shared headers"], 3)
+        counts = self.assert_same(["a.cpp:4 leak", "c.cpp:4 leak"])
+        self.assertEqual(counts["from shared headers"], 3)
 
     def test_headers_that_depend_on_their_order(self):
         self.write("careful.hpp", "#ifndef END\n#define END file.close()\n#endif\n")

@@ -109,7 +109,8 @@ class Browser:
     def press(self, *keys: str) -> None:
         """Each key is a character, or a name such as `Enter`."""
         for key in keys:
-            detail = {"windowsVirtualKeyCode": KEY_CODES[key]} if len(key) > 1 else {"text": key}
+            detail: dict[str, object] = (
+                {"windowsVirtualKeyCode": KEY_CODES[key]} if len(key) > 1 else {"text": key})
             for kind in ("keyDown", "keyUp"):
                 self.call("Input.dispatchKeyEvent", type=kind, key=key, **detail)
 

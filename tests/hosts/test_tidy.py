@@ -23,7 +23,7 @@ class Tidy(ProjectTest):
 
     def test_one_check_for_each_id(self):
         names = """annotation consume-borrowed copy double-consume ensure explain incomplete leak
-                   leak-on-throw mismatch storage use-after-consume"""
+                   leak-on-throw mismatch storage suggest use-after-consume"""
         self.assertEqual(self.tidy("--list-checks").split()[2:],
                          [f"rask-{name}" for name in names.split()])
 

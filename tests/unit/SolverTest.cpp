@@ -105,5 +105,72 @@ TEST(Solver, FindsEveryFaultAndConfirmsOnlyRealOnes) {
   EXPECT_GT(Confirmed, Real * 9 / 10);
 }
 
+/// Branches that test a cell both ways, around code of which little concerns the checked cell 0.
+Function randomBranches(unsigned Seed) {
+  constexpr unsigned CellCount = 7;
+  std::mt19937 Random(Seed);
+  auto Below = [&](size_t Limit) { return uint32_t(Random() % Limit); };
+  Function F;
+  F.Cells.resize(CellCount, {Cell::Kind::Selector, bit(0) | bit(1)});
+  F.Blocks.resize(1);
+  auto Follow = [&](BlockId From) {
+    F.Blocks[From].Successors.push_back(F.Blocks.size());
+    F.Blocks.emplace_back();
+    return BlockId(F.Blocks.size() - 1);
+  };
+  auto Emit = [&](auto &Self, BlockId At, unsigned Depth) -> BlockId {
+    for (unsigned Left = 1 + Below(3); Left > 0; --Left) {
+      CellId Id = Below(CellCount);
+      if (Depth == 0 || Below(2)) {
+        Op Code = Id == 0 ? Op::Check : Below(8) ? Op::Set : Op::Copy;
+        F.Blocks[At].Instrs.push_back({Code, Id, Code == Op::Copy ? Below(CellCount) : None,
+                                       SiteId(Random()), bit(Below(2)), bit(Below(2))});
+        continue;
+      }
+      BlockId Test = Follow(At), Sides[2];
+      for (unsigned Side : {0, 1}) {
+        Sides[Side] = Follow(Test);
+        F.Blocks.back().Instrs.push_back({Op::Assume, Id, None, None, Side ? ~bit(0) : bit(0)});
+        Sides[Side] = Self(Self, Sides[Side], Depth - 1);
+      }
+      At = Follow(Sides[0]);
+      // The other side joins this one, goes round again, or ends the run.
+      if (unsigned Way = Below(32); Way > 0)
+        F.Blocks[Sides[1]].Successors = {Way < 4 ? Test : At};
+    }
+    return At;
+  };
+  Emit(Emit, 0, 3);
+  return F;
+}
+
+std::set<SiteId> faultySites(const Function &F) {
+  std::set<SiteId> Sites;
+  for (auto [Id, Index] : faultsOfEveryRun(F))
+    Sites.insert(F.Blocks[Id].Instrs[Index].Site);
+  return Sites;
+}
+
+TEST(Slice, LosesNoFaultAndSeldomAddsOne) {
+  size_t Faulty = 0, Same = 0, Shorter = 0;
+  constexpr unsigned Programs = 600;
+  for (unsigned Seed = 0; Seed < Programs; ++Seed) {
+    Function Whole = randomBranches(Seed);
+    prepare(Whole);
+    Function Sliced = Whole;
+    slice(Sliced);
+    std::set<SiteId> Before = faultySites(Whole), After = faultySites(Sliced);
+    EXPECT_TRUE(std::includes(After.begin(), After.end(), Before.begin(), Before.end()))
+        << "seed " << Seed;
+    Faulty += !Before.empty();
+    Same += Before == After;
+    Shorter += Order(Sliced).blocks().size() < Order(Whole).blocks().size();
+  }
+  EXPECT_GT(Faulty, Programs / 4);
+  EXPECT_GT(Shorter, Programs / 12);
+  // Only a loop that never ends can make a difference.
+  EXPECT_GT(Same, Programs * 95 / 100);
+}
+
 } // namespace
 } // namespace rask::flow

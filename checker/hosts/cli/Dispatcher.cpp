@@ -167,7 +167,8 @@ std::vector<Dispatcher::Job> Dispatcher::makeJobs(ArrayRef<unsigned> Indices, Ta
       continue;
     }
     Request Asked;
-    if ((Asked.HasTask = Task(Index) != nullptr))
+    Asked.HasTask = Task(Index) != nullptr;
+    if (Asked.HasTask)
       Asked.Task = *Task(Index);
     if (Read) {
       auto [Same, IsNew] =

@@ -179,6 +179,7 @@ std::set<Owner> Fixer::harmed(const Batch &Chosen, ArrayRef<Report> After) const
 bool Fixer::settle(const Batch &Chosen) {
   std::vector<size_t> Readers = readersOf(Chosen);
   std::vector<Unit> Trials;
+  Trials.reserve(Readers.size());
   for (size_t Index : Readers)
     Trials.push_back(Request.Units[Index]);
   EditedFiles Edited = edited(Chosen);

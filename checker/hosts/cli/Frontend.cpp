@@ -201,6 +201,7 @@ private:
     Options.Explain = How.Explain;
     Options.ListNoLints = !Asked.HasTask || Asked.Task.Checks;
     Options.Task = Asked.HasTask ? &Asked.Task : nullptr;
+    Options.Kept = &Knowledge;
     Options.MatchModelEntries = How.MatchModelEntries;
     Options.DumpIR = How.DumpIR ? &llvm::outs() : nullptr;
     Options.DumpSummaries = How.DumpSummaries ? &llvm::outs() : nullptr;
@@ -235,6 +236,9 @@ private:
                                       Checked.MatchedModelEntries.end());
     Result.MetLinearType = Checked.MetLinearType;
     Result.Graph = Checked.Graph;
+    // No imports have this digest, so the unit gets another task.
+    if (Checked.IsProvisional)
+      Result.Basis = "provisional";
     Result.Exports = Checked.Exports;
   }
 
@@ -252,6 +256,7 @@ private:
   Request Asked;
   llvm::IntrusiveRefCntPtr<RecordingFileSystem> Files;
   std::string Errors;
+  std::shared_ptr<UnitKnowledge> Knowledge;
   const SkippedText *Skipped = nullptr;
   /// Null unless the parse began with shared headers.
   TokenTrace *Trace = nullptr;

@@ -35,6 +35,7 @@ public:
   }
 
   bool hasWork() const { return !Moved.empty(); }
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): that is how the base calls them.
   bool shouldVisitTemplateInstantiations() const { return true; }
 
   bool TraverseDecl(Decl *D) {
@@ -63,6 +64,7 @@ public:
     return !D || D->getDeclContext()->getRedeclContext()->isTranslationUnit() ||
            isUnchanged(D, Written.getBeginLoc());
   }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
 private:
   /// A range of indices of the user's tokens.

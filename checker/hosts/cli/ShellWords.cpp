@@ -15,7 +15,9 @@ std::optional<std::vector<std::string>> splitShellWords(StringRef Command) {
     // Within single quotes a backslash is plain, and within double ones it escapes only these.
     bool Escapes = C == '\\' && At + 1 < Command.size() &&
                    (!Quote || (Quote == '"' && StringRef("\"\\$`\n").contains(Command[At + 1])));
-    if (Escapes && (C = Command[++At]) == '\n')
+    if (Escapes)
+      C = Command[++At];
+    if (Escapes && C == '\n')
       continue;
     if (!Escapes && !Quote && llvm::isSpace(C)) {
       InWord = false;

@@ -77,10 +77,12 @@ llvm::Expected<CheckResult> check(ASTContext &Context, const CheckOptions &Optio
   bool Broken = Context.getDiagnostics().hasUncompilableErrorOccurred();
   if ((Broken && !Options.DespiteErrors) || Settings.excludes(mainFileOf(Context)))
     return CheckResult();
-  if (llvm::Error Bad = checkNoMarkIsLost(Context))
-    return Bad;
-  if (llvm::Error Bad = Models ? checkModelsFit(Context, *Models) : llvm::Error::success())
-    return Bad;
+  if (!Options.Kept || !*Options.Kept) {
+    if (llvm::Error Bad = checkNoMarkIsLost(Context))
+      return Bad;
+    if (llvm::Error Bad = Models ? checkModelsFit(Context, *Models) : llvm::Error::success())
+      return Bad;
+  }
 
   EngineOptions Engine;
   Engine.Exceptions = Settings.Exceptions;
@@ -90,6 +92,7 @@ llvm::Expected<CheckResult> check(ASTContext &Context, const CheckOptions &Optio
   Engine.DumpIR = Options.DumpIR;
   Engine.DumpSummaries = Options.DumpSummaries;
   Engine.Task = Options.Task;
+  Engine.Kept = Options.Kept;
   Engine.MendLeaks = Settings.Wanted.ForLeaks;
   Engine.SuggestMarks = Settings.Wanted.Marks;
   Engine.OfMarks = Settings.OfMarks;

@@ -23,6 +23,8 @@ struct CheckOptions {
   llvm::raw_ostream *DumpIR = nullptr, *DumpSummaries = nullptr;
   /// Null unless the host checks a whole program.
   const ProgramTask *Task = nullptr;
+  /// As in EngineOptions.
+  std::shared_ptr<UnitKnowledge> *Kept = nullptr;
 };
 
 /// A name in a NOLINT comment that begins with `rask`.

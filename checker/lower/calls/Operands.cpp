@@ -165,6 +165,10 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
   QualType Type = C.parameterType(Index);
   forgetWhatMayChange(Index);
   Library.checkLent(C, Index, As);
+  // An address may travel as a number, of which summaries say nothing.
+  if (!Type.isNull() && Rules.Models.models().definesMemory() && Type->isUnsignedIntegerType() &&
+      Context.getTypeSize(Type) >= Context.getTypeSize(Context.VoidPtrTy))
+    Memory.escape(Given.V.Num, Given.Loc);
   if (As != Role::Read && As != Role::Test && As != Role::Ignore)
     checkPlainHandle(Given, Type);
   Value Unowned = Given.V;

@@ -215,13 +215,11 @@ void BodyLowering::bindThis(const CXXMethodDecl *Method) {
         return C.getCaptureKind() == LCK_StarThis;
       })) {
     Own.initialize(P, InitialState::Silenced, P.Loc);
-  } else if (InLambda) {
-    enterObject(P, Role::Modify, false);
-  } else if (isa<CXXConstructorDecl>(Method)) {
+  } else if (isa<CXXConstructorDecl>(Method) && !InLambda) {
     if (P.State != None)
       Code.set(P.State, Unowned);
     Borrowed.push_back(&P);
-  } else if (Is->IsHolder || (isa<CXXDestructorDecl>(Method) && Own.goesByBodies(Is))) {
+  } else if (InLambda || Is->IsHolder || (isa<CXXDestructorDecl>(Method) && Own.goesByBodies(Is))) {
     enterObject(P, Role::Modify, false);
   } else if (isa<CXXDestructorDecl>(Method)) {
     // A linear object has been consumed by now. Any other class owns its fields by RAII.

@@ -155,6 +155,9 @@ Value ExpressionLowering::evalAggregate(const Expr *E, ArrayRef<Expr *> Inits, c
     Given.push_back(Init ? initializer(Init) : Operand());
   while (Filler && Is && Is->IsArray && !Is->Model && Given.size() < Is->Parts.size())
     Given.push_back(initializer(Filler));
+  // The other elements are not followed, but making one can throw.
+  if (Filler && Given.size() == Inits.size() && Filler->HasSideEffects(Context))
+    initializer(Filler);
   Value Made = buildAggregate(E, Given);
   layOutAggregate(E, Given, Made);
   return Made;

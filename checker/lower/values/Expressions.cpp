@@ -279,6 +279,13 @@ Value ExpressionLowering::evalUnary(const UnaryOperator *E) {
                                 Known.domain(E->getType())));
 }
 
+/// A counter that starts at a constant is taken never to get as far as its greatest value.
+static bool mayWrapAround(const VarDecl *Variable) {
+  return Variable->getType()->isUnsignedIntegerType() &&
+         (isa<ParmVarDecl>(Variable) ||
+          (Variable->hasInit() && !Variable->getInit()->isEvaluatable(Variable->getASTContext())));
+}
+
 /// `++x`, `x += n` and the like. `Amount` is set if that adds a constant.
 Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
                                      std::optional<int64_t> Amount) {
@@ -299,7 +306,15 @@ Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
       Code.set(V.Num.name(), Range());
   } else if (Amount && !V.IsPart && V.Num.Cell != None && Target.Type->isIntegerType() &&
              Context.getIntWidth(Target.Type) >= 32) {
-    Code.add(V.Num.Cell, *Amount);
+    if (*Amount > 0 && mayWrapAround(V.Variable))
+      Code.either([&] { Code.add(V.Num.Cell, *Amount); },
+                  [&] {
+                    int64_t Greatest = Known.domain(Target.Type).Hi;
+                    Code.assume(V.Num.Cell, Range{Greatest - *Amount + 1, Greatest});
+                    Code.set(V.Num.Cell, Range{0, *Amount - 1});
+                  });
+    else
+      Code.add(V.Num.Cell, *Amount);
   } else if (V.IsAddress && V.Where.isVague()) {
     // Stepping through an array stays inside it.
     Code.set(V.Num.Cell, Number::nonNull().Known);

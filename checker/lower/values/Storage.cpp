@@ -79,7 +79,7 @@ Location StorageLowering::global(const VarDecl *Variable) {
 }
 
 void StorageLowering::allocate(const VarDecl *Variable, const Operand *Init,
-                               std::optional<AccessPath> Interface) {
+                               const std::optional<AccessPath> &Interface) {
   if (!Memory.enabled())
     return;
   QualType Type = Variable->getType(), Object = Type.getNonReferenceType();

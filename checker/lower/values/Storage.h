@@ -20,7 +20,7 @@ public:
 
   /// Gives a variable that has been bound its storage. A parameter has an `Interface`.
   void allocate(const clang::VarDecl *Variable, const Operand *Init,
-                std::optional<AccessPath> Interface = {});
+                const std::optional<AccessPath> &Interface = {});
   /// Makes the variable's storage, if it has any of its own, end with the scope.
   void endWithScope(const clang::VarDecl *Variable, Place *Holder);
   /// A cell that keeps hold of a resource until the end of the full expression.

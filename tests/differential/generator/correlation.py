@@ -22,13 +22,16 @@ UNSIGNED: Tests = [
 ]
 
 # A selector's type, its construct, the opaque values that it may be given, and its tests.
-SELECTORS: list[tuple[str, str, Spellings, Tests]] = [
-    *[("bool", "correlated bool", ("coin()",), [(("@", "@ == true"), ("!@", "@ == false"))])] * 3,
-    *[("int", "correlated integer", ("pick()",), SIGNED)] * 2,
-    *[("Mode", "correlated enum", ("mode()",), [
-        (("@ == Mode::Read",), ("@ != Mode::Read",)),
-        (("@ == Mode::Write",), ("@ != Mode::Write",)),
-    ])] * 2,
+Choice = tuple[str, str, Spellings, Tests]
+BOOL: Choice = ("bool", "correlated bool", ("coin()",),
+                [(("@", "@ == true"), ("!@", "@ == false"))])
+INTEGER: Choice = ("int", "correlated integer", ("pick()",), SIGNED)
+ENUM: Choice = ("Mode", "correlated enum", ("mode()",), [
+    (("@ == Mode::Read",), ("@ != Mode::Read",)),
+    (("@ == Mode::Write",), ("@ != Mode::Write",)),
+])
+SELECTORS: list[Choice] = [
+    BOOL, BOOL, BOOL, INTEGER, INTEGER, ENUM, ENUM,
     ("int *", "correlated pointer", ("find()",), [(("@", "@ != nullptr"), ("!@", "@ == nullptr"))]),
     ("int", "converted integer",
      ("pick_unsigned()", "static_cast<int>(pick_size())", "static_cast<signed char>(pick_byte())"),

@@ -77,3 +77,7 @@ struct [[rask::linear]] Salvage { File file; };
 void throws_salvage() { throw Salvage{create()}; }
 void swallows_from_callee() { try { throws_salvage(); } catch (...) {} } // expect: leak
 void passes_on_from_callee() { try { throws_salvage(); } catch (...) { throw; } }
+
+struct Filled { Filled() noexcept(false); explicit Filled(int) noexcept; };
+void filler(File f) { Filled all[2] = {Filled(1)}; f.close(); } // expect: leak-on-throw
+void no_filler(File f) { Filled all[2] = {Filled(1), Filled(2)}; f.close(); }

@@ -81,3 +81,6 @@ void swapped_in_loop(File a, File b) {
   now->close();
   next->close();
 }
+
+void wraps(File f, unsigned n) { if (++n == 0) return; f.close(); } // expect: leak
+void counts_from_zero(File f) { unsigned n = 0; do ++n; while (flip()); if (n == 0) return; f.close(); }

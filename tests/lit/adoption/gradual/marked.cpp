@@ -96,3 +96,8 @@ void keep(Token);
 void a_copy_is_no_finding(Token token) { keep(token); }
 
 [[rask::fallback]] void marks_are_still_checked(); // expect: annotation
+
+// Only a live value can be used, so whoever deletes it next has lost it.
+void deleted_after_a_use(File *file) { file->write(1); delete file; } // expect: leak
+void deleted_unseen(File *file) { delete file; }
+void closed_and_deleted(File *file) { file->write(1); file->close(); delete file; }

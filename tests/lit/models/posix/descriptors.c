@@ -75,3 +75,7 @@ void not_started(pthread_t *t) { FILE *f = tmpfile(); if (f && pthread_create(t,
 void started_with_number(pthread_t *t) { int fd = dup(1); if (pthread_create(t, 0, serve, (void *)(intptr_t)fd)) close(fd); }
 void started_with_address(pthread_t *t) { int fd = dup(1); if (pthread_create(t, 0, serve, &fd)) close(fd); else pthread_join(*t, 0); }
 void not_started_c11(thrd_t *t) { FILE *f = tmpfile(); if (f && thrd_create(t, serve_c11, f) != thrd_success) perror("a"); } // expect: leak
+
+struct walk;
+int walk_from(int fd, struct walk **out);
+int kept_by_what_is_handed_out(struct walk **out) { int fd = dup(0); if (fd < 0) return -1; int bad = walk_from(fd, out); if (bad) close(fd); return bad; }

@@ -104,7 +104,8 @@ void member_reopened(struct conn *c) { close(c->fd); reopen(c); close(c->fd); c-
 void each_member(struct conn *c, int n) { for (int i = 0; i < n; ++i) close(c[i].fd); while (n--) close((c++)->fd); }
 void two_objects(struct conn *a, struct conn *b) { close(a->fd); close(b->fd); a = b + 1; close(a->fd); }
 
-void stored_after_close(FILE **out) { FILE *f = fopen("a", "r"); if (!f) return; fclose(f); *out = f; } // expect: use-after-consume
+void stored_after_close(FILE **out) { FILE *f = fopen("a", "r"); if (!f) return; fclose(f); *out = f; }
+void uses_what_was_stored(void) { FILE *f = NULL; stored_after_close(&f); if (f) fgetc(f); } // expect: use-after-consume
 void ends_named(void) { int p[2]; if (pipe(p)) return; int r = p[0], w = p[1]; close(r); close(w); }
 void named_end_lost(void) { int p[2]; if (pipe(p)) return; int r = p[0], w = p[1]; close(r); if (flip()) return; close(w); } // expect: leak
 void end_named_and_indexed(void) { int p[2]; if (pipe(p)) return; int r = p[0]; write(r, "", 0); close(p[0]); close(p[1]); }

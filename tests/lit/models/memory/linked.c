@@ -1,0 +1,53 @@
+// RUN: %expect %s
+// Structures whose pointers lead back into one another.
+
+#include <stdint.h>
+#include <stdlib.h>
+
+struct link { struct link *next, *prev; };
+struct item { long key; struct link in_list; };
+
+static void splice(struct link *added, struct link *prev, struct link *next) {
+  next->prev = added;
+  added->next = next;
+  added->prev = prev;
+  prev->next = added;
+}
+static void prepend(struct link *added, struct link *head) { splice(added, head, head->next); }
+static void append(struct link *added, struct link *head) { splice(added, head->prev, head); }
+
+int linked_at_either_end(struct link *head, int last) {
+  struct item *item = malloc(sizeof *item);
+  if (!item) return -1;
+  if (last) append(&item->in_list, head);
+  else prepend(&item->in_list, head);
+  return 0;
+}
+
+void linked_in_a_loop(struct link *head, int count) {
+  while (count--) {
+    struct item *item = malloc(sizeof *item);
+    if (item) append(&item->in_list, head);
+  }
+}
+
+int linked_on_one_path(struct link *head, int wanted) {
+  struct item *item = malloc(sizeof *item);
+  if (!item) return -1;
+  if (!wanted) return 0; // expect: leak
+  prepend(&item->in_list, head);
+  return 0;
+}
+
+// The cursor can be more nodes than are told apart.
+struct node { struct node *left, *right, *parent, *twin; };
+static void hang(struct node *at, struct node *added, int way) {
+  for (; way > 0; way /= 4)
+    at = way % 4 == 0 ? at->left : way % 4 == 1 ? at->right : way % 4 == 2 ? at->parent : at->twin;
+  at->left = added;
+}
+void hung_in_a_tree(struct node *root, int way) { hang(root, calloc(1, sizeof *root), way); }
+
+static uint64_t cookies[8];
+static void remember(int slot, uint64_t cookie) { cookies[slot] = cookie; }
+void kept_as_a_number(int slot) { remember(slot, (uintptr_t)malloc(8)); }
