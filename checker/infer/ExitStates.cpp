@@ -165,16 +165,39 @@ void ExitStates::split(Outcome::Exit Way, Row Values, size_t Column, size_t &Bud
   Found.All.push_back(describe(Way, Values));
 }
 
-std::optional<Cases> ExitStates::read() {
+/// Lets each test go both ways, unless its number goes with a resource or is an output.
+void ExitStates::forgetOtherNumbers() {
+  std::vector<bool> Matters(IR.Cells.size());
+  for (CellId Id = 0; Id < Matters.size(); ++Id)
+    Matters[Id] =
+        llvm::is_contained(Observed, Id) || llvm::any_of(Memory.of(Id).Nodes, [&](NodeId Held) {
+          return Cells.stateOf(Held) != None &&
+                 (Memory[Held].Family || Cells.treatmentOf(Held).Release);
+        });
+  spreadOverCopies(IR, Matters, /*Backward=*/true);
+  for (flow::Block &B : IR.Blocks)
+    llvm::erase_if(B.Instrs, [&](const Instr &I) {
+      return I.Code == Op::Assume && IR.Cells[I.Cell].Holds == flow::Cell::Kind::Number &&
+             !Matters[I.Cell];
+    });
+  IsExact = false;
+}
+
+std::optional<Cases> ExitStates::read(Precision Least) {
   if (Expanded.code().TooLarge)
     return std::nullopt;
   chooseSubjects();
   observeInterface();
+  if (Least == Precision::HandlesOnly)
+    forgetOtherNumbers();
   flow::prepare(IR);
+  // Nobody asks here which checks fail, so they are no reason to keep a cell.
+  for (flow::Block &B : IR.Blocks)
+    for (Instr &I : B.Instrs)
+      I.Code = I.Code == Op::Check ? Op::Map : I.Code == Op::Report ? Op::Note : I.Code;
   flow::slice(IR);
   flow::Solver Flow(IR);
-  // With less detail there is a second chance to be exact.
-  if (!Flow.solve(/*MustBeExact=*/Wanted == Detail::Everything))
+  if (!Flow.solve(/*MustBeExact=*/Least != Precision::Any))
     return std::nullopt;
   for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
                            std::pair(Outcome::Exit::Throws, Body.Unwound)}) {

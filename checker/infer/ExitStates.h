@@ -14,8 +14,15 @@ public:
       : Body(Body), Wanted(Wanted), Expanded(Body, Wanted), Memory(Expanded.memory()),
         Cells(Expanded.tracking()), IR(Expanded.code().IR) {}
 
-  /// Returns nothing if the body is past a limit.
-  std::optional<Cases> read();
+  enum class Precision {
+    Exact,
+    /// Exact for a body in which only the tests of handles and results decide anything.
+    HandlesOnly,
+    Any,
+  };
+
+  /// Returns nothing if the body is past a limit, or cannot be solved with that precision.
+  std::optional<Cases> read(Precision Least);
   /// After read(): whether each case can really happen.
   bool isExact() const { return IsExact; }
 
@@ -28,6 +35,7 @@ private:
   void findUnwatchedState(const std::vector<bool> &IsWritten);
   void observe(CellId Id);
   void observeInterface();
+  void forgetOtherNumbers();
   void split(Outcome::Exit Way, Row Values, size_t Column, size_t &Budget);
   llvm::SmallVector<Mask, 4> alternatives(CellId Id, Mask Values) const;
 

@@ -217,11 +217,18 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
       Function.Unit, Rules, Others, {Discipline::Gradual, StrictExceptions, Function.Found.Depth});
   if (Code->TooLarge)
     return std::nullopt;
-  for (Detail Wanted : {Detail::Everything, Detail::Resources}) {
+  // An approximation forgets what it must, and may forget that a result is a new resource. So the
+  // numbers that seldom matter are given up first.
+  using enum ExitStates::Precision;
+  for (auto [Wanted, Least] : {std::pair(Detail::Everything, Exact),
+                               {Detail::Resources, Exact},
+                               {Detail::Resources, HandlesOnly},
+                               {Detail::FewResources, HandlesOnly},
+                               {Detail::Resources, Any}}) {
     if (Wanted == Detail::Everything && Code->IR.Blocks.size() > MaxBlocksForDetail)
       continue;
     ExitStates Exits(*Code, Wanted);
-    std::optional<Cases> Found = Exits.read();
+    std::optional<Cases> Found = Exits.read(Least);
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
     if (!Exits.isExact())

@@ -6,7 +6,7 @@ using Kind = MemoryOp::Kind;
 using Origin = Node::Origin;
 
 /// Past these, what a function does to its caller's memory is summarised without regard to paths.
-constexpr size_t MaxInputs = 12, MaxOutputs = 16;
+constexpr size_t MaxInputs = 12, MaxOutputs = 16, Few = 2;
 
 Tracking::Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted, Builder &Code)
     : Memory(Memory), Code(Code), Treatments(Memory.size()), Tested(Code.output().IR.Cells.size()),
@@ -114,8 +114,8 @@ void Tracking::chooseInterface(Detail Wanted) {
     auto Rank = [&](NodeId Id) { return std::tuple(!Treatments[Id].Release, Depth(Id), Id); };
     return Rank(A) < Rank(B);
   });
-  Outputs.resize(std::min(Outputs.size(), MaxOutputs));
-  Inputs.resize(std::min(Inputs.size(), MaxInputs));
+  Outputs.resize(std::min(Outputs.size(), Wanted == Detail::FewResources ? Few : MaxOutputs));
+  Inputs.resize(std::min(Inputs.size(), Wanted == Detail::FewResources ? Few : MaxInputs));
 }
 
 void Tracking::findTested(const Lowered &Source, Detail Wanted) {

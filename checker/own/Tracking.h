@@ -11,7 +11,7 @@
 namespace rask {
 
 /// How much of what a caller can see is followed, besides what checking needs.
-enum class Detail { None, Resources, Everything };
+enum class Detail { None, FewResources, Resources, Everything };
 
 class Tracking {
 public:
