@@ -224,6 +224,12 @@ Summary Describer::run() {
     Does.Object = Site.Object->As;
   for (const Passed &Given : Site.Arguments)
     Does.Arguments.push_back(Given.As);
+  // The constructor and `reset` of such a pointer hand the object to its deleter.
+  if (const auto *Member = dyn_cast_or_null<CXXMethodDecl>(Site.Callee);
+      Member && !Site.Arguments.empty() && Site.Arguments.front().Value &&
+      Member->getNumParams() > 0 && Member->getParamDecl(0)->getType()->isPointerType() &&
+      Rules.Models.hasConsumingDeleter(Member->getParent()))
+    Does.Arguments.front() = Role::Consume;
   // A mark that depends on the result speaks for the whole call.
   bool IsMarked = llvm::any_of(llvm::seq<int>(Object, Site.Arguments.size()), [&](int I) {
     return operand(I) && operand(I)->As > Role::Consume && operand(I)->As != Role::Ignore;

@@ -23,6 +23,8 @@ std::optional<Fate> join(const std::optional<Fate> &A, const std::optional<Fate>
     return std::nullopt;
   if (IsUntouched ? B->Is == Lent : A->Is == Emptied && (B->Is == Refilled || B->Is == Lent))
     return B;
+  if (A && A->Is == Refilled && B->Is == Refilled)
+    return Fate{Refilled, "", B->Where};
   if (!IsUntouched && A->Is <= Settled && B->Is <= Released)
     return Fate{Settled, "", B->Where};
   if ((IsUntouched || A->Is == Emptied || A->Is == Refilled) &&
@@ -271,8 +273,11 @@ static void addFates(const Case &One, bool Releases, std::vector<Effect> &Effect
                             Verb::Refill, Verb::Expose, Verb::Lend,   Verb::Trust};
   // A field is released before the object that it is in.
   for (const auto &[Path, Met] : llvm::reverse(One.Fates))
-    if ((Met.Is == Fate::Kind::Released || Met.Is == Fate::Kind::Adopted) == Releases)
+    if ((Met.Is == Fate::Kind::Released || Met.Is == Fate::Kind::Adopted) == Releases) {
+      if (Met.Overwrites)
+        Effects.push_back({Verb::Drop, {Path}});
       Effects.push_back({Verbs[size_t(Met.Is)], {Path}, Met.Handle, {}, {}, {}, Met.Where});
+    }
 }
 
 static void addWrite(const AccessPath &Path, const Write &W, std::vector<Effect> &Effects) {

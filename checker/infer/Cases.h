@@ -30,8 +30,12 @@ struct Fate {
   Kind Is;
   std::string Handle = {};
   uint32_t Where = 0;
+  /// It was refilled with no regard to what it held.
+  bool Overwrites = false;
 
-  bool operator==(const Fate &Other) const { return Is == Other.Is && Handle == Other.Handle; }
+  bool operator==(const Fate &Other) const {
+    return Is == Other.Is && Handle == Other.Handle && Overwrites == Other.Overwrites;
+  }
 };
 
 /// What a slot that the caller can see holds at the end. One that is unchanged has no write.

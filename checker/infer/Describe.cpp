@@ -73,7 +73,9 @@ std::optional<Fate> ExitStates::fateOf(Place &Borrowed, const Row &Values) const
                                            : Kind::Settled,
                 "", firstSite(Borrowed, Site::Kind::Consumed)};
   if (IsOnly(Live | Empty))
-    return Fate{Kind::Refilled, "", firstSite(Borrowed, Site::Kind::Born)};
+    return Fate{Kind::Refilled, "", firstSite(Borrowed, Site::Kind::Born),
+                Borrowed.Overwritten != None &&
+                    valuesOf(Values, Borrowed.Overwritten) == flow::bit(1)};
   return Fate{IsOnly(Live | Empty | Unowned)   ? Kind::Exposed
               : IsOnly(Unowned | Empty | Lent) ? Kind::Lent
                                                : Kind::Escaped};

@@ -111,8 +111,10 @@ void ExitStates::observe(CellId Id) {
 void ExitStates::observeInterface() {
   for (NodeId Input : Cells.inputs())
     observe(Cells.stateOf(Input));
-  for (const InterfacePlace &Lent : Body.Interface)
+  for (const InterfacePlace &Lent : Body.Interface) {
     Lent.Where->walk([&](Place &Part) { observe(Part.State); });
+    observe(Lent.Where->Overwritten);
+  }
   observe(Body.ReturnsOwner);
   for (NodeId Slot : Cells.outputs()) {
     observe(Memory[Slot].Value);

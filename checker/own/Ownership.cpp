@@ -414,6 +414,12 @@ void Ownership::noteChange(const Ref &R, Loc At) {
 }
 
 void Ownership::checkOwesNothing(Place &P, Loss How, Loc At) {
+  if (How == Loss::Overwrite && P.Overwritten != None)
+    Code.either([&] { Code.assume(P.State, ~Unowned); },
+                [&] {
+                  Code.assume(P.State, Unowned);
+                  Code.set(P.Overwritten, flow::bit(1));
+                });
   if (How != Loss::Unwind)
     P.walk([&](Place &Part) {
       if (Part.Is->HasFallback)

@@ -37,6 +37,8 @@ struct Place {
   flow::CellId Untested = flow::None;
   /// For a gradual value with no empty state: 1 once a use has shown that it is live.
   flow::CellId ShownLive = flow::None;
+  /// For a value that a summary speaks of: 1 once it is overwritten just as the caller gave it.
+  flow::CellId Overwritten = flow::None;
 
   // A root is named by its declaration, or else by the expression that reaches it. A part has a
   // declaration if a structured binding names it.

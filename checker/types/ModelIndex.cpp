@@ -39,15 +39,29 @@ std::string modelName(QualType Type) {
   return Tag ? modelName(Tag) : "";
 }
 
-static bool appliesTo(const TypeModel &Model, const TagDecl *Type) {
+/// Null if the model names no deleter for this type.
+static const TemplateArgument *deleterOf(const TypeModel &Model, const TagDecl *Type) {
   const auto *Instance = dyn_cast<ClassTemplateSpecializationDecl>(Type);
-  if (!Model.Deleter || !Instance || *Model.Deleter >= Instance->getTemplateArgs().size())
-    return true;
-  const TemplateArgument &Deleter = Instance->getTemplateArgs()[*Model.Deleter];
-  const CXXRecordDecl *Class = Deleter.getKind() == TemplateArgument::Type
-                                   ? Deleter.getAsType()->getAsCXXRecordDecl()
-                                   : nullptr;
-  return Class && llvm::none_of(callOperators(Class), marksChangeRoles);
+  return Model.Deleter && Instance && *Model.Deleter < Instance->getTemplateArgs().size()
+             ? &Instance->getTemplateArgs()[*Model.Deleter]
+             : nullptr;
+}
+
+static const CXXRecordDecl *classOf(const TemplateArgument *Argument) {
+  return Argument && Argument->getKind() == TemplateArgument::Type
+             ? Argument->getAsType()->getAsCXXRecordDecl()
+             : nullptr;
+}
+
+static bool appliesTo(const TypeModel &Model, const TagDecl *Type) {
+  const TemplateArgument *Deleter = deleterOf(Model, Type);
+  return !Deleter ||
+         (classOf(Deleter) && llvm::none_of(callOperators(classOf(Deleter)), marksChangeRoles));
+}
+
+bool ModelIndex::hasConsumingDeleter(const TagDecl *Type) const {
+  const TypeModel *Model = Models.mentions(lastName(Type)) ? Models.type(modelName(Type)) : nullptr;
+  return Model && classOf(deleterOf(*Model, Type)) && !appliesTo(*Model, Type);
 }
 
 const CXXMethodDecl *ModelIndex::macroGuardBody(const Decl *D) const {

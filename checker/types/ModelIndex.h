@@ -33,6 +33,10 @@ public:
   /// The model of the plain form of a global `operator new` or `operator delete`. It may be null.
   const FunctionModel *ofAllocator(const clang::FunctionDecl *Operator) const;
 
+  /// Whether it is a smart pointer whose deleter is marked as consuming, which makes it an RAII
+  /// owner.
+  bool hasConsumingDeleter(const clang::TagDecl *Type) const;
+
   /// If `D` is a guard's class that a macro wrote, the member that holds the guard's body.
   const clang::CXXMethodDecl *macroGuardBody(const clang::Decl *D) const;
 

@@ -52,9 +52,10 @@ void SummaryRunner::take(const Effect &E) {
   Located To = locate(E.Operands[0]);
   Operand From = locate(E.Operands[1]).It;
   From.V.Movable = true;
-  // `std::exchange` on a handle or a pointer returns a type that does not say what it is.
+  // `std::exchange` on a handle, a callback or a pointer returns a type that does not say what it
+  // is.
   bool IsWhole = To.InResult && E.Operands[0].Steps.empty() && !Made;
-  if (const Shape *Is = From.V.shape(); IsWhole && Is && Is->IsHandle) {
+  if (const Shape *Is = From.V.shape(); IsWhole && Is && (Is->IsHandle || Is->IsCallback)) {
     Made = &Own.create(*Is, Place::Origin::Temporary, C.Loc);
     return Transfers.transfer(*Made, From);
   }
@@ -84,6 +85,9 @@ void SummaryRunner::assign(const Located &To, ArrayRef<Operand> From) {
     Vars.assignScalar(Target, From.front());
   } else if (!Transfers.assign(Target, C.Loc, IsReset && !To.Whole ? Loss::Reset : Loss::Overwrite,
                                [&](Place &New) {
+                                 if (New.Is->IsCallback && From.size() == 1 &&
+                                     modelName(From.front().Type) == "nullptr_t")
+                                   return Own.initialize(New, InitialState::Empty, C.Loc);
                                  To.Whole ? Wrappers.constructCase(New, To.Case, From, C)
                                           : Wrappers.construct(&New, Target.Type, From, C);
                                })) {

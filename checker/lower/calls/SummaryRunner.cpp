@@ -269,7 +269,9 @@ void SummaryRunner::run(const Effect &E) {
       Result.Num = Number::constant(Is->Parts.size());
     return;
   case Verb::Drop:
-    return Own.change(target(E), C.Loc, [&](Place &P) { Own.drop(P, Loss::Reset, C.Loc); });
+    return Own.change(target(E), C.Loc, [&](Place &P) {
+      Own.drop(P, Does.IsInferred ? Loss::Overwrite : Loss::Reset, C.Loc);
+    });
   case Verb::Acquire:
   case Verb::TryAcquire:
   case Verb::Clear:

@@ -90,6 +90,9 @@ void BodyLowering::enterObject(Place &P, Role As, bool EndsObject) {
 void BodyLowering::offerToCaller(Place &P, const AccessPath &Path) {
   if (!Own.goesByBodies(P.Is) || P.From != Place::Origin::Borrowed)
     return;
+  if (!P.Is->IsHolder && P.State != None && P.Parts.empty() && !P.Is->IsMustUse &&
+      !P.Is->HasFallback)
+    P.Overwritten = Code.selector();
   if (!P.Is->IsHolder)
     return Code.output().Interface.push_back({Path, &P});
   for (Place *Part : P.Parts)

@@ -94,6 +94,13 @@ void Unwinder::raiseFromCall(const FunctionDecl *Callee, const FunctionProtoType
         Depth);
 }
 
+void Unwinder::raiseFromCast(Loc At) {
+  if (!Context.getLangOpts().CXXExceptions)
+    return;
+  SmallVector<InFlight, 1> Visible(Options.StrictExceptions ? 1 : 0);
+  raise(Visible, true, {Site::Kind::Throw, At, nullptr, "cast"}, Scopes.depth());
+}
+
 void Unwinder::lowerTry(const CXXTryStmt *S, Action Prologue, bool Rethrows) {
   std::vector<Handler> Handlers;
   Handlers.reserve(S->getNumHandlers());

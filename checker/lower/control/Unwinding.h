@@ -29,6 +29,8 @@ public:
 
   void raiseFromCall(const clang::FunctionDecl *Callee, const clang::FunctionProtoType *Type,
                      Loc At, size_t Depth);
+  /// Raises what a `dynamic_cast` to a reference throws if it fails, as a library's function might.
+  void raiseFromCast(Loc At);
   void lowerTry(const clang::CXXTryStmt *S, Action Prologue, bool Rethrows);
   void lowerThrow(const clang::CXXThrowExpr *E);
   /// Raises only what a summary does not list: the exceptions that reach no further than a handler.

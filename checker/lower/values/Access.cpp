@@ -3,6 +3,7 @@
 #include "lower/control/Bodies.h"
 #include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
+#include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
@@ -149,6 +150,8 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
     }
     return V;
   case CK_Dynamic:
+    if (E->isGLValue())
+      Unwinding.raiseFromCast(E->getExprLoc());
     Memory.escape(V.Num, E->getExprLoc());
     V.Num = {};
     [[fallthrough]];

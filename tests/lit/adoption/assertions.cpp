@@ -50,3 +50,6 @@ TEST(NotFatal, AMisuseInsideAnAssertion) {
   file.close();
   EXPECT_EQ(file.read(), 0); // expect: use-after-consume
 }
+
+TEST(Throws, StatementAlwaysRuns) { File f = create(); EXPECT_NO_THROW(f.close()); }
+TEST(Throws, SoDoesOneThatMustThrow) { File f = create(); EXPECT_THROW(f.close(), int); }

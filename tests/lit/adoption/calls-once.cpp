@@ -82,3 +82,8 @@ void answered_by_a_closure(Reply reply) {
 }
 
 void answered_through_invoke(Reply reply) { std::invoke(std::move(reply), 200); }
+
+using Answer [[rask::calls_once]] = std::function<void(int)>;
+void exchanged(Answer answer) { auto taken = std::exchange(answer, nullptr); taken(1); }
+void exchanged_and_dropped(Answer answer) { auto taken = std::exchange(answer, nullptr); } // expect: leak
+void swapped(Answer answer) { Answer other; other.swap(answer); other(1); }

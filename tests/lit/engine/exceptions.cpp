@@ -81,3 +81,8 @@ void passes_on_from_callee() { try { throws_salvage(); } catch (...) { throw; } 
 struct Filled { Filled() noexcept(false); explicit Filled(int) noexcept; };
 void filler(File f) { Filled all[2] = {Filled(1)}; f.close(); } // expect: leak-on-throw
 void no_filler(File f) { Filled all[2] = {Filled(1), Filled(2)}; f.close(); }
+
+struct Polymorphic { virtual ~Polymorphic(); };
+struct Special : Polymorphic {};
+void failed_cast(File f, Polymorphic &x) { try { (void)dynamic_cast<Special &>(x); } catch (...) { return; } f.close(); } // expect: leak
+void null_cast(File f, Polymorphic *x) { try { (void)dynamic_cast<Special *>(x); } catch (...) { return; } f.close(); }

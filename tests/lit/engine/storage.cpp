@@ -43,4 +43,5 @@ std::unique_ptr<Interface> linearity_erased() { return std::make_unique<Impl>();
 struct Closes { void operator()([[rask::consumes]] File *f) const { f->close(); delete f; } };
 struct Frees { void operator()(File *) const; };
 void deleter_consumes(std::unique_ptr<File, Closes> p) {}
+void deleter_is_given_one() { std::unique_ptr<File, Closes> p(new File(create())); p.reset(new File(create())); }
 void deleter_frees(std::unique_ptr<File, Frees> p) {} // expect: leak

@@ -39,3 +39,12 @@ struct Swapper {
 std::thread joined_is_empty(bool now) { std::thread t(task); if (now) t.join(); return t; }
 void tested_by_id(std::thread t) { if (t.get_id() != std::thread::id()) t.join(); }
 void other_id(std::thread t) { if (t.get_id() != std::this_thread::get_id()) t.join(); } // expect: leak
+
+struct Restartable {
+  std::thread t;
+  void start() { t = std::thread(task); }
+  void restart() { if (t.joinable()) t.join(); start(); }
+  void stop() { t.join(); }
+};
+void started_twice() { Restartable r; r.start(); r.start(); r.stop(); } // expect: leak
+void restarted() { Restartable r; r.start(); r.restart(); r.stop(); r.start(); r.stop(); }
