@@ -95,7 +95,8 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
   case Kind::Throw:
     if (Step.Text.empty())
       return "an exception is thrown here";
-    return Step.Declaration ? nameOf(Step.Declaration) + " throws here" : "this call throws";
+    return Step.Declaration ? nameOf(Step.Declaration) + " throws here"
+                            : ("this " + Step.Text + " throws").str();
   case Kind::Branch:
     return tellBranch(Step);
   default:

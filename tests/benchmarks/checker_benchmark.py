@@ -1,6 +1,6 @@
 """Measures the checker against Clang itself, and prints each ratio beside its target.
 
-Costs are summed over GoogleTest's sources and over code that uses LLVM's headers, with models on.
+Costs are summed over GoogleTest's tests and over code that uses LLVM's headers, with models on.
 Times are wall-clock, the least of several rounds in which the two sides take turns.
 """
 
@@ -29,11 +29,9 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         if min(self.ours, self.theirs) <= 0:
             return f"| {self.what} | | | {self.unit} | | too small to measure |"
-        ratio = self.ours / self.theirs
-        met = ratio >= self.target if self.at_least else ratio <= self.target
+        bound = "at least" if self.at_least else "at most"
         return (f"| {self.what} | {self.ours:,.2f} | {self.theirs:,.2f} | {self.unit} "
-                f"| {ratio:.4g} | {'at least' if self.at_least else 'at most'} {self.target:g}, "
-                f"{'met' if met else 'missed'} |")
+                f"| {self.ours / self.theirs:.4g} | {bound} {self.target:g} |")
 
 
 class Benchmark:
@@ -45,7 +43,7 @@ class Benchmark:
                                  (self.build / "CMakeCache.txt").read_text(), re.MULTILINE)[0]
         self.clang = cost.run([llvm_config, "--bindir"]).output.strip() + "/clang++"
         self.corpora = {"GoogleTest": workloads.googletest(),
-                        "LLVM": workloads.llvm_users(self.build)}
+                        "rask-check": workloads.llvm_users(self.build)}
         self.projects = {
             name: workloads.install(workloads.sample(units, options.units), scratch / name,
                                     workloads.MODELS)
@@ -81,13 +79,37 @@ class Benchmark:
                       "M instructions", target)
 
     def cold(self) -> Iterator[Row]:
-        what, ours, theirs = "cold `rask-check -j1` / `-fsyntax-only`", 0.0, 0.0
         for name, units in self.projects.items():
-            gate, clang = self.least([self.gate(name, "-j1", "--no-cache")],
-                                     [self.parse(unit) for unit in units])
-            ours, theirs = ours + gate, theirs + clang
-            yield Row(f"{what}, {name} alone", gate, clang, "s", 0.75)
-        yield Row(what, ours, theirs, "s", 0.75)
+            command = self.gate(name, "-j1", "--no-cache")
+            gate, alone, clang = self.least([command], [[*command, "--no-cross-unit"]],
+                                            [self.parse(unit) for unit in units])
+            yield Row(f"cold `rask-check -j1` / `-fsyntax-only`, {name}", gate, clang, "s", 0.25)
+            yield Row(f"with / without inference across units, {name}", gate, alone, "s", 1.5)
+
+    def c_project(self) -> Iterator[Row]:
+        build = self.options.c_project.resolve()
+        units, driver = workloads.commands(build), self.clang.removesuffix("++")
+        command = [self.check, "-p", str(build), "-j1", "--no-cache", "--model=posix,memory"]
+        gate, alone, clang = self.least(
+            [command], [[*command, "--no-cross-unit"]],
+            [[driver, "-fsyntax-only", *unit.arguments()] for unit in units])
+        yield Row("cold `rask-check -j1` / `-fsyntax-only`, C", gate, clang, "s", 1)
+        yield Row("with / without inference across units, C", gate, alone, "s", 1.5)
+        stock = [driver, "--analyze", "-o", str(self.scratch / "report.plist")]
+        analyzer = sum(cost.run([*stock, *unit.arguments()]).seconds for unit in units)
+        yield Row("stock `--analyze` / cold `rask-check -j1`, C", analyzer, gate, "s", 20, True)
+
+    def many_units(self) -> Iterator[Row]:
+        costs = []
+        for count in (2000, 200):
+            leaks = workloads.layered_program(count, self.scratch / f"layers{count}")
+            costs.append(cost.run(self.gate(f"layers{count}", "-j1", "--no-cache")))
+            if costs[-1].output.count(": warning: ") != leaks:
+                raise SystemExit(f"{count} generated units should have {leaks} findings:\n"
+                                 f"{costs[-1].output[-2000:]}")
+        what, (large, small) = "a program of 2,000 / 200 units", costs
+        yield Row(what, large.seconds, small.seconds, "s", 12)
+        yield Row(what, large.kibibytes / 1024, small.kibibytes / 1024, "MiB at peak", 12)
 
     def analyzer(self) -> Iterator[Row]:
         stock = [self.clang, "--analyze", "-o", str(self.scratch / "report.plist")]
@@ -143,23 +165,28 @@ class Benchmark:
             yield Row(what, large / 1024, small / 1024, "MiB touched", 12)
 
 
-ROWS = {row.__name__: row for row in (Benchmark.plugin, Benchmark.cold, Benchmark.analyzer,
-                                      Benchmark.rerun, Benchmark.jobs, Benchmark.scaling,
-                                      Benchmark.memory)}
+ROWS = {row.__name__: row for row in (Benchmark.plugin, Benchmark.cold, Benchmark.c_project,
+                                      Benchmark.analyzer, Benchmark.rerun, Benchmark.jobs,
+                                      Benchmark.many_units, Benchmark.scaling, Benchmark.memory)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
-    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--rows", nargs="+", choices=ROWS)
+    parser.add_argument("--c-project", type=Path, metavar="BUILD_DIR",
+                        help="a C project's compilation database, for the c_project rows")
     for name, default, meaning in (
-        ("--units", 8, "from each body of code"),
+        ("--units", 20, "from each body of code"),
         ("--slow-units", 2, "the same, for the plugin rows"),
         ("--rounds", 2, "of each timing"),
         ("--size", 500, "of the smaller generated workloads"),
     ):
         parser.add_argument(name, type=int, default=default, help=f"{meaning} (default: {default})")
     options = parser.parse_args()
+    rows = options.rows or [name for name in ROWS if name != "c_project" or options.c_project]
+    if "c_project" in rows and not options.c_project:
+        parser.error("the c_project rows need --c-project")
     if min(options.units, options.slow_units, options.rounds, options.size) < 1:
         parser.error("each count must be at least 1")
     if cost.counter() == "valgrind" and not shutil.which("valgrind"):
@@ -169,8 +196,8 @@ def main() -> None:
         benchmark = Benchmark(options, Path(scratch))
         print(f"{len(benchmark.units)} units, {len(benchmark.few)} of them in the plugin rows. "
               f"Instructions are counted by {cost.counter()}.\n")
-        print("| A / B | A | B | in | ratio | target |\n|---|--:|--:|---|--:|---|", flush=True)
-        for name in options.rows:
+        print("| A / B | A | B | in | ratio | aim |\n|---|--:|--:|---|--:|---|", flush=True)
+        for name in rows:
             for row in ROWS[name](benchmark):
                 print(row, flush=True)
 

@@ -27,14 +27,13 @@ def measure(build: Path) -> dict[tuple[str, int, str], float]:
 
 def main(build: Path) -> None:
     times = measure(build)
-    print("| workload | elements | rask, ns | rival | rival, ns | ratio | target |")
+    print("| workload | elements | rask, ns | rival | rival, ns | ratio | aim |")
     print("|---|--:|--:|---|--:|--:|---|")
     for (workload, size, rival), theirs in sorted(times.items()):
         if rival in TARGETS:
             ours = times[workload, size, "rask"]
-            verdict = "met" if ours / theirs <= TARGETS[rival] else "missed"
             print(f"| {workload} | {size:,} | {ours:.2f} | {rival} | {theirs:.2f} "
-                  f"| {ours / theirs:.2f} | {TARGETS[rival]:.2f}, {verdict} |")
+                  f"| {ours / theirs:.2f} | {TARGETS[rival]:.2f} |")
 
 
 if __name__ == "__main__":

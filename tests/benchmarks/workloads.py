@@ -21,13 +21,13 @@ class Unit(NamedTuple):
 
 
 def googletest() -> list[Unit]:
-    """Its own headers are not system headers here, so little can be skipped."""
+    """GoogleTest's own tests. Its headers are not system headers here, so little can be skipped."""
     parts = [GOOGLETEST / "googletest", GOOGLETEST / "googlemock"]
     flags = ["-std=c++17", *(f"-I{part / below}" for part in parts for below in (".", "include"))]
-    files = [file for part in parts for file in sorted(part.glob("src/*.cc"))]
+    files = sorted(parts[0].glob("test/*test.cc"))
     if not files:
         raise SystemExit(f"GoogleTest's sources are not in {GOOGLETEST}")
-    return [Unit(file, flags) for file in files if not file.stem.endswith(("-all", "_main"))]
+    return [Unit(file, [*flags, f"-I{file.parent}"]) for file in files if "_all_" not in file.stem]
 
 
 def llvm_users(build: Path) -> list[Unit]:
@@ -43,6 +43,21 @@ def llvm_users(build: Path) -> list[Unit]:
     return sorted(units)
 
 
+def commands(build: Path) -> list[Unit]:
+    """The units of a compilation database, without the flags that name outputs."""
+    units = []
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        words = iter((entry.get("arguments") or shlex.split(entry["command"]))[1:])
+        flags = [f"-working-directory={entry['directory']}", "-w"]
+        for word in words:
+            if word in ("-o", "-MF", "-MT"):
+                next(words)
+            elif word not in ("-c", "-MD", "-MMD", entry["file"]) and not word.startswith("-W"):
+                flags.append(word)
+        units.append(Unit(Path(entry["directory"], entry["file"]), flags))
+    return units
+
+
 def sample(units: list[Unit], count: int) -> list[Unit]:
     """`count` units, evenly spaced in order of size."""
     by_size = sorted(units, key=lambda unit: unit.file.stat().st_size)
@@ -54,12 +69,38 @@ def install(units: list[Unit], folder: Path, models: list[str]) -> list[Unit]:
     """Copies the units into a project with a configuration and a compilation database."""
     folder.mkdir()
     copies = [Unit(Path(shutil.copy(unit.file, folder)), unit.flags) for unit in units]
+    describe(copies, folder, models)
+    return copies
+
+
+def describe(units: list[Unit], folder: Path, models: list[str]) -> None:
     (folder / ".rask.json").write_text(json.dumps({"models": models}))
     (folder / "compile_commands.json").write_text(json.dumps([
         {"directory": str(folder), "file": str(unit.file), "arguments": ["c++", *unit.arguments()]}
-        for unit in copies
+        for unit in units
     ]))
-    return copies
+
+
+def layered_program(count: int, folder: Path) -> int:
+    """Writes units that each open and close a descriptor through two others, which lie earlier.
+    One unit in ten leaks it. Returns the number of leaks."""
+    folder.mkdir()
+    units = [Unit(folder / f"unit{index}.cpp", []) for index in range(count)]
+    for index, unit in enumerate(units):
+        opener, closer = index // 2, index // 3
+        acquire = f"acquire{opener}(path)" if index else "open(path, O_RDONLY)"
+        release = f"release{closer}(fd)" if index else "close(fd)"
+        on_failure = "" if index % 10 == 0 else f"release{index}(fd); "
+        unit.file.write_text(
+            "#include <fcntl.h>\n#include <unistd.h>\n"
+            f"int acquire{opener}(const char *);\nvoid release{closer}(int);\n"
+            f"int acquire{index}(const char *path) {{ return {acquire}; }}\n"
+            f"void release{index}(int fd) {{ {release}; }}\n"
+            f"void work{index}(const char *path) {{\n"
+            f"  int fd = acquire{index}(path);\n  if (fd < 0) return;\n"
+            f"  if (fsync(fd)) {{ {on_failure}return; }}\n  release{index}(fd);\n}}\n")
+    describe(units, folder, ["posix"])
+    return len(range(0, count, 10))
 
 
 class Generated(NamedTuple):
