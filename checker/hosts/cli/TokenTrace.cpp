@@ -1,6 +1,7 @@
 #include "hosts/cli/TokenTrace.h"
 
 #include "hosts/common/Check.h"
+#include "clang/Basic/IdentifierTable.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Lex/Lexer.h"
 #include "llvm/Support/xxhash.h"

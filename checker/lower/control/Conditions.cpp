@@ -4,6 +4,7 @@
 #include "calls/Callees.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Variables.h"
 #include "lower/values/Wrappers.h"
 
 #include "clang/Basic/Builtins.h"
@@ -47,6 +48,21 @@ void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
     Code.resume(Next);
     return branch(Binary->getRHS(), True, False);
   }
+  std::optional<Doubt> Doubted = Memory.enabled() ? Tests.doubtFrom(E) : std::nullopt;
+  if (!Doubted)
+    return branchOnTest(E, True, False);
+  BlockId Side = Code.block();
+  branchOnTest(E, Doubted->IfTrue ? Side : True, Doubted->IfTrue ? False : Side);
+  Code.resume(Side);
+  Value Pointer = Exprs.eval(Doubted->Pointer);
+  if (Doubted->Pointer->isGLValue())
+    Pointer = Vars.read(Pointer, Doubted->Pointer);
+  Memory.escape(Pointer.Num, E->getExprLoc());
+  Code.jump(Doubted->IfTrue ? True : False);
+}
+
+void ConditionLowering::branchOnTest(const Expr *E, BlockId True, BlockId False) {
+  const auto *Binary = dyn_cast<BinaryOperator>(E);
   if (Binary && (Binary->isEqualityOp() || Binary->isRelationalOp()))
     return branchOnComparison(Binary, True, False);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lower/Lowering.h"
+#include "lower/control/PointerTests.h"
 
 namespace rask {
 
@@ -22,10 +23,13 @@ public:
   Value evalAsFlag(const clang::Expr *E);
 
 private:
+  void branchOnTest(const clang::Expr *E, BlockId True, BlockId False);
   std::optional<bool> successAsWritten(const Operand &Result);
   Value evalBitTest(const clang::BinaryOperator *E, BlockId &True, BlockId &False);
   void branchOnComparison(const clang::BinaryOperator *E, BlockId True, BlockId False);
   void assumeSameAddress(const Operand &LeftSide, const Operand &RightSide, bool Same);
+
+  PointerTests Tests{Unit};
 };
 
 } // namespace rask
