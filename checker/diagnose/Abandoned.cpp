@@ -9,7 +9,7 @@ const Site *AbandonedWork::exitAfter(flow::Fault Change) {
   const flow::CellId Cell = Flow.at(Change).Cell;
   const Site *Exit = nullptr;
   // Each block that has been entered, and the one that it was entered from.
-  llvm::DenseMap<BlockId, BlockId> CameFrom;
+  flow::IdMap<BlockId, BlockId> CameFrom;
   std::vector<std::pair<BlockId, uint32_t>> Work = {{Change.Block, Change.Index + 1}};
   for (size_t Next = 0; Next < Work.size(); ++Next) {
     auto [Id, First] = Work[Next];

@@ -13,6 +13,7 @@
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/DenseMap.h"
+#include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/STLFunctionalExtras.h"
 #include "llvm/ADT/SmallVector.h"
 
@@ -32,6 +33,14 @@ using BlockId = uint32_t;
 /// Ties an instruction to the source. It means nothing to the solver.
 using SiteId = uint32_t;
 constexpr uint32_t None = std::numeric_limits<uint32_t>::max();
+
+/// LLVM's hash tables reserve the key that None is, and do not reliably miss when it is looked up.
+struct IdKeys : llvm::DenseMapInfo<uint32_t> {
+  static constexpr uint32_t getEmptyKey() { return None - 1; }
+  static constexpr uint32_t getTombstoneKey() { return None - 2; }
+};
+template <typename Id, typename T> using IdMap = llvm::DenseMap<Id, T, IdKeys>;
+template <typename Id> using IdSet = llvm::DenseSet<Id, IdKeys>;
 
 /// A set of the values that a cell can hold, one bit each.
 using Mask = uint64_t;
@@ -169,7 +178,7 @@ struct Function {
   std::vector<Block> Blocks;
   std::vector<Cell> Cells;
   /// Instructions to run after each write to a cell. They invalidate what was derived from it.
-  llvm::DenseMap<CellId, std::vector<Instr>> AfterWrite;
+  IdMap<CellId, std::vector<Instr>> AfterWrite;
   std::vector<Partition> Partitions;
 
   Mask afterAdding(const Instr &Add, Mask Before) const {

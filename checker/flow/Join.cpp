@@ -78,7 +78,7 @@ bool StateSpace::join(State &Into, State From, llvm::function_ref<bool(CellId)> 
 
   bool Changed = false, OldCoversNew = true, NewCoversOld = true;
   std::vector<Difference> Differences;
-  llvm::SmallDenseSet<CellId, 16> Seen;
+  llvm::SmallDenseSet<CellId, 16, IdKeys> Seen;
   llvm::SmallDenseSet<const Factor *, 16> Expanded;
   for (CellId First : Differing) {
     if (!Seen.insert(First).second)

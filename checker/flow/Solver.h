@@ -39,6 +39,8 @@ public:
   /// as a state is approximated.
   bool solve(bool MustBeExact = false);
   std::vector<Fault> faults();
+  /// The steps taken so far.
+  size_t work() const { return Space.work(); }
   const Instr &at(Fault Where) const { return F.Blocks[Where.Block].Instrs[Where.Index]; }
 
   /// The combinations that `Cells` can hold at the end of a block; nothing if no run gets there.

@@ -47,8 +47,8 @@ private:
   std::optional<Fate> fateOf(Place &Borrowed, const Row &Values) const;
   /// The roots that a case has acquired, and the slots that it has described.
   struct Reached {
-    llvm::DenseMap<NodeId, AccessPath> Roots;
-    llvm::DenseSet<NodeId> Slots;
+    flow::IdMap<NodeId, AccessPath> Roots;
+    flow::IdSet<NodeId> Slots;
   };
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;

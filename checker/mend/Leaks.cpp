@@ -19,8 +19,10 @@ using Plan = std::vector<Release>;
 
 /// An edit with more releases than this is no quick fix.
 constexpr size_t MaxReleases = 24;
-/// The blocks that all the trials on one function may solve, which keeps an editor responsive.
-constexpr size_t MaxWork = 400'000;
+/// The solver's steps for all the trials on one function, which keeps an editor responsive.
+constexpr size_t MaxWork = 40'000'000;
+/// What a trial costs for each block before it is solved, in the same steps.
+constexpr size_t WorkPerBlock = 100;
 
 class Planner {
 public:
@@ -88,10 +90,11 @@ const Trial::Fault *Planner::firstTarget(const Trial &In) const {
 }
 
 std::unique_ptr<Trial> Planner::attempt(const Plan &Added) {
-  Work += Code.IR.Blocks.size();
+  Work += WorkPerBlock * Code.IR.Blocks.size();
   if (Work > MaxWork)
     return nullptr;
   auto Tried = std::make_unique<Trial>(Source, Code, Added);
+  Work += Tried->work();
   if (!Tried->isSound() || !llvm::all_of(Tried->faults(), [&](const Trial::Fault &One) {
         return Known.contains(keyOf(One));
       }))

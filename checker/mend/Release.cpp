@@ -151,6 +151,11 @@ QualType ReleaseWriter::resolve(Release &Made) const {
   auto Enter = [&](const FieldDecl *Field) {
     if (!Field || Field->getParent()->isUnion() || !isAccessible(Field, Source.Function))
       return false;
+    // The destructor may still use the field, and is where its release belongs.
+    if (const auto *Class = dyn_cast<CXXRecordDecl>(Field->getParent());
+        Class && Field != Root && Class->getDestructor() &&
+        Class->getDestructor()->isUserProvided())
+      return false;
     Steps.push_back(Field->getNameAsString());
     Type = Field->getType();
     return true;

@@ -30,6 +30,8 @@ public:
 
   /// Whether the function could be solved, and each release is sound.
   bool isSound() const { return IsSound; }
+  /// What it cost to solve, in the solver's steps.
+  size_t work() const { return Flow ? Flow->work() : 0; }
   llvm::ArrayRef<Fault> faults() const { return Faults; }
   /// The steps of a run from the birth of the value to the fault.
   std::vector<const Site *> pathTo(const Fault &Found);
@@ -55,7 +57,7 @@ private:
   /// The site of every check that makes a release unsound.
   flow::SiteId Unsound;
   /// By the site of the note that stands for it until the expansion.
-  llvm::DenseMap<flow::SiteId, Probe> Probes;
+  flow::IdMap<flow::SiteId, Probe> Probes;
   std::optional<Expansion> Expanded;
   std::optional<flow::Solver> Flow;
   std::vector<Fault> Faults;

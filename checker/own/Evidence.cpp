@@ -28,7 +28,7 @@ public:
   /// `Exit`.
   void watchSuccess(BlockId Exit, CellId Result, Range Success);
   /// The sites of the loans and receipts that a release follows.
-  llvm::DenseSet<SiteId> confirmed();
+  flow::IdSet<SiteId> confirmed();
 
 private:
   struct Loan {
@@ -63,7 +63,7 @@ private:
   Lowered &Code;
   /// By the cell with the state of the value.
   llvm::MapVector<CellId, llvm::SmallVector<Loan, 2>> Loans;
-  llvm::DenseMap<CellId, SiteId> Receipts;
+  flow::IdMap<CellId, SiteId> Receipts;
   /// The site of a probe is its index in Probed, after the sites of the function.
   std::vector<std::pair<SiteId, Shows>> Probed;
 };
@@ -71,7 +71,7 @@ private:
 } // namespace
 
 void Probes::findLoans() {
-  llvm::DenseSet<CellId> Released;
+  flow::IdSet<CellId> Released;
   for (const flow::Block &B : Code.IR.Blocks)
     for (const Instr &I : B.Instrs)
       if (is(I, Site::Kind::Consumed))
@@ -147,8 +147,8 @@ void Probes::watchSuccess(BlockId Exit, CellId Result, Range Success) {
         Out.push_back({Op::Check, Cell, None, siteFor(One.At, What), 0, 0, One.Success});
 }
 
-llvm::DenseSet<SiteId> Probes::confirmed() {
-  llvm::DenseSet<SiteId> Sites;
+flow::IdSet<SiteId> Probes::confirmed() {
+  flow::IdSet<SiteId> Sites;
   flow::prepare(Code.IR);
   flow::slice(Code.IR);
   flow::Solver Flow(Code.IR);
@@ -185,7 +185,7 @@ void weighEvidence(Lowered &Code) {
       bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
       Watch.watchSuccess(Trial.endOf(Code.Returned), Root.Value, Range{0, 0, IsTruth});
     }
-  llvm::DenseSet<SiteId> Confirmed = Watch.confirmed();
+  flow::IdSet<SiteId> Confirmed = Watch.confirmed();
 
   for (MemoryOp &One : Code.Operations)
     if (One.Does == MemoryOp::Kind::Receive && Confirmed.contains(One.Site))

@@ -85,12 +85,12 @@ private:
   std::vector<BlockId> Ends;
   /// The roots that unknown code can reach without being handed them.
   std::vector<NodeId> Shared;
-  llvm::DenseMap<CellId, NodeId> SlotOf;
+  flow::IdMap<CellId, NodeId> SlotOf;
   llvm::DenseMap<std::pair<NodeId, const Shape *>, Place *> Subjects;
   std::deque<Shape> ArrayShapes;
-  llvm::DenseMap<NodeId, Place *> Arrays;
+  flow::IdMap<NodeId, Place *> Arrays;
   /// The cells that can hold the result of a refusal which some code looks at.
-  llvm::DenseSet<CellId> Refused;
+  flow::IdSet<CellId> Refused;
   /// For each loss that was kept back: a cell that is live if it has happened, and its site.
   std::vector<std::pair<CellId, SiteId>> Postponed;
 

@@ -79,8 +79,8 @@ private:
   Builder &Code;
   const clang::ASTContext &Context;
   CellId Memory;
-  llvm::DenseSet<CellId> Exposed;
-  llvm::DenseMap<CellId, unsigned> Depths;
+  flow::IdSet<CellId> Exposed;
+  flow::IdMap<CellId, unsigned> Depths;
   std::map<std::tuple<uintptr_t, CellId, int64_t, CellId, int64_t>, CellId> Derived;
 };
 

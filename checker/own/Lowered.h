@@ -154,7 +154,7 @@ struct Lowered {
   flow::CellId ReturnsOwner = flow::None;
   std::vector<BitTest> BitTests;
   /// The results of calls that depend on the world outside, and not on the program's state.
-  llvm::DenseSet<flow::CellId> Chance;
+  flow::IdSet<flow::CellId> Chance;
   /// Whether a branch tests something that has no cell.
   bool TestsUnknown = false;
   /// The closing brace, if the function is `main`.

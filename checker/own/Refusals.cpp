@@ -20,10 +20,10 @@ void Expansion::findRefusals() {
   if (Results.empty())
     return;
 
-  llvm::DenseMap<CellId, llvm::SmallVector<CellId, 1>> CopiedTo;
+  flow::IdMap<CellId, llvm::SmallVector<CellId, 1>> CopiedTo;
   for (auto [To, From] : Memory.copies())
     CopiedTo[From].push_back(To);
-  llvm::DenseSet<CellId> Examined;
+  flow::IdSet<CellId> Examined;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
       if (I.Code == flow::Op::Assume)

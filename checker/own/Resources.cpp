@@ -234,7 +234,7 @@ void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {
 
 void Expansion::checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth) {
   for (NodeId Slot : Slots) {
-    llvm::SmallDenseSet<NodeId, 4> Seen;
+    llvm::SmallDenseSet<NodeId, 4, flow::IdKeys> Seen;
     for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
       if (NodeId Root = Memory[Held].Root; Memory[Root].From == Origin::Acquired &&
                                            Cells.codeOf(Memory[Slot].Value, Held) &&

@@ -73,9 +73,9 @@ private:
   /// Cells that are copied to one another number their targets alike.
   llvm::IntEqClasses Groups;
   llvm::DenseMap<std::pair<unsigned, NodeId>, Mask> Codes;
-  llvm::DenseMap<CellId, CellId> Selectors;
-  llvm::DenseMap<NodeId, CellId> States;
-  llvm::DenseMap<NodeId, llvm::SmallVector<NodeId, 2>> Holders;
+  flow::IdMap<CellId, CellId> Selectors;
+  flow::IdMap<NodeId, CellId> States;
+  flow::IdMap<NodeId, llvm::SmallVector<NodeId, 2>> Holders;
 };
 
 } // namespace rask

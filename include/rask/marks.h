@@ -12,6 +12,7 @@
 #if defined(__clang__) && defined(__cplusplus) && __cplusplus >= 201103L
 #define RASK_DETAIL_TYPE_MARK(text) [[clang::annotate(text)]]
 #define RASK_DETAIL_CALL_MARK(text) [[gsl::suppress(text)]]
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the attribute takes a bare string. */
 #define RASK_DETAIL_ANY_MARK(text) [[clang::external_source_symbol(language = text)]]
 #elif defined(__clang__) && __clang_major__ >= 19
 #define RASK_DETAIL_TYPE_MARK(text) __attribute__((annotate(text)))

@@ -6,11 +6,11 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from writer.program import UNITS, Program
+from writer.program import UNITS, Definition, Program
 
 NATIVE = Path(__file__).resolve().parent / "native"
 LANGUAGES = {"c": ["-xc", "-std=gnu11"], "cpp": ["-xc++", "-std=c++17"]}
@@ -32,6 +32,9 @@ class Outcome:
 
     runs: int
     events: frozenset[str]
+    # The bit set of what the runs returned, and a digest of those results in order.
+    results: int = 0
+    digest: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def with_driver(program: Program) -> str:
     keep = "".join(f"fakeKeep((long){static.name}); " for static in program.statics)
     linkage = 'extern "C" ' * (program.language == "cpp")
     return (f"{program.text()}{linkage}void drive_{program.entry}(void) "
-            f"{{ {reset}{program.entry}(); {keep}}}\n")
+            f"{{ {reset}fakeObserve({program.entry}()); {keep}}}\n")
 
 
 class Batch:
@@ -96,11 +99,12 @@ class Batch:
                      "-ftrivial-auto-var-init=pattern", "-c", source, "-o", f"{source}.o"])
         executable = self.directory / "batch"
         execute([compiler, explorer, *(f"{source}.o" for source, _ in sources), "-o", executable])
-        rows = re.findall(r"^(\d+) (\d+)$", execute([executable]), re.M)
+        rows = re.findall(r"^(\d+) (\d+) (\d+) (\d+)$", execute([executable]), re.M)
         if len(rows) != len(self.programs):
             raise HarnessError(f"{self.directory}: the native run left out some programs")
         return [Outcome(int(runs), frozenset(event for bit, event in enumerate(EVENTS)
-                                             if int(bits) >> bit & 1)) for runs, bits in rows]
+                                             if int(bits) >> bit & 1), int(results), int(digest))
+                for runs, bits, results, digest in rows]
 
     def units(self, language: str, one_file: bool) -> list[Path]:
         if one_file:
@@ -128,6 +132,21 @@ class Batch:
             _, index = starts[bisect.bisect_right(starts, line, key=lambda start: start[0]) - 1]
             found[index].append(Finding(match[4], match[3], lines[name][line - 1].strip()))
         return found
+
+    def mended(self, checker: Path) -> list[Program]:
+        """The programs as `--fix-leaks` leaves them, each in one piece."""
+        mark, texts = "// the next program\n", {}
+        for language, flags in LANGUAGES.items():
+            source = self.write(f"mended.{language}", language, "prelude.h",
+                                lambda program: mark + program.text())
+            execute([checker, "--no-cache", "-j1", "--model=posix", "--fix-leaks", source, "--",
+                     *flags, *FLAGS], (0, 1))
+            includes, *parts = source.read_text().split(mark)
+            added = includes.replace('#include "prelude.h"\n', "")
+            for (_, index), part in zip(self.starts[source.name], parts, strict=True):
+                texts[index] = part if part == self.programs[index].text() else added + part
+        return [replace(program, definitions=(Definition(program.entry, "", texts[index]),))
+                for index, program in enumerate(self.programs)]
 
 
 def build_explorer(compiler: Path, directory: Path) -> Path:

@@ -89,7 +89,7 @@ Number PathTable::factAt(PathId Path, QualType Type) {
 }
 
 void PathTable::forgetFactsRead(size_t First) {
-  llvm::SmallDenseSet<CellId, 16> Forgotten;
+  llvm::SmallDenseSet<CellId, 16, flow::IdKeys> Forgotten;
   for (CellId Cell : ArrayRef(FactsRead).drop_front(First))
     if (Forgotten.insert(Cell).second)
       Code.set(Cell, Range());

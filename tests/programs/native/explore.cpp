@@ -1,6 +1,7 @@
 // Runs every path of each program in a batch, on handles that are only numbers.
 //
-// Prints a line for each program: the number of runs, and the bit set of what happened in them.
+// Prints a line for each program: the number of runs, the bit sets of what happened in them and of
+// what they returned, and a digest of those results in order.
 #include "prelude.h"
 
 #include <array>
@@ -32,7 +33,7 @@ struct Run {
 Run run;
 std::array<bool, Limit> choices;
 std::size_t choiceCount;
-unsigned events;
+unsigned events, results, digest;
 sigjmp_buf runEnd;
 /// Memory is not reused within a run either, so a second destroy reads the old fields.
 alignas(std::max_align_t) std::array<char, Limit * Limit> arena;
@@ -112,6 +113,11 @@ FILE *fakeFdopen(int descriptor) {
   return choice() ? nullptr : asStream(descriptor);
 }
 
+void fakeObserve(long value) {
+  results |= 1U << (static_cast<unsigned>(value) % 32);
+  digest = (digest * 1000003) + static_cast<unsigned>(value) + 1;
+}
+
 void fakeUse(long handle) {
   const State *state = find(handle);
   if (!state)
@@ -146,12 +152,12 @@ int main() {
   sigaction(SIGSEGV, &onCrash, nullptr);
 
   for (const auto *driver = drivers; *driver; ++driver) {
-    events = 0;
+    events = results = digest = 0;
     long runs = 0;
     do {
       runOnce(*driver);
       ++runs;
     } while (advance());
-    printf("%ld %u\n", runs, events);
+    printf("%ld %u %u %u\n", runs, events, results, digest);
   }
 }

@@ -26,6 +26,8 @@ void fakeUse(long handle);
 void fakeClose(long handle);
 /* Says that a file-static holds the handle when the run ends. */
 void fakeKeep(long handle);
+/* Adds a result to the digest of the program's behaviour. */
+void fakeObserve(long value);
 
 #ifdef __cplusplus
 }
