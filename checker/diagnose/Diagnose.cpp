@@ -131,6 +131,8 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   });
   // What identifies each mistake that has been reported: a kind, and a place or a step of its path.
   std::set<std::pair<int, const void *>> Reported;
+  // One store through a pointer has a site for each object that the pointer can lead to.
+  std::set<std::pair<const Site *, SourceLocation>> Overwrites;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
     if (Check.Is == Kind::Change)
@@ -147,6 +149,10 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
       continue;
     std::optional<Failure> Failed = confirm(Code, Flow, At, Faults);
     if (!Failed)
+      continue;
+    if (const Site *Born = Text.first(*Failed, Kind::Born);
+        Born && Check.Is == Kind::Leak && Check.How == Loss::Overwrite &&
+        Code.Under == Discipline::Gradual && !Overwrites.insert({Born, Check.Loc}).second)
       continue;
     std::pair<int, const void *> Mistake = {int(Check.Is), &Check};
     if (losesForgottenValue(Check))

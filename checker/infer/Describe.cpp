@@ -164,6 +164,26 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
   Into.Writes.insert_or_assign(Path, Written);
 }
 
+/// Once a summary has acquired into a path, that path names the new resource. So the old value in
+/// `node->next = *head; *head = node;` has no name left, and is trusted.
+static void trustDisplaced(Case &Made) {
+  for (auto &Entry : Made.Writes) {
+    Write &Written = Entry.second;
+    auto Displaces = [&](const auto &Other) {
+      return (Other.second.Is == Write::Kind::Acquired ||
+              Other.second.Is == Write::Kind::Dangling) &&
+             Other.first.leadsTo(Written.From);
+    };
+    if (Written.Is != Write::Kind::Copy || !Written.Handle.empty() ||
+        llvm::none_of(Made.Writes, Displaces))
+      continue;
+    if (auto [It, IsNew] = Made.Fates.try_emplace(Written.From, Fate{Fate::Kind::Escaped});
+        It->second.Is != Fate::Kind::Released)
+      It->second = {Fate::Kind::Escaped};
+    Written = {Write::Kind::Number, {}, {}, "", Written.Where};
+  }
+}
+
 Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
   Case Made;
   Made.Way = Way;
@@ -198,6 +218,7 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
     if (CellId Selector = Cells.selectorOf(Memory[Slot].Value);
         Selector != None && !Seen.Slots.contains(Slot))
       escapeHeld(Slot, valuesOf(Values, Selector), Made);
+  trustDisplaced(Made);
 
   for (const InterfacePlace &Borrowed : Body.Interface)
     if (std::optional<Fate> Met = fateOf(*Borrowed.Where, Values))

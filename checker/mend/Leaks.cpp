@@ -76,6 +76,10 @@ bool Planner::isAbout(const Trial::Fault &One, const Finding &Found) const {
       One.Check->How > Loss::Destroy ||
       (One.Check->How == Loss::Unwind) != (Found.Id == FindingId::LeakOnThrow))
     return false;
+  // A callee that overwrites or destroys a value may use it first, which its summary need not say.
+  if (One.Check->How >= Loss::Overwrite &&
+      (One.Check->InCallee.isValid() || !One.Check->InOtherUnit.empty()))
+    return false;
   bool IsNamed = One.Array && Words.name(*One.Array) == Found.Variable;
   for (const Place *P = One.Culprit; P; P = P->Parent)
     IsNamed |= Words.name(*P) == Found.Variable;

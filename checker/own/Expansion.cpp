@@ -190,6 +190,8 @@ void Expansion::store(const MemoryOp &Op) {
       return exposeFarReached();
     }
     auto Overwrite = [&] { copySelector(To, Op.Cell); };
+    if (Memory[Memory[Slot].Root].MayBeRevisited)
+      exposeSlot(Slot, false);
     checkLost(Slot, Overwrite);
     Overwrite();
     Op.Cell == None ? Code.set(To, Op.Numbers) : Code.copy(To, Op.Cell);

@@ -39,6 +39,19 @@ PointsTo::PointsTo(const Lowered &Source, const flow::Order &Blocks, Builder &Co
       I->Code == flow::Op::Copy ? flowInto(I->Cell, I->Source)
                                 : propagate(Source.Operations[I->Numbers.Lo]);
   } while (Changed);
+  findRevisits();
+}
+
+void PointsTo::findRevisits() {
+  for (const Targets &Of : Sets) {
+    size_t Heads = 0, Successors = 0;
+    for (NodeId Id : Of.Nodes)
+      if (NodeId Holder = Objects[Id].HeldBy; Holder != None)
+        ++(llvm::is_contained(Of.Nodes, Objects[Holder].Root) ? Successors : Heads);
+    if (Heads > 1 && Successors > 0)
+      for (NodeId Id : Of.Nodes)
+        Objects[Id].MayBeRevisited |= Objects[Id].HeldBy != None;
+  }
 }
 
 NodeId PointsTo::add(Object Made) {

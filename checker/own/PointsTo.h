@@ -31,6 +31,10 @@ public:
     bool IsMadeInLoop = false;
     /// Some cell can hold it, or point into it, that has too many targets to list it.
     bool IsUnlisted = false;
+    /// A pointer that walks a list can reach it, and can also be set to another list's head.
+    /// Whether the walk comes back to it then depends on the shape of the lists, which is not
+    /// known.
+    bool MayBeRevisited = false;
 
     bool isVague() const { return Step == Location::Anywhere; }
   };
@@ -79,6 +83,7 @@ private:
   void flowInto(CellId To, CellId From);
   void seed(const Occurrence &At);
   void propagate(const MemoryOp &Op);
+  void findRevisits();
 
   Builder &Code;
   std::deque<Object> Objects;

@@ -103,12 +103,15 @@ void Expansion::acquire(const MemoryOp &Op) {
     else if (State != None)
       Code.set(State, Unowned, Op.Site);
   };
-  if (Op.Does == Kind::Acquire || !Op.Family)
+  // The release of a result that is null shows nothing about who owns the others.
+  bool MayBeNull = State != None && Out.IR.Cells[Op.Cell].Domain == Range{0, Range::Max};
+  if (Op.Does == Kind::Acquire || (!Op.Family && !MayBeNull))
     return Give();
   Code.fork(2, [&](size_t Fails) {
-    const TypeModel &Model = *Op.Family->Model;
+    const TypeModel *Model = Op.Family ? Op.Family->Model : nullptr;
     // The program's own function may fail with any negative number.
-    Code.assume(Op.Cell, Fails ? Range{Range::Min, Model.Invalid.Hi} : Model.Valid);
+    Range Failed{Range::Min, Model ? Model->Invalid.Hi : 0};
+    Code.assume(Op.Cell, Fails ? Failed : Model ? Model->Valid : !Failed);
     Fails ? Code.set(Selector, Tracking::Nothing) : Give();
   });
 }

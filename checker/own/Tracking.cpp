@@ -70,7 +70,9 @@ void Tracking::surveyOperations() {
         // apart.
         bool FreesNodes = IsInLoop && Op->Family && Op->Family->Model &&
                           Op->Family->Model->IsMemory && Memory[Root].From == Origin::Entry;
-        Does.IsReported |= !Op->Family || (Op->Family->Owed && !FreesNodes);
+        NodeId Holder = Memory[Root].HeldBy;
+        bool MayRepeat = IsInLoop && Holder != None && Memory[Memory[Holder].Root].MayBeRevisited;
+        Does.IsReported |= !MayRepeat && (!Op->Family || (Op->Family->Owed && !FreesNodes));
       } else if (Releases || StoresOutOfSight || Op->Does == Kind::Escape ||
                  Op->Does == Kind::Lend) {
         Escape(Root);

@@ -95,6 +95,22 @@ void run(int count) {
         self.assert_declines('void run(void) {\n    char *text = malloc(8);\n    step();\n'
                              "#ifdef TIDY\n    free(text);\n#endif\n}\n")
 
+    def test_a_value_that_a_callee_overwrites_is_declined(self):
+        self.assert_declines("static void reset(int *fd) { if (step()) fsync(*fd); *fd = -1; }\n"
+                             + OPEN + "    reset(&fd);\n    return 0;\n}\n")
+
+    def test_a_field_that_a_destructor_may_use_is_not_released(self):
+        source = HEADERS + """\
+struct Log { int fd = -1; ~Log() { if (step()) fsync(fd); } };
+void run() {
+    Log log;
+    log.fd = dup(0);
+}
+"""
+        self.write("main.cpp", source)
+        self.check(1, "--fix-leaks", "--model=posix", "main.cpp", "--")
+        self.assertEqual(self.read("main.cpp"), source)
+
     def test_a_choice_is_offered_but_not_made(self):
         source = """\
 struct [[rask::linear]] Work {

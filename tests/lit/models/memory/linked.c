@@ -51,3 +51,24 @@ void hung_in_a_tree(struct node *root, int way) { hang(root, calloc(1, sizeof *r
 static uint64_t cookies[8];
 static void remember(int slot, uint64_t cookie) { cookies[slot] = cookie; }
 void kept_as_a_number(int slot) { remember(slot, (uintptr_t)malloc(8)); }
+
+struct cell { struct cell *next; char *text; };
+static struct cell *cells, *spare_cells, top_cell;
+static void push(struct cell **head) {
+  struct cell *added = malloc(sizeof *added);
+  if (!added) abort();
+  added->next = *head;
+  *head = added;
+}
+struct cell *pushed_twice(void) { struct cell *head = 0; push(&head); push(&head); return head; }
+void pushed_on_a_global(void) { push(&cells); push(&cells); }
+void pushed_and_dropped(void) { struct cell *head = 0; push(&head); } // expect: leak
+
+#define FOR_BOTH_LISTS(at) for (at = cells; at; at = at == &top_cell ? spare_cells : at->next)
+void filled_across_two_lists(void) { struct cell *at; FOR_BOTH_LISTS(at) at->text = malloc(8); }
+void filled_twice_in_one_list(void) {
+  for (struct cell *at = cells; at; at = at->next) {
+    at->text = malloc(8);
+    at->text = malloc(8); // expect: leak
+  }
+}

@@ -96,3 +96,12 @@ static void item_drop(struct item *p) { if (p) free(p->name); free(p); }
 void pair(void) { item_drop(item_new()); }
 void pair_lost(void) { struct item *p = item_new(); if (flip()) item_drop(p); } // expect: leak
 void pair_shell(void) { free(item_new()); } // expect: leak
+
+int choose_default(void);
+static void find_default(char **out) { if (choose_default()) *out = malloc(8); }
+void released_only_where_the_result_was_null(void) {
+  char *value = getenv("HOME");
+  int is_ours = !value;
+  if (!value) find_default(&value);
+  if (is_ours) free(value);
+}
