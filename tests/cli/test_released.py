@@ -21,7 +21,10 @@ class Released(GateTest):
         self.database(*(self.entry(name, compiler="gcc") for name in SOURCES))
 
     def entries(self, baseline):
-        return [{key: each[key] for key in KEYS}
+        """The shape of a misplaced mark is left out: whether a declaration's range starts at its
+        attribute depends on the version of Clang."""
+        return [{key: each[key] for key in KEYS
+                 if (key, each["id"]) != ("shape", "rask-annotation")}
                 for each in json.loads(self.read(baseline))["findings"] if each]
 
     def test_the_baseline_accepts_each_finding_and_has_no_stale_entry(self):
