@@ -35,6 +35,14 @@ std::optional<AccessPath> ExitStates::valuePathOf(NodeId Root) const {
              : std::nullopt;
 }
 
+bool ExitStates::namesPlace(const AccessPath &Path) const {
+  return llvm::any_of(Body.Interface, [&](const InterfacePlace &Borrowed) {
+    return !Borrowed.Where->Is->IsHandle &&
+           (Borrowed.Path == Path || Borrowed.Path == Path.target() ||
+            Borrowed.Path.target() == Path);
+  });
+}
+
 std::optional<Fate> ExitStates::fateOf(NodeId Input, Mask States) const {
   auto IsOnly = [&](Mask Allowed) { return !(States & ~Allowed); };
   if (IsOnly(Unowned | Used))
@@ -220,6 +228,11 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
       escapeHeld(Slot, valuesOf(Values, Selector), Made);
   trustDisplaced(Made);
 
+  // That the memory of a linear value has escaped says nothing about the value.
+  std::erase_if(Made.Fates, [&](const auto &Entry) {
+    return (Entry.second.Is == Fate::Kind::Escaped || Entry.second.Is == Fate::Kind::Lent) &&
+           namesPlace(Entry.first);
+  });
   for (const InterfacePlace &Borrowed : Body.Interface)
     if (std::optional<Fate> Met = fateOf(*Borrowed.Where, Values))
       Made.Fates.insert_or_assign(Borrowed.Path, *Met);
@@ -301,6 +314,11 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
     if (size_t(llvm::count_if(*Paths, IsGlobal)) > MaxExposedPaths / 2)
       RunsUnseen |= std::erase_if(*Paths, IsGlobal) > 0;
   }
+  // Only its own fate says what happens to a linear value. `reveal` reaches just the memory in it.
+  auto NamesPlace = [&](const AccessPath &Path) { return namesPlace(Path); };
+  std::erase_if(Trusted, NamesPlace);
+  llvm::copy_if(Exposed, std::inserter(Revealed, Revealed.end()), NamesPlace);
+  std::erase_if(Exposed, NamesPlace);
   std::vector<Effect> Effects;
   Effects.reserve(Reopened.size());
   for (const AccessPath &Path : Reopened)

@@ -23,7 +23,9 @@ def lifetime(b: Builder) -> str:
     text = form(b)
     if b.chance(0.1):
         b.note("loop")
-        return f"while (again()) {{\n{fill(text, failure=b.random.choice(['$', 'continue;']))}\n}}"
+        failure = b.random.choice(["$", "continue;"])
+        # In an inner loop, `continue` would come back to what the failure has just released.
+        return f"while (again()) {{\n{fill(text, failure='$' if 'while' in text else failure)}\n}}"
     return text
 
 
