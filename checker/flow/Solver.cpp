@@ -60,6 +60,34 @@ std::vector<Fault> Solver::faults() {
   return Found;
 }
 
+bool Solver::follow(Fault Start, size_t &Budget, llvm::function_ref<Next(const Instr &)> Visit) {
+  std::map<BlockId, State> Entered;
+  std::set<uint32_t> Pending;
+  BlockId Id = Start.Block;
+  State S = *In[Id];
+  for (size_t Unseen = Start.Index + 1;; Unseen = 0) {
+    const size_t Before = Space.work();
+    Next Then = Next::GoOn;
+    for (auto [Index, I] : llvm::enumerate(F.Blocks[Id].Instrs))
+      if (Then == Next::GoOn)
+        Then = !Space.apply(S, I) ? Next::EndRun : Index < Unseen ? Next::GoOn : Visit(I);
+    for (BlockId Successor : F.Blocks[Id].Successors) {
+      if (Then != Next::GoOn)
+        break;
+      auto [Known, IsNew] = Entered.try_emplace(Successor, S);
+      if (IsNew || Space.join(Known->second, S, [](CellId) { return false; }, false))
+        Pending.insert(Blocks.rank(Successor));
+    }
+    Budget -= std::min(Budget, 1 + F.Blocks[Id].Instrs.size() + (Space.work() - Before));
+    if (Then == Next::Finish || Pending.empty())
+      return true;
+    if (Budget == 0)
+      return false;
+    Id = Blocks.blocks()[Pending.extract(Pending.begin()).value()];
+    S = Entered.at(Id);
+  }
+}
+
 std::optional<Relation> Solver::valuesAfter(BlockId Id, llvm::ArrayRef<CellId> Cells,
                                             bool &IsExact) const {
   constexpr size_t MaxRows = 64;

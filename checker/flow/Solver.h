@@ -54,6 +54,11 @@ public:
     return !Space.approximated() || recheck(Where) == Verdict::Happens;
   }
 
+  enum class Next { GoOn, EndRun, Finish };
+  /// Shows `Visit` each instruction that a run can execute after it has been at `Start`, some more
+  /// than once. Takes its work from `Budget`, and returns false if that runs out.
+  bool follow(Fault Start, size_t &Budget, llvm::function_ref<Next(const Instr &)> Visit);
+
   /// Searches backward from the fault. Returns nothing if the fault proves to be an artefact
   /// of states that were approximated, or with `MustConfirm`, if it may be one.
   std::optional<Witness> explain(Fault Where, bool MustConfirm = false);

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from generator.kinds import LEAKY_CLOSURE
 from generator.program import NOT_FOLLOWED, Program
 from judges import Batch, Checker, HarnessError, Oracle, Outcome
 
@@ -23,7 +24,9 @@ class Comparison:
     def unfounded(self) -> frozenset[str]:
         if "incomplete" in self.reported and NOT_FOLLOWED in self.program.text("f"):
             return frozenset()
-        return self.reported - self.native.faults - self.native.arguable
+        # A closure's body is checked by itself, so its leak is reported even if no run makes it.
+        unreached = {"leak"} if LEAKY_CLOSURE in self.program.text("f") else set()
+        return self.reported - self.native.faults - self.native.arguable - unreached
 
     @property
     def disagreement(self) -> str | None:

@@ -36,6 +36,8 @@ class Kind:
     by_type: bool = True
 
 
+LEAKY_CLOSURE = "mutable noexcept { if (coin()) held.close(); }"
+
 MOVES = {
     "sink(std::move(@));": "move",
     "relay(std::move(@));": "forwarding template",
@@ -103,7 +105,7 @@ FILE = Kind(
             "coin() && (@.close(), true);", "sink(coin() ? std::move(@) : open_file());",
             "pass(std::move(@));", "UNORDERED(@.read(), std::move(@));",
             "UNORDERED(std::move(@), @.read());", "if (@.try_flush() <= 0) @.close();",
-            "post([held = std::move(@)]() mutable noexcept { if (coin()) held.close(); });",
+            f"post([held = std::move(@)]() {LEAKY_CLOSURE});",
             "run_now([&]() noexcept { if (coin()) @.close(); });"),
     fumbled_refill=("try_reopen(@);", "if (!try_attach(&@)) reopen(@);",
                     "if (@.try_open() < 0) reopen(@);"),

@@ -108,3 +108,14 @@ void in_a_unique_ptr_and_never_applied() {
   auto batch = std::make_unique<Batch>();
   batch->put(1);
 } // expect: leak
+
+void applied_only_where_unchanged(bool fill_it) {
+  Batch batch;
+  if (fill_it) batch.put(1);
+  if (!fill_it) batch.apply();
+} // expect: leak
+
+void replaced_only_where_unchanged(Batch &batch, bool fill_it) {
+  if (fill_it) batch.put(1);
+  if (!fill_it) batch = Batch();
+}
