@@ -2,8 +2,7 @@
 
 import json
 
-import hosts
-from gate import INCLUDE, GateTest
+from gate import GateTest
 
 HEADERS = """\
 #include <errno.h>
@@ -127,14 +126,3 @@ void run() {
         self.assertEqual(self.read("main.cpp"), source)
         advice = [note["message"] for note in json.loads(run.out)["findings"][0]["notes"]]
         self.assertLessEqual({"add 'work.commit()'", "add 'work.rollback()'"}, set(advice))
-
-    def test_clang_tidy_applies_the_same_edit(self):
-        source = INCLUDE + "void run(bool early) {\n  File file;\n  if (early)\n    return;\n" \
-                           "  file.close();\n}\n"
-        self.write("main.cpp", source)
-        self.check(0, "--fix-leaks", "main.cpp", "--")
-        mended = self.read("main.cpp")
-        self.write("main.cpp", source)
-        self.call("clang-tidy", f"--load={hosts.TIDY}", "-checks=-*,rask-*", "--fix",
-                  "main.cpp", "--")
-        self.assertEqual(self.read("main.cpp"), mended)

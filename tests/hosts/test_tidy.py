@@ -56,6 +56,18 @@ class Tidy(ProjectTest):
         self.assertEqual(self.source.read_text(), COPY.replace("(file)", "(std::move(file))"))
         self.assertEqual(summary(self.tidy()), [])
 
+    def test_a_leak_is_mended_as_rask_check_mends_it(self):
+        source = ("struct [[rask::linear]] File { File(); [[rask::consumes]] void close(); };\n"
+                  "void run(bool early) {\n  File file;\n  if (early)\n    return;\n"
+                  "  file.close();\n}\n")
+        self.write("main.cpp", source)
+        self.call(hosts.CHECK, "--no-cache", "--fix-leaks", "main.cpp", "--", *FLAGS)
+        mended = self.source.read_text()
+        self.assertNotEqual(mended, source)
+        self.write("main.cpp", source)
+        self.tidy("--fix")
+        self.assertEqual(self.source.read_text(), mended)
+
     def test_options_prevail_over_the_file(self):
         self.write("main.cpp", LEAK_IF_STRICT + '#include <stdio.h>\nvoid f() { fopen("a", "w"); }')
         self.write(".rask.json", '{"exceptions": "visible"}')

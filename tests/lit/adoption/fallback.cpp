@@ -10,6 +10,7 @@ class RASK_LINEAR Batch {
 public:
   Batch();
   Batch(Batch &&) noexcept;
+  Batch &operator=(Batch &&) noexcept;
   RASK_FALLBACK ~Batch();
   int size() const;
   void put(int);
