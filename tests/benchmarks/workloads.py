@@ -27,7 +27,9 @@ def googletest() -> list[Unit]:
     files = sorted(parts[0].glob("test/*test.cc"))
     if not files:
         raise SystemExit(f"GoogleTest's sources are not in {GOOGLETEST}")
-    return [Unit(file, [*flags, f"-I{file.parent}"]) for file in files if "_all_" not in file.stem]
+    # One includes all the others, and one needs a macro from its build.
+    return [Unit(file, [*flags, f"-I{file.parent}"]) for file in files
+            if not file.stem.endswith(("_all_test", "_ex_test"))]
 
 
 def llvm_users(build: Path) -> list[Unit]:
