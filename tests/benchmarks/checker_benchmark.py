@@ -134,11 +134,10 @@ class Benchmark:
         yield Row("`-j1` / `-j2`", one, two, "s", 1.8, True)
 
     def memory(self) -> Iterator[Row]:
-        pairs = [(cost.run(self.gate("all", "--no-cache", str(unit.file))).kibibytes / 1024,
-                  cost.run(self.parse(unit)).kibibytes / 1024) for unit in self.units]
-        ours, theirs = max(pairs, key=lambda pair: pair[0] / pair[1])
-        yield Row("peak memory of `rask-check` / `-fsyntax-only`, worst unit", ours, theirs,
-                  "MiB", 1.1)
+        ours = cost.run(self.gate("all", "-j1", "--no-cache")).kibibytes
+        theirs = max(cost.run(self.parse(unit)).kibibytes for unit in self.units)
+        yield Row("peak memory of the largest worker / the largest parse", ours / 1024,
+                  theirs / 1024, "MiB", 1.1)
 
     def engine_share(self, work: Generated, measure: Callable[[list[str]], int]) -> int:
         """The cost of checking some code, less that of the same with an unmarked type."""

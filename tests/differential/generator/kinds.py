@@ -36,7 +36,8 @@ class Kind:
     by_type: bool = True
 
 
-LEAKY_CLOSURE = "mutable noexcept { if (coin()) held.close(); }"
+# What the closures have in common that lose their capture on one path.
+LEAKY_CLOSURE = "noexcept { if (coin()) held"
 
 MOVES = {
     "sink(std::move(@));": "move",
@@ -105,7 +106,7 @@ FILE = Kind(
             "coin() && (@.close(), true);", "sink(coin() ? std::move(@) : open_file());",
             "pass(std::move(@));", "UNORDERED(@.read(), std::move(@));",
             "UNORDERED(std::move(@), @.read());", "if (@.try_flush() <= 0) @.close();",
-            f"post([held = std::move(@)]() {LEAKY_CLOSURE});",
+            "post([held = std::move(@)]() mutable noexcept { if (coin()) held.close(); });",
             "run_now([&]() noexcept { if (coin()) @.close(); });"),
     fumbled_refill=("try_reopen(@);", "if (!try_attach(&@)) reopen(@);",
                     "if (@.try_open() < 0) reopen(@);"),
