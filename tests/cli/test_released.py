@@ -21,10 +21,11 @@ class Released(GateTest):
         self.database(*(self.entry(name, compiler="gcc") for name in SOURCES))
 
     def entries(self, baseline):
-        """The shape of a misplaced mark is left out: whether a declaration's range starts at its
-        attribute depends on the version of Clang."""
+        """The baseline was written on Clang 22. On 19 a declaration's range leaves out a leading
+        attribute, so there a misplaced mark has another shape."""
+        is_19 = self.call("clang", "-dumpversion").startswith("19.")
         return [{key: each[key] for key in KEYS
-                 if (key, each["id"]) != ("shape", "rask-annotation")}
+                 if not (is_19 and (key, each["id"]) == ("shape", "rask-annotation"))}
                 for each in json.loads(self.read(baseline))["findings"] if each]
 
     def test_the_baseline_accepts_each_finding_and_has_no_stale_entry(self):
