@@ -264,7 +264,7 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
     bool IsLast = !IsFull || !Found.Touches.Gradual;
     std::vector<Finding> Own =
         diagnose(*Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings;
-    if (Options.MendLeaks && llvm::any_of(Own, isLeak))
+    if (Options.MendLeaks && llvm::any_of(Own, [](const Finding &One) { return isLeak(One.Id); }))
       mendLeaks(Own, *lowerUnder(Unit, Under, /*NotesStatements=*/true), Unit, Rules);
     llvm::move(Own, std::back_inserter(Findings));
   }

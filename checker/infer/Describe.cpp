@@ -89,6 +89,12 @@ std::optional<Fate> ExitStates::fateOf(Place &Borrowed, const Row &Values) const
                                                : Kind::Escaped};
 }
 
+static void escapeUnlessReleased(const AccessPath &Path, Case &Into) {
+  if (auto [It, IsNew] = Into.Fates.try_emplace(Path, Fate{Fate::Kind::Escaped});
+      It->second.Is != Fate::Kind::Released)
+    It->second = {Fate::Kind::Escaped};
+}
+
 /// The caller's values that a slot may hold are in a place that the summary does not name.
 void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
   CellId Value = Memory[Slot].Value;
@@ -97,9 +103,7 @@ void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
             One != Memory[Slot].OnEntry && (Held & Cells.codeOf(Value, One))
                 ? valuePathOf(Memory[One].Root)
                 : std::nullopt)
-      if (auto [It, IsNew] = Into.Fates.try_emplace(*Path, Fate{Fate::Kind::Escaped});
-          It->second.Is != Fate::Kind::Released)
-        It->second = {Fate::Kind::Escaped};
+      escapeUnlessReleased(*Path, Into);
 }
 
 void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Written,
@@ -185,9 +189,7 @@ static void trustDisplaced(Case &Made) {
     if (Written.Is != Write::Kind::Copy || !Written.Handle.empty() ||
         llvm::none_of(Made.Writes, Displaces))
       continue;
-    if (auto [It, IsNew] = Made.Fates.try_emplace(Written.From, Fate{Fate::Kind::Escaped});
-        It->second.Is != Fate::Kind::Released)
-      It->second = {Fate::Kind::Escaped};
+    escapeUnlessReleased(Written.From, Made);
     Written = {Write::Kind::Number, {}, {}, "", Written.Where};
   }
 }

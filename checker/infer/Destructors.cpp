@@ -76,8 +76,7 @@ std::vector<ForgottenField> forgottenFields(const CXXDestructorDecl *Destructor,
       if (const Summary *Makes = SummaryOf(Constructor))
         for (const Outcome &One : Makes->Outcomes)
           for (const Effect &E : One.Effects)
-            if ((E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) &&
-                E.Operands.front() == Path && One.Way == Outcome::Exit::Returns &&
+            if (E.acquires() && E.Operands.front() == Path && One.Way == Outcome::Exit::Returns &&
                 !E.Handle.empty() && Rules.Models.models().handle(E.Handle)->IsOwed &&
                 !handsOn(One.Effects, Path) && isOutOfReach(Field, Rules))
               return Found.push_back({Field, Constructor, E});

@@ -55,9 +55,9 @@ private:
   void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,
                         Reached &Seen, Case &Into) const;
   void escapeHeld(NodeId Slot, Mask Held, Case &Into) const;
-  /// What the caller calls the value or the object that a root is.
   /// Whether an effect on this path would reach a linear value that is followed as a place.
   bool namesPlace(const AccessPath &Path) const;
+  /// What the caller calls the value or the object that a root is.
   std::optional<AccessPath> valuePathOf(NodeId Root) const;
   std::vector<Effect> describeUnwatched() const;
   uint32_t firstSite(Place &Lent, Site::Kind What) const;

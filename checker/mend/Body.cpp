@@ -9,16 +9,6 @@ using namespace clang;
 
 namespace rask {
 
-bool containsAny(const Stmt *S, llvm::function_ref<bool(const Stmt *)> Test) {
-  for (SmallVector<const Stmt *> Work = {S}; !Work.empty();)
-    if (const Stmt *Next = Work.pop_back_val()) {
-      if (Test(Next))
-        return true;
-      llvm::append_range(Work, Next->children());
-    }
-  return false;
-}
-
 bool isInert(const Expr *E) {
   // A local that is returned by name is moved or elided, which a copy of it would not be.
   if (isa<DeclRefExpr>(E->IgnoreUnlessSpelledInSource()))

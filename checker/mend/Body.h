@@ -1,6 +1,8 @@
 // The statements of one function as they are written: how they nest, and what their names mean.
 #pragma once
 
+#include "calls/Search.h"
+
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/ParentMap.h"
 #include "clang/Basic/SourceManager.h"
@@ -22,8 +24,6 @@ enum class Spot {
 
 /// Whether evaluating it calls nothing and follows no pointer, so that no release can change it.
 bool isInert(const clang::Expr *E);
-/// Whether `S`, or anything inside it, satisfies `Test`.
-bool containsAny(const clang::Stmt *S, llvm::function_ref<bool(const clang::Stmt *)> Test);
 
 class Body {
 public:

@@ -311,7 +311,7 @@ void mendLeaks(MutableArrayRef<Finding> Findings, const Lowered &Code, const Dec
     return;
   Planner Mender(Code, Function, Rules);
   for (Finding &Found : Findings)
-    if (isLeak(Found))
+    if (isLeak(Found.Id))
       Mender.mend(Found);
 }
 

@@ -11,10 +11,6 @@
 
 namespace rask {
 
-inline bool isLeak(const Finding &Found) {
-  return Found.Id == FindingId::Leak || Found.Id == FindingId::LeakOnThrow;
-}
-
 /// `Code` is `Unit` lowered with its statements noted, and `Findings` are those of `Unit`. An edit
 /// goes in Finding::Fixes. If the user has to choose among several, each goes in a note.
 void mendLeaks(llvm::MutableArrayRef<Finding> Findings, const Lowered &Code,

@@ -176,8 +176,7 @@ void suggestFromSummary(const FunctionDecl *Function, const Summary &Does, const
   QualType Result = Function->getReturnType();
   bool Acquires = false;
   Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
-    Acquires |= (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) && E.Handle.empty() &&
-                Path == AccessPath::result();
+    Acquires |= E.acquires() && E.Handle.empty() && Path == AccessPath::result();
   });
   if (Acquires && Result->isPointerType() && !marksOf(Function).has(Mark::Owner) &&
       isMarkedLinear(Rules.Types.of(Result->getPointeeType())))

@@ -15,8 +15,7 @@ void suggestFromSummary(const clang::FunctionDecl *Function, const Summary &Does
 
 /// Proposes the marks on pointers that own their objects, where summaries only trust them: on
 /// fields, and on the parameters through which a function hands an object out.
-void suggestOwners(const clang::FunctionDecl *Function, Contract &Rules,
-                   llvm::function_ref<const Summary *(const clang::FunctionDecl *)> SummaryOf,
+void suggestOwners(const clang::FunctionDecl *Function, Contract &Rules, SummaryLookup SummaryOf,
                    std::vector<Finding> &Into);
 
 // What those two share.

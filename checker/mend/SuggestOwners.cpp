@@ -10,8 +10,6 @@ using namespace clang;
 namespace rask {
 namespace {
 
-using SummaryLookup = llvm::function_ref<const Summary *(const FunctionDecl *)>;
-
 class OwnerFinder {
 public:
   OwnerFinder(const FunctionDecl *Function, Contract &Rules, SummaryLookup SummaryOf,
@@ -59,8 +57,7 @@ bool OwnerFinder::owns(const Expr *Source) const {
   if (const Summary *Does = Model ? &Model->Does : SummaryOf(Callee))
     Does->forEachEffect([&](const Effect &E) {
       Gives |= E.Does == Effect::Verb::Release ||
-               ((E.Does == Effect::Verb::Acquire || E.Does == Effect::Verb::TryAcquire) &&
-                E.Operands.front() == AccessPath::result());
+               (E.acquires() && E.Operands.front() == AccessPath::result());
     });
   return Gives;
 }

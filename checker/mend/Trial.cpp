@@ -204,7 +204,7 @@ void Trial::guardHandles() {
                     });
   };
   rewrite(Code, [&](flow::Instr I) {
-    if (auto Asked = I.Site == None ? Probes.end() : Probes.find(I.Site); Asked != Probes.end())
+    if (auto Asked = Probes.find(I.Site); Asked != Probes.end())
       return Check(Asked->second);
     const Site *At = I.Site == None ? nullptr : &solved().Sites[I.Site];
     if (At && At->Is == Kind::Consumed && At->Loc.isInvalid() && !solved().Owners[I.Cell])

@@ -27,6 +27,8 @@ enum class FindingId {
 /// False for what is shown only on request, and never fails a run.
 inline bool isFault(FindingId Id) { return Id != FindingId::Explain && Id != FindingId::Suggest; }
 
+inline bool isLeak(FindingId Id) { return Id == FindingId::Leak || Id == FindingId::LeakOnThrow; }
+
 struct FindingInfo {
   FindingId Id;
   /// The public id, such as `rask-leak`.

@@ -69,8 +69,7 @@ std::vector<std::vector<const Report *>> groupByValue(llvm::ArrayRef<Report> Rep
   std::map<std::tuple<FindingId, StringRef, StringRef, StringRef, Position>, size_t> Places;
   for (const Report &Found : Reports) {
     size_t Place = Groups.size();
-    if ((Found.Id == FindingId::Leak || Found.Id == FindingId::LeakOnThrow) &&
-        !Found.Notes.empty() && Found.Notes.front().IsStep)
+    if (isLeak(Found.Id) && !Found.Notes.empty() && Found.Notes.front().IsStep)
       Place = Places
                   .try_emplace({Found.Id, Found.Function, Found.Variable, Found.Type,
                                 Found.Notes.front().At},

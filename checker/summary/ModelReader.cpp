@@ -303,8 +303,7 @@ private:
     bool Acquires = Does.Outcomes.size() > 1, IsPlaced = false;
     Does.forEachEffect([&](const Effect &E) {
       IsPlaced |= E.Does == Effect::Verb::MayThrow;
-      Acquires |= (E.Does == Effect::Verb::Acquire || E.Does == Effect::Verb::TryAcquire) &&
-                  E.Operands.front().From != AccessPath::Root::Result;
+      Acquires |= E.acquires() && E.Operands.front().From != AccessPath::Root::Result;
     });
     if (!IsPlaced)
       Does.Effects.insert(Acquires ? Does.Effects.begin() : Does.Effects.end(),

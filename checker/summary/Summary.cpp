@@ -116,8 +116,7 @@ static std::set<std::string> transfersOf(const Summary &Does) {
   Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
     if (E.Does == Verb::Consume)
       Consumed.insert(Path);
-    AcquiresResult |=
-        (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) && Path == AccessPath::result();
+    AcquiresResult |= E.acquires() && Path == AccessPath::result();
   });
   constexpr flow::Range Failures{flow::Range::Min, 0};
   std::set<std::string> Ways;

@@ -137,6 +137,7 @@ struct Effect {
   /// The same for a callee in another unit, as `file:line:column`.
   std::string Elsewhere = {};
 
+  bool acquires() const { return Does == Verb::Acquire || Does == Verb::TryAcquire; }
   /// Where it happens plays no part.
   bool operator==(const Effect &Other) const;
 };

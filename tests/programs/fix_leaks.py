@@ -6,14 +6,13 @@ could not be made.
 """
 
 import argparse
-import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from batch import Batch, Finding, HarnessError, Outcome, build_explorer
-from run import BATCH_SIZE, QUICK_COUNT, find_compiler, positive
+from batch import Batch, Finding, Outcome, build_explorer
+from run import BATCH_SIZE, QUICK_COUNT, exit_with, find_compiler, positive
 from writer.lifetimes import generate
 from writer.program import Program
 
@@ -73,8 +72,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except HarnessError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+    exit_with(main)

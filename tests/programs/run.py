@@ -155,9 +155,14 @@ def main() -> int:
     return 1 if verdicts["false alarm"] or percent < options.require else 0
 
 
-if __name__ == "__main__":
+def exit_with(command: Callable[[], int]) -> None:
+    """Exits with the command's status, or with 2 if the comparison could not be made."""
     try:
-        sys.exit(main())
+        sys.exit(command())
     except HarnessError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+if __name__ == "__main__":
+    exit_with(main)

@@ -23,7 +23,7 @@ Key keyOf(const Report &Found) { return {Found.At.File, Found.Key.Fingerprint, F
 enum class Mending { Marks, Copies, Leaks };
 
 Mending mendingOf(const Report &Found) {
-  if (Found.Id == FindingId::Leak || Found.Id == FindingId::LeakOnThrow)
+  if (isLeak(Found.Id))
     return Mending::Leaks;
   return Found.Id == FindingId::Suggest ? Mending::Marks : Mending::Copies;
 }

@@ -155,8 +155,10 @@ private:
         if (Found.Units.size() < 2)
           continue;
         auto [Weight, IsNew] = Weights.try_emplace(Number);
-        if (BitVector After = Read; IsNew)
+        if (IsNew) {
+          BitVector After = Read;
           Weight->second = read(Number, After);
+        }
         if (size_t Saving = Weight->second * (Found.Units.size() - 1); Saving > BestSaving) {
           BestSaving = Saving;
           Best = std::move(Found.Units);

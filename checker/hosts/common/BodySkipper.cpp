@@ -1,5 +1,7 @@
 #include "hosts/common/BodySkipper.h"
 
+#include "calls/Search.h"
+
 #include "clang/AST/ASTConsumer.h"
 #include "clang/AST/DeclGroup.h"
 #include "clang/AST/ExprCXX.h"
@@ -78,22 +80,17 @@ private:
              Loc.isValid() && !Sources.isInSystemHeader(Loc) &&
              Sources.isBeforeInTranslationUnit(Pattern.getLocation(), Loc);
     };
-    SmallVector<const Stmt *, 64> Pending = {Pattern.getBody()};
+    SmallVector<const Stmt *, 64> Code = {Pattern.getBody()};
     if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(&Pattern))
       for (const CXXCtorInitializer *Initializer : Constructor->inits())
-        Pending.push_back(Initializer->getInit());
-    while (!Pending.empty()) {
-      const Stmt *Next = Pending.pop_back_val();
-      if (!Next)
-        continue;
-      const auto *Name = dyn_cast<DeclRefExpr>(Next);
-      const auto *Overloads = dyn_cast<OverloadExpr>(Next);
-      if ((Name && IsLaterUserCode(Name->getDecl())) ||
-          (Overloads && llvm::any_of(Overloads->decls(), IsLaterUserCode)))
-        return true;
-      llvm::append_range(Pending, Next->children());
-    }
-    return false;
+        Code.push_back(Initializer->getInit());
+    auto NamesLaterUserCode = [&](const Stmt *S) {
+      const auto *Name = dyn_cast<DeclRefExpr>(S);
+      const auto *Overloads = dyn_cast<OverloadExpr>(S);
+      return (Name && IsLaterUserCode(Name->getDecl())) ||
+             (Overloads && llvm::any_of(Overloads->decls(), IsLaterUserCode));
+    };
+    return llvm::any_of(Code, [&](const Stmt *S) { return containsAny(S, NamesLaterUserCode); });
   }
 
   const SourceManager &Sources;

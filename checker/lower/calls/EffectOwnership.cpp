@@ -70,7 +70,7 @@ void SummaryRunner::loadOperands(const Outcome &One) {
   SmallVector<const AccessPath *, 4> Acquired;
   for (const Effect &E : Does.IsInferred ? ArrayRef(One.Effects) : ArrayRef<Effect>()) {
     bool IsCopy = E.Does == Verb::Copy;
-    if (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire)
+    if (E.acquires())
       Acquired.push_back(&E.Operands.front());
     if (!IsCopy && E.Does != Verb::Consume && E.Does != Verb::Adopt)
       continue;

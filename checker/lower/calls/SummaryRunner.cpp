@@ -38,10 +38,6 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   return Result;
 }
 
-static bool acquires(const Effect &E) {
-  return E.Does == Effect::Verb::Acquire || E.Does == Effect::Verb::TryAcquire;
-}
-
 /// Whether a model's function acquires only for some arguments, as `fcntl` does, and nothing says
 /// that the call passes those.
 bool SummaryRunner::isGuess(const Outcome &One) {
@@ -59,7 +55,8 @@ bool SummaryRunner::isGuess(const Outcome &One) {
   };
   auto NeverAcquires = [&](const Outcome &Other) {
     return llvm::none_of(Does.Outcomes, [&](const Outcome &Like) {
-      return Like.Needs == Other.Needs && llvm::any_of(Like.Effects, acquires);
+      return Like.Needs == Other.Needs &&
+             llvm::any_of(Like.Effects, std::mem_fn(&Effect::acquires));
     });
   };
   return !Does.IsInferred && llvm::any_of(One.Needs, IsOpen) &&
@@ -99,7 +96,7 @@ void SummaryRunner::run(const Outcome &One) {
   run(One.Effects);
   if (isGuess(One))
     for (const Effect &E : One.Effects)
-      if (acquires(E))
+      if (E.acquires())
         trust({Verb::Trust, E.Operands, E.Handle});
   if (One.Way == Outcome::Exit::Throws)
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
@@ -116,8 +113,7 @@ void SummaryRunner::scan() {
   Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
     MentionsElement |= Path.From == Root::Element;
     MentionsResult |= Path.From == Root::Result;
-    AcquiresResult |= (E.Does == Verb::Acquire || E.Does == Verb::TryAcquire) && E.Handle.empty() &&
-                      Path == AccessPath::result();
+    AcquiresResult |= E.acquires() && E.Handle.empty() && Path == AccessPath::result();
   });
   Does.forEachEffect([&](const Effect &E) {
     Compares |= E.Does >= Verb::Equal && E.Does <= Verb::Truth;

@@ -1,5 +1,7 @@
 #include "lower/control/PointerTests.h"
 
+#include "calls/Search.h"
+
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/ExprCXX.h"
 
@@ -41,13 +43,11 @@ static const MemberExpr *accessedAtomicallyBy(const Expr *E, const ASTContext &C
 bool PointerTests::isDecremented(const ValueDecl *Field) {
   if (!Decremented) {
     Decremented.emplace();
-    SmallVector<const Stmt *> Work{Function->getBody()};
-    while (!Work.empty())
-      if (const Stmt *S = Work.pop_back_val()) {
-        if (const MemberExpr *Member = decrementedBy(S))
-          Decremented->insert(Member->getMemberDecl());
-        llvm::append_range(Work, S->children());
-      }
+    containsAny(Function->getBody(), [&](const Stmt *S) {
+      if (const MemberExpr *Member = decrementedBy(S))
+        Decremented->insert(Member->getMemberDecl());
+      return false;
+    });
   }
   return Decremented->contains(Field);
 }
