@@ -63,9 +63,11 @@ public:
   /// Finds the exports among what was visited. A first task also gets the call graph, and the
   /// summaries that depend on no other unit.
   void listExports(const ProgramTask &Task, EngineResult &Result);
-  ExportedSummary publish(const std::string &Symbol);
+  /// Adds the summaries that are asked for to the exports.
+  void answer(const InferenceRequest &Request, EngineResult &Result);
 
 private:
+  ExportedSummary publish(const std::string &Symbol);
   void visitOwn(const Decl *D);
   void visitTemplate(const Decl *D);
   bool isTrustedBody(const FunctionDecl *Function);
@@ -346,6 +348,13 @@ ExportedSummary UnitChecker::publish(const std::string &Symbol) {
   return Function ? Inferred.publish(Function) : ExportedSummary{Symbol, NoSummary, NoSummary};
 }
 
+void UnitChecker::answer(const InferenceRequest &Request, EngineResult &Result) {
+  if (Request.IsOptimistic)
+    Inferred.beOptimistic();
+  for (const std::string &Symbol : Request.Symbols)
+    Result.Exports.push_back(publish(Symbol));
+}
+
 void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
   auto [Graph, Units] = Inferred.callGraph(Roots);
   std::vector<bool> Depends = dependsOnImports(Graph);
@@ -410,11 +419,8 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   if (ListsExports)
     Checker.listExports(*Task, Result);
   for (const InferenceRequest &Request :
-       Task ? ArrayRef(Task->Requests) : ArrayRef<InferenceRequest>()) {
-    UnitChecker Other(*Known, Options, &Request.Imports);
-    for (const std::string &Symbol : Request.Symbols)
-      Result.Exports.push_back(Other.publish(Symbol));
-  }
+       Task ? ArrayRef(Task->Requests) : ArrayRef<InferenceRequest>())
+    UnitChecker(*Known, Options, &Request.Imports).answer(Request, Result);
   if (Options.MatchModelEntries)
     Result.MatchedModelEntries = Rules.Models.matchedEntries(Context);
   return Result;

@@ -79,6 +79,23 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
          });
 }
 
+/// A C++ library takes objects over through plain pointers, as `layout->addWidget(new Label)` does.
+/// A C library links them into another object, as `timer_init(loop, timer)` does.
+bool Defaults::mayLibraryKeep(unsigned Index) const {
+  auto ObjectOf = [](const Passed &One) -> const RecordDecl * {
+    bool IsWritable = !One.Parameter.isNull() && One.Parameter->isPointerType() &&
+                      !One.Parameter->getPointeeType().isConstQualified();
+    return IsWritable ? One.Parameter->getPointeeType()->getAsRecordDecl() : nullptr;
+  };
+  const RecordDecl *Object = ObjectOf(Site.Arguments[Index]);
+  if (!IsLibrary || !Object || Site.Model || !Rules.Models.models().definesMemory())
+    return false;
+  // What is opaque, or has a reserved name as `FILE` does, is a handle that the library has made.
+  if (!Object->getDefinition() || Object->getName().starts_with("_"))
+    return false;
+  return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front()));
+}
+
 void Defaults::describeObject() {
   const AccessPath This;
   // A mark says all that happens to a linear object.
@@ -110,8 +127,9 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
                   (!Target->isRecordType() || isOwnRecord(Target));
   if (isKept(Index))
     add(IsLibrary && !Site.Callee->isExternC() ? Verb::Trust : Verb::Lend, Argument);
-  else if (IsOrdinary && ((IsMemory && !Target.isConstQualified()) ||
-                          ((IsMemory || !IsPointer) && hasPlaceToKeep(Index))))
+  else if (IsOrdinary ? (IsMemory && !Target.isConstQualified()) ||
+                            ((IsMemory || !IsPointer) && hasPlaceToKeep(Index))
+                      : mayLibraryKeep(Index))
     add(Verb::Lend, Argument);
   if (IsPointer && !(Target.isConstQualified() && Target->isAnyCharacterType()))
     add(Target.isConstQualified() ? Verb::Reveal : Verb::Expose, Argument.target());

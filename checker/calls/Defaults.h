@@ -32,6 +32,7 @@ private:
   bool returnsOwner() const;
   /// Whether it is also handed one of the program's objects, in which to keep the argument.
   bool hasPlaceToKeep(unsigned Index) const;
+  bool mayLibraryKeep(unsigned Index) const;
   bool isOwnRecord(clang::QualType Type) const;
 
   const CallSite &Site;

@@ -111,6 +111,22 @@ static std::string listedCalls(ArrayRef<Consumer> Calls) {
   return listed(Quoted, "or");
 }
 
+/// An object that the program's own function has built may need more than `free`.
+static std::string hintFor(const Place &Lost, const Site &Born) {
+  const Shape &Is = *Born.Subject->Is;
+  const auto *Maker = dyn_cast_or_null<FunctionDecl>(Born.Declaration);
+  if (!Maker || !Is.Model || !Is.Model->IsMemory ||
+      (Born.InCallee.isInvalid() && Born.InOtherUnit.empty()))
+    return Is.Hint.str();
+  if (const NamedDecl *By = Lost.ReleasedBy;
+      By && By->getIdentifier() && By->getAsFunction() && By->getAsFunction()->getNumParams() == 1)
+    return "release it with " + quoted(By->getName());
+  QualType Made = Maker->getReturnType()->getPointeeType();
+  return !Made.isNull() && Made->isRecordType() && Is.Model->Family == "free"
+             ? "release it with the counterpart of " + quoted(Maker->getNameAsString())
+             : Is.Hint.str();
+}
+
 void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) const {
   if (needsDischarge(Lost))
     return Words.addNote(To, Advice, {}, "call 'discharge()' first, or the destructor will panic");
@@ -124,11 +140,11 @@ void Messages::adviseOnLeak(Finding &To, const Failure &F, const Place &Lost) co
   const Place &Culprit = *F.Culprits.front();
   const CXXRecordDecl *Class = Lost.Is->asClass();
   std::vector<Consumer> Calls = Words.consumers(Culprit);
-  StringRef Hint = Lost.Is->Hint.empty() ? Culprit.mostDerived().Is->Hint : Lost.Is->Hint;
+  std::string Hint(Lost.Is->Hint.empty() ? Culprit.mostDerived().Is->Hint : Lost.Is->Hint);
   if (const Site *Born = first(F, Kind::Born); Born && Born->Subject->Is->IsHandle)
-    Hint = Born->Subject->Is->Hint;
+    Hint = hintFor(Lost, *Born);
   if (!Hint.empty())
-    Words.addNote(To, Advice, {}, Hint.str());
+    Words.addNote(To, Advice, {}, Hint);
   if (Lost.IsException)
     return Words.addNote(To, Advice, {},
                          "catch it as " + quoted(Lost.Is->Name + " &") +

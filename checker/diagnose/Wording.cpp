@@ -153,6 +153,8 @@ std::string Wording::describe(const Place &P) const {
 
 std::string Wording::mention(const Place &P) const {
   std::string Name = name(P);
+  if (Name.empty() && P.Is->Model && P.Is->Model->IsMemory)
+    return "it";
   return Name.empty() ? "the " + quoted(P.mostDerived().Is->Name) : quoted(Name);
 }
 

@@ -187,6 +187,9 @@ struct Function {
   }
 };
 
+/// Marks whatever the marked cells are copied to, or with `Backward`, from.
+void spreadOverCopies(const Function &IR, std::vector<bool> &Marked, bool Backward);
+
 /// Makes a function ready to solve: splices in AfterWrite, removes the numbers that no branch
 /// depends on, and turns ranges of numbers into masks.
 void prepare(Function &F);

@@ -9,26 +9,37 @@ static bool isNumber(const Function &F, CellId Id) {
   return Id != None && F.Cells[Id].Holds == Cell::Kind::Number;
 }
 
+void spreadOverCopies(const Function &IR, std::vector<bool> &Marked, bool Backward) {
+  std::vector<llvm::SmallVector<CellId, 1>> Next(IR.Cells.size());
+  for (const Block &B : IR.Blocks)
+    for (const Instr &I : B.Instrs)
+      if (I.Code == Op::Copy)
+        Backward ? Next[I.Cell].push_back(I.Source) : Next[I.Source].push_back(I.Cell);
+  std::vector<CellId> Work;
+  for (CellId Id = 0; Id < Marked.size(); ++Id)
+    if (Marked[Id])
+      Work.push_back(Id);
+  while (!Work.empty()) {
+    CellId Id = Work.back();
+    Work.pop_back();
+    for (CellId Other : Next[Id])
+      if (!Marked[Other]) {
+        Marked[Other] = true;
+        Work.push_back(Other);
+      }
+  }
+}
+
 /// The numbers that a branch tests, directly or through copies.
 static std::vector<bool> testedNumbers(const Function &F) {
   std::vector<bool> Tested(F.Cells.size());
-  std::vector<llvm::SmallVector<CellId, 1>> Sources(F.Cells.size());
-  std::vector<CellId> Work;
   for (const Block &B : F.Blocks)
     for (const Instr &I : B.Instrs) {
       assert(I.Code != Op::Pending && "an operation was not replaced");
       if (I.Code == Op::Assume || I.Code == Op::Observe || I.Code == Op::Check)
-        Work.push_back(I.Cell);
-      else if (I.Code == Op::Copy)
-        Sources[I.Cell].push_back(I.Source);
+        Tested[I.Cell] = true;
     }
-  while (!Work.empty()) {
-    CellId Id = Work.back();
-    Work.pop_back();
-    if (!Tested[Id])
-      llvm::append_range(Work, Sources[Id]);
-    Tested[Id] = true;
-  }
+  spreadOverCopies(F, Tested, /*Backward=*/true);
   return Tested;
 }
 

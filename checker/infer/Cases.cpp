@@ -127,12 +127,12 @@ static Case merge(const Case &A, const Case &B, bool &IsExact) {
     if (Joined)
       Both.Writes.emplace(Path, *Joined);
   }
-  // A flag beside a handle may be all that says whether it was acquired.
+  // The result, or a flag beside a handle, may be all that says whether it was acquired.
   auto IsBlurred = [&](const auto &Entry) {
     return Entry.first != AccessPath::result() && Entry.second.Is == Write::Kind::Number &&
            lookUp(A.Writes, Entry.first) != lookUp(B.Writes, Entry.first);
   };
-  if (llvm::any_of(Both.Writes, IsBlurred))
+  if (A.Result != B.Result || llvm::any_of(Both.Writes, IsBlurred))
     for (auto &[Path, Written] : Both.Writes)
       if (Written.Is == Write::Kind::MaybeAcquired && Path != AccessPath::result() &&
           lookUp(A.Writes, Path) != lookUp(B.Writes, Path))
@@ -188,6 +188,23 @@ static Difference compare(const Case &A, const Case &B) {
       ++(IsPlain(Left) && IsPlain(Right) ? Found.Numbers : Found.Resources);
   }
   return Found;
+}
+
+void Cases::separateFailures() {
+  auto Fills = [](const Case &One) {
+    return llvm::any_of(One.Writes, [](const auto &Entry) {
+      return isResource(Entry.second) && Entry.first.From != AccessPath::Root::Result;
+    });
+  };
+  const Range Failures = Results.Lo < 0 ? Range{Range::Min, -1} : Range::only(0);
+  auto Fails = [&](const Case &One) { return Failures.covers(One.Result); };
+  auto Others = llvm::make_filter_range(
+      All, [&](const Case &One) { return One.Way == Outcome::Exit::Returns && !Fills(One); });
+  if (!HasHiddenResult || Others.empty() || !llvm::all_of(Others, Fails))
+    return;
+  for (Case &One : All)
+    if (One.Way == Outcome::Exit::Returns && One.Result == Range() && Fills(One))
+      One.Result = {Failures.Hi + 1, Range::Max};
 }
 
 void Cases::collapse() {
@@ -317,7 +334,7 @@ Summary Cases::toSummary() const {
     addFates(One, /*Releases=*/false, Made.Effects);
     llvm::copy_if(Always, std::back_inserter(Made.Effects), std::not_fn(Reopens));
     addFates(One, /*Releases=*/true, Made.Effects);
-    if (One.Way == Outcome::Exit::Returns)
+    if (One.Way == Outcome::Exit::Returns && MayThrow)
       Made.Effects.push_back({Verb::MayThrow});
     // A copy of what was there on entry must come before that is acquired anew.
     auto IsEarly = [&](const AccessPath &Path, const Write &W) {

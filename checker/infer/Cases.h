@@ -88,7 +88,15 @@ struct Cases {
   bool HasHiddenCondition = false;
   /// The same for the number that it returns.
   bool HasHiddenResult = false;
+  /// The values of the type that it returns.
+  flow::Range Results;
+  /// An exception that no case stands for may reach a handler of the caller.
+  bool MayThrow = true;
 
+  /// A case that fills an out-parameter and returns something computed, such as a length or a
+  /// pointer into a string, is taken for a success, if the other cases all return null or a
+  /// negative number.
+  void separateFailures();
   /// Merges all the cases that leave by the same way.
   void collapse();
   /// Merges cases until there are few, and none that a caller could be blamed for mixing up.

@@ -110,7 +110,7 @@ void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Wr
                                   const Row &Values, Reached &Seen, Case &Into) const {
   const Shape &Family = *Memory[Root].Family;
   Mask States = valuesOf(Values, Cells.stateOf(Root));
-  if (States != Live && (States != Consumed || !Family.Owed))
+  if ((States != Live && (States != Consumed || !Family.Owed)) || Seen.Shared.contains(Root))
     return;
   if (auto [First, IsNew] = Seen.Roots.try_emplace(Root, Path); !IsNew) {
     Written = {Write::Kind::Copy, {}, First->second, Family.Name};
@@ -148,6 +148,12 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
       llvm::find_if(Targets, [&](NodeId One) { return Cells.codeOf(Value, One) == Held; });
   const PointsTo::Object *Target =
       Only != Targets.end() && Memory[*Only].Parent == None ? &Memory[*Only] : nullptr;
+  // A pointer into an object, such as the link of an intrusive list, holds it too.
+  for (NodeId One : Targets)
+    if (const PointsTo::Object &Part = Memory[One];
+        (Held & Cells.codeOf(Value, One)) && &Part != Target && Part.From == Origin::Acquired &&
+        Part.Root != Memory[Slot].Root)
+      Seen.HeldOtherwise.insert(Part.Root);
   if (Target && Target->From == Origin::Acquired) {
     describeResource(*Only, Path, Written, Values, Seen, Into);
   } else if (Target && Target->From == Origin::Received && IsResult &&
@@ -194,7 +200,32 @@ static void trustDisplaced(Case &Made) {
   }
 }
 
+/// After `list->tail->next = node; list->tail = node;` the summary can name only the second holder.
+/// The caller must not take that one for the last.
+bool ExitStates::findUnnamedHolders(const Row &Values, Reached &Seen) const {
+  size_t Before = Seen.Shared.size();
+  for (NodeId Root : llvm::make_first_range(Seen.Roots)) {
+    if (Seen.HeldOtherwise.contains(Root))
+      Seen.Shared.insert(Root);
+    for (NodeId Holder : Cells.holdersOf(Root)) {
+      const PointsTo::Object &Slot = Memory[Holder];
+      if (Slot.From == Origin::Local || Slot.Root == Root || Seen.Slots.contains(Holder))
+        continue;
+      if (!llvm::is_contained(Cells.outputs(), Holder) ||
+          (valuesOf(Values, Cells.selectorOf(Slot.Value)) & Cells.codesWithin(Slot.Value, Root)))
+        Seen.Shared.insert(Root);
+    }
+  }
+  return Seen.Shared.size() > Before;
+}
+
 Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
+  for (Reached Seen;; Seen = {.Shared = std::move(Seen.Shared)})
+    if (Case Made = describe(Way, Values, Seen); !findUnnamedHolders(Values, Seen))
+      return Made;
+}
+
+Case ExitStates::describe(Outcome::Exit Way, const Row &Values, Reached &Seen) const {
   Case Made;
   Made.Way = Way;
   for (CellId Id : SubjectCells) {
@@ -208,7 +239,6 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values) const {
     if (std::optional<Fate> Met = fateOf(Input, valuesOf(Values, Cells.stateOf(Input))))
       Made.Fates.emplace(*valuePathOf(Input), *Met);
 
-  Reached Seen;
   for (NodeId Slot : Cells.outputs()) {
     std::optional<AccessPath> Path = Memory.pathOf(Slot);
     // What is in an object that has been freed, or that its pointer no longer leads to, is gone.

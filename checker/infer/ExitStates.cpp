@@ -11,28 +11,6 @@ using namespace flow::own;
 /// The numbers that outcomes may depend on, and the cases that one exit may be split into.
 constexpr size_t MaxSubjects = 6, MaxSplits = 48;
 
-/// Marks whatever `Marked` flows to, or with `Backward` from, through copies of numbers.
-static void spreadOverCopies(const flow::Function &IR, std::vector<bool> &Marked, bool Backward) {
-  std::vector<llvm::SmallVector<CellId, 1>> Next(IR.Cells.size());
-  for (const flow::Block &B : IR.Blocks)
-    for (const Instr &I : B.Instrs)
-      if (I.Code == Op::Copy)
-        Backward ? Next[I.Cell].push_back(I.Source) : Next[I.Source].push_back(I.Cell);
-  std::vector<CellId> Work;
-  for (CellId Id = 0; Id < Marked.size(); ++Id)
-    if (Marked[Id])
-      Work.push_back(Id);
-  while (!Work.empty()) {
-    CellId Id = Work.back();
-    Work.pop_back();
-    for (CellId Other : Next[Id])
-      if (!Marked[Other]) {
-        Marked[Other] = true;
-        Work.push_back(Other);
-      }
-  }
-}
-
 static std::vector<bool> cellsWhere(const flow::Function &IR,
                                     llvm::function_ref<bool(const Instr &)> Holds) {
   std::vector<bool> Found(IR.Cells.size());
@@ -58,6 +36,9 @@ void ExitStates::findUnwatchedState(const std::vector<bool> &IsWritten) {
   Found.HasHiddenResult = llvm::any_of(Cells.outputs(), [&](NodeId Slot) {
     return Memory[Slot].isResult() && IsUnknown[Memory[Slot].Value];
   });
+  for (NodeId Slot : Cells.outputs())
+    if (Memory[Slot].isResult())
+      Found.Results = IR.Cells[Memory[Slot].Value].Domain;
   Found.HasHiddenCondition =
       Body.TestsUnknown ||
       llvm::is_contained(

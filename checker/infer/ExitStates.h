@@ -47,9 +47,16 @@ private:
   std::optional<Fate> fateOf(Place &Borrowed, const Row &Values) const;
   /// The roots that a case has acquired, and the slots that it has described.
   struct Reached {
-    flow::IdMap<NodeId, AccessPath> Roots;
-    flow::IdSet<NodeId> Slots;
+    flow::IdMap<NodeId, AccessPath> Roots{};
+    flow::IdSet<NodeId> Slots{};
+    /// The roots that a described slot holds in a way that no effect can say.
+    flow::IdSet<NodeId> HeldOtherwise{};
+    /// The roots that are not handed to the caller, since they have a holder that it cannot see.
+    flow::IdSet<NodeId> Shared{};
   };
+  Case describe(Outcome::Exit Way, const Row &Values, Reached &Seen) const;
+  /// Adds to `Seen.Shared`, and says whether it has.
+  bool findUnnamedHolders(const Row &Values, Reached &Seen) const;
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;
   void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,

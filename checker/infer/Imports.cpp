@@ -69,7 +69,9 @@ std::optional<Summary> Imports::find(const FunctionDecl *Function) {
           Text == NoSummary
               ? nullptr
               : &Read.emplace_back(Text == AnySummary ? anythingMayHappen(Function->getNumParams())
-                                                      : llvm::cantFail(Models.readSummary(Text))));
+                                   : Text == NeverSummary
+                                       ? neverComesBack()
+                                       : llvm::cantFail(Models.readSummary(Text))));
   } else {
     llvm::append_range(Definitions, llvm::make_pointer_range(Models.recorded(Symbol)));
   }

@@ -78,7 +78,7 @@ Inference::Body &Inference::bodyOf(const Decl *Unit) {
   }
   Known = &Storage.emplace_back(Body{Unit, {}});
   Known->IsImported = Known->IsSummarised = true;
-  Known->Basis = Boundary.hashOf(Function);
+  Known->Basis = Boundary.hashOf(Function) + size_t(HasEarlyImports);
   auto [Read, IsNew] = Earlier.Results.try_emplace({Unit, Known->Basis});
   if (IsNew && !Rules.Models.of(Function))
     Read->second.Does = Boundary.find(Function);
@@ -231,14 +231,17 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     std::optional<Cases> Found = Exits.read(Least);
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
+    Found->separateFailures();
     if (!Exits.isExact())
       Found->collapse();
-    Found->HasHiddenCondition &= !IsOptimistic;
+    Found->HasHiddenCondition &= !IsOptimistic && !(HasEarlyImports && Function.ReachesImports);
     Found->reduce();
     if (Exits.isExact())
       Found->showChance();
+    bool IsDeclared = isDeclaredThrowing(cast<FunctionDecl>(Function.Unit), nullptr);
+    Found->MayThrow = IsDeclared || Code->MayThrow;
     Summary Does = Found->toSummary();
-    Does.ListsExceptions = !isDeclaredThrowing(cast<FunctionDecl>(Function.Unit), nullptr);
+    Does.ListsExceptions = !IsDeclared;
     if (isa<CXXDestructorDecl>(Function.Unit))
       excuseCallers(Function, Does);
     return Does;
@@ -252,8 +255,7 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
   llvm::DenseMap<const Body *, unsigned> Revisions;
   for (Body *One : Cycle) {
     // At first no call in the cycle comes back, so the first round finds the base cases.
-    One->Does.emplace().Outcomes.clear();
-    One->Does->IsInferred = true;
+    One->Does = neverComesBack();
     for (const Body *Callee : One->Callees)
       Callers[Callee].push_back(One);
   }

@@ -54,6 +54,9 @@ public:
       : Rules(Rules), Others(Others), StrictExceptions(StrictExceptions), Boundary(Rules, Given),
         Earlier(Earlier) {}
 
+  /// See InferenceRequest::IsOptimistic. Call it before anything else.
+  void beOptimistic() { HasEarlyImports = true; }
+
   const Survey &surveyOf(const clang::Decl *Unit) { return bodyOf(Unit).Found; }
   /// Whether the body, or a callee on its behalf, acquires or releases a gradual value.
   bool hasGradualValues(const clang::Decl *Unit);
@@ -95,7 +98,7 @@ private:
 
   Contract &Rules;
   OtherBodies &Others;
-  bool StrictExceptions;
+  bool StrictExceptions, HasEarlyImports = false;
   Imports Boundary;
   Memo &Earlier;
   std::deque<Body> Storage;

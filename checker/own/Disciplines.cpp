@@ -133,6 +133,13 @@ void Ownership::oweIfShownLive(Place &P) {
   });
 }
 
+void Ownership::beforeSwap(Place &Side, Loc At) {
+  if (Side.Is->Gradual || Side.Is->IsMustUse)
+    return;
+  checkUsable(Side, Site::Kind::Reconsume, At, true);
+  mapStates(Side, Misused, Silenced);
+}
+
 void Ownership::afterSwap(Place &Local, Place &Other, Loc At) {
   if (Other.Is->Gradual && Other.State != None)
     Code.either([&] { Code.assume(Other.State, ~Empty); },

@@ -1,5 +1,7 @@
 #include "own/Expansion.h"
 
+#include "own/Defences.h"
+
 #include "llvm/Support/SaveAndRestore.h"
 
 namespace rask {
@@ -48,6 +50,8 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
     Ends[Id] = Code.current();
   }
   checkPostponedLosses();
+  if (Wanted == Detail::None)
+    presumeDefencesIdle(Source, Out.IR);
 }
 
 void Expansion::expand(const flow::Instr &I) {
@@ -220,6 +224,19 @@ void Expansion::assumeDifferent(CellId Left, CellId Right) {
     });
 }
 
+/// A field that this function only reads is taken to stay as it is while the program's other code
+/// has the object, so that `if (job->piped)` goes the same way before and after `start(job)`. A
+/// library gets an object to fill it.
+bool Expansion::isSetting(NodeId Slot) const {
+  const clang::NamedDecl *Callee = Source.Sites[Current->Site].Declaration;
+  if (Cells.treatmentOf(Slot).Store ||
+      (Callee &&
+       Callee->getASTContext().getSourceManager().isInSystemHeader(Callee->getLocation())))
+    return false;
+  NodeId Held = Memory[Slot].OnEntry;
+  return Held == None || (!Cells.treatmentOf(Held).Release && Memory[Held].Children.empty());
+}
+
 void Expansion::expose(NodeId Id, bool Writes) {
   if (Memory[Id].isVague())
     Id = Memory[Id].Parent;
@@ -233,7 +250,7 @@ void Expansion::expose(NodeId Id, bool Writes) {
   llvm::SaveAndRestore Deeper(ExposureDepth, ExposureDepth + 1);
   Memory.walk(Id, [&](NodeId Slot) {
     if (Memory[Slot].Value != None)
-      exposeSlot(Slot, Writes);
+      exposeSlot(Slot, Writes && (Slot == Id || !isSetting(Slot)));
   });
 }
 
@@ -247,7 +264,7 @@ void Expansion::exposeFarReached() {
           trust(Memory[Held].Root, Slot, Site::Kind::Trust);
           FarReached.insert({Memory[Held].Root, Writes});
         }
-      if (Value != None && Writes)
+      if (Value != None && Writes && (Slot == Id || !isSetting(Slot)))
         forget(Slot);
     });
   }
@@ -266,12 +283,18 @@ void Expansion::exposeSlot(NodeId Slot, bool Writes) {
     forget(Slot);
 }
 
-/// The slot may have been given another value, which its node from the entry now stands for.
+/// The slot may have been given another value. Its node from the entry now stands for that, unless
+/// a variable may have kept the old one.
 void Expansion::forget(NodeId Slot) {
   const PointsTo::Object &Holder = Memory[Slot];
+  bool IsKept = Holder.OnEntry != None && Cells.treatmentOf(Holder.OnEntry).Release &&
+                llvm::any_of(Cells.holdersOf(Holder.OnEntry), [&](NodeId Other) {
+                  return Other != Slot && !Memory[Memory[Other].Root].Name.empty();
+                });
   if (CellId Selector = Cells.selectorOf(Holder.Value); Selector != None)
-    Code.set(Selector, Out.IR.Cells[Selector].Initial);
-  if (CellId State = Holder.OnEntry != None ? Cells.stateOf(Holder.OnEntry) : None; State != None)
+    Code.set(Selector, IsKept ? Tracking::Nothing : Out.IR.Cells[Selector].Initial);
+  if (CellId State = Holder.OnEntry != None && !IsKept ? Cells.stateOf(Holder.OnEntry) : None;
+      State != None)
     Code.map(State, Consumed | Adopted, Escaped);
   if (Cells.isTested(Holder.Value) || Holder.Parent == None)
     Code.set(Holder.Value, Range());

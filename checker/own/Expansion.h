@@ -39,6 +39,7 @@ private:
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
+  bool isSetting(NodeId Slot) const;
   void exposeFarReached();
   void forget(NodeId Slot);
   /// What is known of the slots in an object goes, as if it had just been met.
@@ -65,6 +66,7 @@ private:
   /// Lets only the runs go on in which no slot but `Slot` holds `Root`.
   void assumeNoOtherHolder(NodeId Slot, NodeId Root);
   bool outlivesProgram(NodeId Root) const;
+  bool isCountedOut(NodeId Slot) const;
   void end(NodeId Id);
   /// Empties a slot whose storage ends.
   void vacate(NodeId Slot);

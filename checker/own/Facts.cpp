@@ -91,6 +91,17 @@ Number Facts::convert(Number Value, QualType From, QualType To) {
   return Converted;
 }
 
+Number Facts::withOppositeSign(Number Negated, Number Value) {
+  constexpr Range Signs[] = {{Range::Min, -1}, Range::only(0), {1, Range::Max}};
+  if (Value.Cell == None || Negated.Cell == None)
+    return Signs[2].covers(Value.Known) ? Number{Signs[0]} : Negated;
+  Code.fork(std::size(Signs), [&](size_t I) {
+    Code.assume(Value.Cell, Signs[I]);
+    Code.assume(Negated.Cell, Signs[2 - I]);
+  });
+  return Negated;
+}
+
 Number Facts::mask(Number Value, int64_t Bits, Range Domain) {
   return Value.isConstant() ? Number::constant(Value.Known.Lo & Bits)
                             : derive(BO_And, Value, Number::constant(Bits), Domain);

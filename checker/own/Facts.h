@@ -67,6 +67,8 @@ public:
   /// Ends the runs in which the condition is false.
   void assume(const Test &Condition);
 
+  /// `Negated`, now known to have the sign that `Value` has not, as in `return -error;`.
+  Number withOppositeSign(Number Negated, Number Value);
   /// The bits `Bits` of a value.
   Number mask(Number Value, int64_t Bits, Range Domain);
 

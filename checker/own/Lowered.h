@@ -155,8 +155,12 @@ struct Lowered {
   std::vector<BitTest> BitTests;
   /// The results of calls that depend on the world outside, and not on the program's state.
   flow::IdSet<flow::CellId> Chance;
+  /// How many of the tests of a cell are a callee's tests for null (own/Defences.h).
+  flow::IdMap<flow::CellId, unsigned> Defences;
   /// Whether a branch tests something that has no cell.
   bool TestsUnknown = false;
+  /// Whether it calls something that may throw an exception which is not visible.
+  bool MayThrow = false;
   /// The closing brace, if the function is `main`.
   clang::SourceLocation EndOfProgram;
 

@@ -455,7 +455,7 @@ void Ownership::checkRefilled(Place &P, Loc At) {
 void Ownership::refilled(Place &P) {
   for (Place *Whole = P.Parent; Whole; Whole = Whole->Parent)
     if (Whole->State != None && !Whole->Is->Owed)
-      Code.map(Whole->State, Consumed, Live);
+      Code.map(Whole->State, Consumed | Misused, Live);
 }
 
 void Ownership::silence(const Ref &R) {

@@ -99,6 +99,8 @@ public:
   /// A second value is made from `From`, which stays as it is. `To` may be null.
   void copy(Place *To, const Ref &From, const Site &Fault);
 
+  /// A swap moves both values. Unmarked code does that to refill one that it has moved away.
+  void beforeSwap(Place &Side, Loc At);
   /// An empty local that was swapped with a borrowed value has taken that value out.
   void afterSwap(Place &Local, Place &Other, Loc At);
   /// The object goes to an owning pointer that is not followed. It may still be used.

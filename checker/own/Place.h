@@ -51,6 +51,8 @@ struct Place {
   clang::SourceLocation Loc;
   /// Whether any code consumes it or hands it over. Kept on the root.
   bool Released = false;
+  /// For a handle: a function by which some path releases it.
+  const clang::NamedDecl *ReleasedBy = nullptr;
   /// A local reference or a fixed pointer also reaches it.
   bool HasAlias = false;
   /// What a slot of plain memory is called, which has no declaration of its own.

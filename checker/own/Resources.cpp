@@ -30,6 +30,8 @@ Place &Expansion::subject(NodeId Root, NodeId Slot) {
   Place &Named = Known && Slot != None ? *Known : *(Known = &Out.Places.emplace_back());
   Named.Is = Family ? Family : &Shape::anyHandle();
   Named.Loc = Memory[Root].Loc;
+  if (Release)
+    Named.ReleasedBy = Source.Sites[Release->Site].Declaration;
   Named.Released |= Release || Cells.treatmentOf(Root).Escapes ||
                     llvm::any_of(Cells.holdersOf(Root), [&](NodeId Holder) {
                       return Memory[Holder].From != Origin::Local;
@@ -229,6 +231,15 @@ bool Expansion::outlivesProgram(NodeId Root) const {
          (At.How == Loss::Return || At.Loc == Source.EndOfProgram);
 }
 
+/// In `for (i = 0; i < n; i++) free(all[i]); free(all);` nothing ties `n` to the elements that are
+/// known, so the loop is taken to reach them.
+bool Expansion::isCountedOut(NodeId Slot) const {
+  return Current->Does == Kind::Release &&
+         llvm::any_of(Memory[Memory[Slot].Root].Children, [&](NodeId Child) {
+           return Memory[Child].isVague() && Cells.treatmentOf(Memory[Slot].Root).IsExposed;
+         });
+}
+
 void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {
   for (NodeId Holder : Cells.holdersOf(Root))
     if (CellId Value = Memory[Holder].Value; Memory[Holder].Root != Root && Holder != Slot)
@@ -275,7 +286,8 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   bool IsOwed = Memory[Root].Family->Owed;
   llvm::SmallVector<NodeId, 4> Inside = IsOwed ? llvm::SmallVector<NodeId, 4>() : slotsIn(Root);
   if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)) ||
-      outlivesProgram(Root) || (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
+      outlivesProgram(Root) || isCountedOut(Slot) ||
+      (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
     return;
   BlockId Onward = Code.block();
   Code.edge(Onward);

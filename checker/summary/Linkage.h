@@ -23,8 +23,9 @@ struct GraphNode {
 /// Starts the symbol of a stand-in (calls/SharedSymbols.h). Every unit that defines one has a say.
 inline constexpr char SharedPrefix = '*';
 
-/// Two texts that stand in for a summary: nothing is known, or anything may happen to the operands.
-inline constexpr const char *NoSummary = "null", *AnySummary = "true";
+/// Texts that stand in for a summary: nothing is known, anything may happen to the operands, or the
+/// call never comes back.
+inline constexpr const char *NoSummary = "null", *AnySummary = "true", *NeverSummary = "false";
 
 /// The summaries of each symbol's definitions. There are several if it is not clear which is meant.
 using ImportedSummaries = std::map<std::string, std::vector<std::string>>;
@@ -33,6 +34,9 @@ using ImportedSummaries = std::map<std::string, std::vector<std::string>>;
 struct InferenceRequest {
   ImportedSummaries Imports;
   std::vector<std::string> Symbols;
+  /// The imports are early guesses at a recursive cycle. They depend on the test that ends the
+  /// recursion, which a call hides, so a hidden condition is no reason to merge outcomes.
+  bool IsOptimistic = false;
 };
 
 struct ExportedSummary {
@@ -42,6 +46,8 @@ struct ExportedSummary {
   bool TouchesHandles = false;
   /// A digest of the imports that it was inferred from. The host fills it in.
   std::string Basis = {};
+  /// In a cycle across units a function has a summary for each revision.
+  unsigned Revision = 0;
 };
 
 /// A unit's share of the work on a whole program.

@@ -91,6 +91,13 @@ Summary anythingMayHappen(unsigned Arguments) {
   return Does;
 }
 
+Summary neverComesBack() {
+  Summary Does;
+  Does.IsInferred = true;
+  Does.Outcomes.clear();
+  return Does;
+}
+
 /// The effects of an outcome that change who owns what.
 static std::vector<Effect> transfersIn(const Outcome &One, const Summary &Does) {
   std::vector<Effect> Found;

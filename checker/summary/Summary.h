@@ -213,6 +213,8 @@ struct Summary {
 
 /// A call that may do anything with its operands, which are therefore trusted.
 Summary anythingMayHappen(unsigned Arguments);
+/// The first guess at a recursive function.
+Summary neverComesBack();
 /// What a call does that reaches one of several functions: what they all do, if they agree on what
 /// is acquired, released and kept, and else anything. A null target is one that has no summary.
 std::optional<Summary> agreement(llvm::ArrayRef<const Summary *> Targets, unsigned Arguments);

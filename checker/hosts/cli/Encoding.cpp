@@ -22,7 +22,7 @@ auto fields(GraphNode &N) {
   return std::tie(N.Symbol, N.Callees, N.Imports, N.TouchesGradual, N.TouchesHandles);
 }
 auto fields(ExportedSummary &S) {
-  return std::tie(S.Symbol, S.Text, S.Meaning, S.TouchesHandles, S.Basis);
+  return std::tie(S.Symbol, S.Text, S.Meaning, S.TouchesHandles, S.Basis, S.Revision);
 }
 auto fields(UnitResult &R) {
   return std::tie(R.Failure, R.Errors, R.Reports, R.Trusted, R.NoLints, R.MatchedModelEntries,
@@ -37,7 +37,7 @@ auto fields(Outline &O) {
   return std::tie(O.IsUsable, O.Files, O.EndOfForced, O.Barriers, O.HeaderMacros, O.Fingerprint,
                   O.Meaning, O.Tokens, O.MentionsRask, O.UserFiles, O.Inputs);
 }
-auto fields(InferenceRequest &R) { return std::tie(R.Imports, R.Symbols); }
+auto fields(InferenceRequest &R) { return std::tie(R.Imports, R.Symbols, R.IsOptimistic); }
 auto fields(ProgramTask &T) { return std::tie(T.IsFirst, T.Checks, T.Imports, T.Requests); }
 auto fields(Request &R) {
   return std::tie(R.Asks, R.Unit, R.Headers, R.OwnMacros, R.Fingerprint, R.Written, R.HasTask,

@@ -34,18 +34,30 @@ bool Linker::closesCycle(unsigned From, StringRef Symbol, Asker For) const {
          });
 }
 
+Recursion *Linker::recursionOf(FunctionId Id) {
+  size_t Members = Graph.crossingsOf(Id).size();
+  return Members == 0 ? nullptr : &Recursions.try_emplace(Graph.cycleOf(Id), Members).first->second;
+}
+
 std::optional<bool> Linker::mayTouchHandles(FunctionId Id) {
   Function &Known = functionAt(Id);
   if (Known.MayTouchHandles || std::exchange(Known.AskedOfHandles, Round) == Round)
     return Known.MayTouchHandles;
-  bool Touches = Known.Reaches.TouchesHandles, IsOpen = false;
-  for (StringRef Symbol : Known.Reaches.Imports)
-    if (!Touches)
-      recurse([&] {
-        std::optional<bool> Answer = touchesHandles(Id.Unit, Symbol, Id);
-        Touches = Answer.value_or(false);
-        IsOpen |= !Answer;
-      });
+  bool Touches = false, IsOpen = false;
+  // What any function of a cycle does, all of them do.
+  llvm::SmallVector<FunctionId> Group(Graph.crossingsOf(Id));
+  Group.push_back(Id);
+  for (FunctionId Member : Group) {
+    const ProgramGraph::Reach &Reaches = functionAt(Member).Reaches;
+    Touches |= Reaches.TouchesHandles;
+    for (StringRef Symbol : Reaches.Imports)
+      if (!Touches)
+        recurse([&] {
+          std::optional<bool> Answer = touchesHandles(Member.Unit, Symbol, Member);
+          Touches = Answer.value_or(false);
+          IsOpen |= !Answer;
+        });
+  }
   if (Touches || !IsOpen)
     Known.MayTouchHandles = Touches;
   return Known.MayTouchHandles;
@@ -75,16 +87,23 @@ std::optional<Linker::View> Linker::viewOf(unsigned From, ArrayRef<StringRef> Sy
     return std::nullopt;
   View Made;
   std::vector<std::string> Meanings;
+  const Recursion *Cycle = For ? recursionOf(*For) : nullptr;
+  if (Cycle && Cycle->isOptimistic())
+    Meanings.emplace_back("optimistic");
   for (StringRef Symbol : Symbols) {
     std::vector<std::string> &Texts = Made.Imports[Symbol.str()];
     Meanings.push_back(Symbol.str());
-    if (closesCycle(From, Symbol, For)) {
+    bool Closes = closesCycle(From, Symbol, For);
+    if (Closes && !Cycle) {
       Texts.emplace_back(AnySummary);
       continue;
     }
     for (FunctionId One : Graph.definitions(From, Symbol)) {
-      Texts.push_back(summaryOf(One)->Text);
-      Meanings.push_back(summaryOf(One)->Meaning);
+      ArrayRef<FunctionId> Members = Graph.crossingsOf(One);
+      const ExportedSummary &Does =
+          Closes ? (*Cycle)[llvm::find(Members, One) - Members.begin()] : *summaryOf(One);
+      Texts.push_back(Does.Text);
+      Meanings.push_back(Does.Meaning);
     }
   }
   Made.Basis = Symbols.empty() ? "" : digestAll(Meanings);
@@ -95,14 +114,34 @@ const ExportedSummary *Linker::summaryOf(FunctionId Id) {
   Function &Known = functionAt(Id);
   if (Known.Does || std::exchange(Known.AskedOfSummary, Round) == Round)
     return Known.Does ? &*Known.Does : nullptr;
-  std::optional<View> Given = viewOf(Id.Unit, Known.Reaches.Imports, Id);
+  const ExportedSummary *Does = settleCycle(Id) ? inferredNow(Id) : nullptr;
+  return Does ? &Known.Does.emplace(*Does) : nullptr;
+}
+
+bool Linker::settleCycle(FunctionId Id) {
+  Recursion *Cycle = recursionOf(Id);
+  ArrayRef<FunctionId> Members = Graph.crossingsOf(Id);
+  while (Cycle && !Cycle->isSettled()) {
+    std::vector<ExportedSummary> Next;
+    for (FunctionId Member : Members)
+      if (const ExportedSummary *Does = inferredNow(Member))
+        Next.push_back(*Does);
+    if (Next.size() < Members.size())
+      return false;
+    Cycle->revise(std::move(Next));
+  }
+  return true;
+}
+
+const ExportedSummary *Linker::inferredNow(FunctionId Id) {
+  std::optional<View> Given = viewOf(Id.Unit, functionAt(Id).Reaches.Imports, Id);
   if (!Given) {
     Waiting.insert(Id.Unit);
     return nullptr;
   }
   for (const ExportedSummary &One : Results[Id.Unit].Exports)
     if (One.Symbol == Graph[Id].Symbol && One.Basis == Given->Basis)
-      return &Known.Does.emplace(One);
+      return &One;
   request(Id, std::move(*Given));
   return nullptr;
 }
@@ -110,15 +149,23 @@ const ExportedSummary *Linker::summaryOf(FunctionId Id) {
 /// Functions share a request, and so the summaries of their helpers, if their imports agree.
 void Linker::request(FunctionId Id, View Given) {
   Assignment &Next = assignmentOf(Id.Unit);
-  Next.ExportBases[Graph[Id].Symbol] = Given.Basis;
+  const Recursion *Cycle = recursionOf(Id);
+  bool IsOptimistic = Cycle && Cycle->isOptimistic();
+  auto [Expected, IsNew] = Next.Expected.try_emplace(Graph[Id].Symbol);
+  if (!IsNew)
+    return;
+  Expected->second = {
+      Graph[Id].Symbol, NoSummary, NoSummary, false, Given.Basis, Cycle ? Cycle->revision() : 0};
   std::vector<InferenceRequest> &Requests = Next.Task.Requests;
   auto Shared = llvm::find_if(Requests, [&](const InferenceRequest &Other) {
-    return llvm::all_of(Given.Imports, [&](const auto &Entry) {
-      auto It = Other.Imports.find(Entry.first);
-      return It == Other.Imports.end() || It->second == Entry.second;
-    });
+    return Other.IsOptimistic == IsOptimistic &&
+           llvm::all_of(Given.Imports, [&](const auto &Entry) {
+             auto It = Other.Imports.find(Entry.first);
+             return It == Other.Imports.end() || It->second == Entry.second;
+           });
   });
   InferenceRequest &Into = Shared == Requests.end() ? Requests.emplace_back() : *Shared;
+  Into.IsOptimistic = IsOptimistic;
   Into.Imports.merge(Given.Imports);
   Into.Symbols.push_back(Graph[Id].Symbol);
 }
@@ -206,13 +253,15 @@ std::vector<Assignment> Linker::nextRound() {
 
 void Linker::complete(const Assignment &Done, UnitResult Result) {
   UnitResult &Known = Results[Done.Unit];
-  std::erase_if(Known.Exports,
-                [&](const ExportedSummary &One) { return Done.ExportBases.contains(One.Symbol); });
-  for (const auto &[Symbol, Basis] : Done.ExportBases) {
+  std::erase_if(Known.Exports, [&](const ExportedSummary &One) {
+    auto Newer = Done.Expected.find(One.Symbol);
+    return Newer != Done.Expected.end() && Newer->second.Revision == One.Revision;
+  });
+  for (const auto &[Symbol, Expected] : Done.Expected) {
     auto It = std::ranges::find(Result.Exports, Symbol, &ExportedSummary::Symbol);
-    Known.Exports.push_back(
-        It == Result.Exports.end() ? ExportedSummary{Symbol, NoSummary, NoSummary} : *It);
-    Known.Exports.back().Basis = Basis;
+    Known.Exports.push_back(It == Result.Exports.end() ? Expected : *It);
+    Known.Exports.back().Basis = Expected.Basis;
+    Known.Exports.back().Revision = Expected.Revision;
   }
   // If a file has changed since the first task, its two answers keep the result out of later runs.
   addInputs(Known.Inputs, Result.Inputs);

@@ -2,12 +2,14 @@
 // go by what the rest of the program does.
 //
 // A function's summary is inferred once, after those of all that it calls, so the order of the work
-// plays no part. A call that closes a cycle across units is trusted. Only what a finding can depend
-// on is inferred: a function that has gradual values needs the summaries of its callees, and
-// any other needs to know only that none of them acquires or releases a handle.
+// plays no part. A cycle across units is revised until it settles (Recursion.h), and in one that is
+// too large for that, the calls that close it are trusted. Only what a finding can depend on is
+// inferred: a function that has gradual values needs the summaries of its callees, and any other
+// needs to know only that none of them acquires or releases a handle.
 #pragma once
 
 #include "hosts/cli/ProgramGraph.h"
+#include "hosts/cli/Recursion.h"
 
 namespace rask {
 
@@ -16,7 +18,8 @@ struct Assignment {
   unsigned Unit;
   ProgramTask Task = {/*IsFirst=*/false, /*Checks=*/false};
   std::string Basis = {};
-  std::map<std::string, std::string> ExportBases = {};
+  /// By symbol, with only the basis and the revision filled in.
+  std::map<std::string, ExportedSummary> Expected = {};
 };
 
 class Linker {
@@ -56,11 +59,17 @@ private:
   std::optional<bool> mayTouchHandles(FunctionId Id);
   std::optional<bool> touchesHandles(unsigned From, llvm::StringRef Symbol, Asker For);
   const ExportedSummary *summaryOf(FunctionId Id);
+  /// The summary that follows from the imports as they are now, which in a cycle may not be final.
+  const ExportedSummary *inferredNow(FunctionId Id);
+  /// Whether the function's cycle, if it has one, has settled.
+  bool settleCycle(FunctionId Id);
   std::optional<View> viewOf(unsigned From, llvm::ArrayRef<llvm::StringRef> Symbols, Asker For);
   std::optional<View> viewForFindings(unsigned From);
 
   Function &functionAt(FunctionId Id);
   bool closesCycle(unsigned From, llvm::StringRef Symbol, Asker For) const;
+  /// Null unless the function is in a cycle across units that can be solved.
+  Recursion *recursionOf(FunctionId Id);
   void request(FunctionId Id, View Given);
   void addWhatIsReady(unsigned From);
   Assignment &assignmentOf(unsigned Index) {
@@ -73,6 +82,7 @@ private:
   std::vector<unsigned> Unsettled;
   bool WantsAll;
   std::map<FunctionId, Function> Functions;
+  std::map<unsigned, Recursion> Recursions;
 
   unsigned Round = 0;
   std::map<unsigned, Assignment> Planned;

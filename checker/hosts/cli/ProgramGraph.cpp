@@ -44,6 +44,7 @@ ProgramGraph::ProgramGraph(ArrayRef<Unit> Units, ArrayRef<UnitResult> Results)
   findCycles();
   if (dropSharedCycles())
     findCycles();
+  findCrossings();
   for (const auto &OfUnit : Meant)
     for (const auto &Entry : OfUnit)
       Imported.insert(Entry.second.begin(), Entry.second.end());
@@ -60,6 +61,37 @@ bool ProgramGraph::dropSharedCycles() {
                          [&, Own = Cycle](FunctionId One) { return cycleOf(One) == Own; }))
           Dropped |= Meant[Index].erase(Symbol);
   return Dropped;
+}
+
+void ProgramGraph::findCrossings() {
+  // Each revision infers the whole cycle again, and a large one seldom settles.
+  constexpr unsigned MaxFunctions = 12;
+  std::map<unsigned, unsigned> Sizes;
+  std::set<unsigned> Ambiguous;
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    for (auto [Node, Cycle] : llvm::zip(Result.Graph, Cycles[Index])) {
+      ++Sizes[Cycle];
+      for (const std::string &Symbol : Node.Imports)
+        for (FunctionId One : definitions(Index, Symbol)) {
+          if (cycleOf(One) != Cycle)
+            continue;
+          Crossings[Cycle].push_back(One);
+          if (definitions(Index, Symbol).size() > 1)
+            Ambiguous.insert(Cycle);
+        }
+    }
+  std::erase_if(Crossings, [&](const auto &Entry) {
+    return Sizes[Entry.first] > MaxFunctions || Ambiguous.contains(Entry.first);
+  });
+  for (std::vector<FunctionId> &Members : llvm::make_second_range(Crossings)) {
+    llvm::sort(Members);
+    Members.erase(llvm::unique(Members), Members.end());
+  }
+}
+
+ArrayRef<FunctionId> ProgramGraph::crossingsOf(FunctionId Id) const {
+  auto It = Crossings.find(cycleOf(Id));
+  return It == Crossings.end() ? ArrayRef<FunctionId>() : ArrayRef(It->second);
 }
 
 /// The number of leading directories that two paths have in common.

@@ -27,6 +27,9 @@ public:
   bool isImported(FunctionId Id) const { return Imported.contains(Id); }
   /// Two functions have the same number if each can reach the other.
   unsigned cycleOf(FunctionId Id) const { return Cycles[Id.Unit][Id.Node]; }
+  /// The functions through which the function's cycle crosses units, in order. Empty if it does
+  /// not, or if it is too large to be solved.
+  llvm::ArrayRef<FunctionId> crossingsOf(FunctionId Id) const;
 
   /// What some functions reach without leaving their unit.
   struct Reach {
@@ -41,6 +44,7 @@ private:
   void findCycles();
   /// Forgets the definitions of each stand-in that closes a cycle, and says whether there was one.
   bool dropSharedCycles();
+  void findCrossings();
 
   llvm::ArrayRef<Unit> Units;
   llvm::ArrayRef<UnitResult> Results;
@@ -48,6 +52,7 @@ private:
   std::vector<llvm::StringMap<std::vector<FunctionId>>> Meant;
   std::set<FunctionId> Imported;
   std::vector<std::vector<unsigned>> Cycles;
+  std::map<unsigned, std::vector<FunctionId>> Crossings;
 };
 
 } // namespace rask

@@ -127,6 +127,8 @@ void SummaryRunner::swap(const Operand &A, const Operand &B) {
   Memory.expose(B.V.At, C.Loc);
   Own.change(A.V.Where, C.Loc, [&](Place &First) {
     Own.change(B.V.Where, C.Loc, [&](Place &Second) {
+      Own.beforeSwap(First, A.Loc);
+      Own.beforeSwap(Second, B.Loc);
       Place &Spare = Own.create(*First.Is, Place::Origin::Temporary, C.Loc);
       Own.copyState(Spare, First);
       Own.copyState(First, Second, Code.site({Site::Kind::Moved, C.Loc, &Second}));

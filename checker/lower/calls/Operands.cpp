@@ -138,8 +138,8 @@ void SummaryRunner::forgetWhatMayChange(unsigned Index) {
         (IsLibrary ? C.Result->isRecordType() : IsAddress && !Memory.enabled()))
       Vars.exposeVariable(Given.V, Given.Loc);
   }
-  if (Writable && !Type.isNull() &&
-      (Type->isReferenceType() || !C.Callee || !Rules.isInSystemHeader(C.Callee)))
+  // What the program's own function gets by pointer keeps its settings, as in own/Expansion.cpp.
+  if (Writable && !Type.isNull() && Type->isReferenceType())
     Paths.mayChangeThrough(Given.V);
 }
 

@@ -18,7 +18,7 @@ namespace rask {
 Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   scan();
   passOperands();
-  if (MayThrow)
+  if (MayThrow || Does.IsInferred)
     Known.clobberMemory();
   if (Inline) {
     Result = Inline();
@@ -63,6 +63,16 @@ bool SummaryRunner::isGuess(const Outcome &One) {
          llvm::any_of(Does.Outcomes, NeverAcquires);
 }
 
+/// Whether it is one side of a body's test of a pointer or a size against zero.
+bool SummaryRunner::isDefence(const Precondition &Need) const {
+  QualType Parameter = Need.Of.From == Root::Argument && Need.Of.Steps.empty()
+                           ? C.parameterType(Need.Of.Index)
+                           : QualType();
+  return Does.IsInferred && !Need.Bits && (Parameter.isNull() || !Parameter->isBooleanType()) &&
+         (Need.In == Range{Range::Min, 0} || Need.In == Range{1, Range::Max}) &&
+         (Parameter.isNull() || !Parameter->isSignedIntegerType());
+}
+
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.
 void SummaryRunner::noteDeclined(const Outcome &One) {
   auto Takes = [](const Effect &E) { return E.Does == Verb::Consume || E.Does == Verb::Adopt; };
@@ -88,6 +98,8 @@ void SummaryRunner::run(const Outcome &One) {
   for (const Precondition &Need : One.Needs) {
     Number Tested = valueAt(Need.Of);
     Known.assume({Need.Bits ? Known.mask(Tested, Need.Bits, {}) : Tested, Need.In});
+    if (Tested.Cell != None && isDefence(Need))
+      ++Code.output().Defences[Tested.Cell];
   }
   if (One.Succeeds)
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);

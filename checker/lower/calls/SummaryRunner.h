@@ -40,6 +40,7 @@ private:
   void run(const Outcome &One);
   void noteDeclined(const Outcome &One);
   bool isGuess(const Outcome &One);
+  bool isDefence(const Precondition &Need) const;
   /// Whether a mark or the signature has already had the operand consumed.
   bool isConsumedByRole(const AccessPath &Path) const;
   void run(llvm::ArrayRef<Effect> Effects);

@@ -31,8 +31,30 @@ void Unwinder::arrive(Handler &H, const InFlight &Arriving, Loc At) {
   Own.initialize(Object, InitialState::Unknown, At);
 }
 
+/// Whether the handler is for a class of the program's, and the callee a library's function that is
+/// given no code of the program's to run.
+static bool isBeyondLibrary(const CXXCatchStmt *Handler, const FunctionDecl *Callee,
+                            Contract &Rules) {
+  auto IsOwn = [&](QualType Type) {
+    const RecordDecl *Class =
+        Type.getNonReferenceType()->getPointeeOrArrayElementType()->getAsRecordDecl();
+    return Class && !Rules.isInSystemHeader(Class);
+  };
+  const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Callee);
+  return Callee && Rules.isInSystemHeader(Callee) && !Handler->getCaughtType().isNull() &&
+         IsOwn(Handler->getCaughtType()) && Callee->getOverloadedOperator() != OO_Call &&
+         !(Method && Method->isVirtual()) &&
+         llvm::none_of(Callee->parameters(), [&](const ParmVarDecl *One) {
+           return IsOwn(One->getType()) || One->getType()->isFunctionPointerType();
+         });
+}
+
 void Unwinder::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site &Origin,
                      size_t Depth) {
+  // Nothing that a C library does by itself throws.
+  const auto *Callee = dyn_cast_or_null<FunctionDecl>(Origin.Declaration);
+  Code.output().MayThrow |=
+      AnyToHandlers && !(Callee && Callee->isExternC() && Rules.isInSystemHeader(Callee));
   BlockId From = Code.current(), Onward = None;
   auto Unwind = [&](size_t Floor, BlockId End, Action Arrive) {
     Code.resume(From);
@@ -55,6 +77,9 @@ void Unwinder::raise(ArrayRef<InFlight> Visible, bool AnyToHandlers, const Site 
         return false;
       for (Handler &H : Try.Handlers) {
         Catches Match = catches(H.Statement, Exception);
+        if (Exception.Type.isNull() && Memory.enabled() &&
+            isBeyondLibrary(H.Statement, Callee, Rules))
+          continue;
         if (Match == Catches::Never ||
             llvm::any_of(Flying.Passed, [&](const CXXCatchStmt *Earlier) {
               return catches(Earlier, caughtBy(H.Statement, Exception)) == Catches::Always;

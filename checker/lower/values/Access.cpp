@@ -106,6 +106,10 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
 
   switch (Kind) {
   case CK_LValueToRValue:
+    if (V.Num.Cell != None && Memory.enabled() && Errno.isPositive(Inner))
+      Code.assume(V.Num.Cell, Range{1, Range::Max});
+    else if (Memory.enabled() && Errno.isPositive(Inner))
+      V.Num = {{1, Range::Max}};
     return Vars.read(V, Inner);
   case CK_NoOp:
   case CK_ConstructorConversion:
@@ -161,6 +165,9 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
     return V;
   case CK_ToVoid:
     Own.look(V.IsAddress ? Ref() : V.Where);
+    // `(void)dup(0)` says that the result is meant to stay open.
+    if (isa<CallExpr>(Inner->IgnoreParens()))
+      Memory.escape(V.Num, E->getExprLoc());
     return {};
   case CK_LValueToRValueBitCast:
     // The bytes of a linear value can make a second one.

@@ -88,7 +88,7 @@ std::optional<Value> ExpressionLowering::makeAliased(const Call &C) {
 /// A copy of a plain object that runs no code, or that the compiler may leave out.
 Value ExpressionLowering::evalCopy(const CXXConstructExpr *E) {
   Operand Source = operand(E->getArg(0));
-  if (E->isElidable() && E->getArg(0)->isXValue() && !Bodies.ReturnedName)
+  if (E->isElidable() && E->getArg(0)->IgnoreParenImpCasts() != Bodies.ReturnedName)
     return Source.V;
   Value Copy;
   if (const Shape *Is = Types.of(E->getType())) {

@@ -275,8 +275,11 @@ Value ExpressionLowering::evalUnary(const UnaryOperator *E) {
   if (std::optional<int64_t> Constant = Inner.V.Num.isConstant() ? constantOf(E) : std::nullopt)
     return Value::of(Number::constant(*Constant));
   constexpr uintptr_t FirstUnary = BO_Comma + 1;
-  return Value::of(Known.derive(FirstUnary + E->getOpcode(), Inner.V.Num, Number::constant(0),
-                                Known.domain(E->getType())));
+  Number Result = Known.derive(FirstUnary + E->getOpcode(), Inner.V.Num, Number::constant(0),
+                               Known.domain(E->getType()));
+  if (E->getOpcode() == UO_Minus && Memory.enabled() && E->getType()->isSignedIntegerType())
+    Result = Known.withOppositeSign(Result, Inner.V.Num);
+  return Value::of(Result);
 }
 
 /// A counter that starts at a constant is taken never to get as far as its greatest value.

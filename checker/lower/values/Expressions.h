@@ -3,6 +3,7 @@
 
 #include "lower/Lowering.h"
 #include "lower/NodeKinds.h"
+#include "lower/values/ErrorNumber.h"
 
 namespace rask {
 
@@ -63,6 +64,7 @@ private:
   /// A temporary that is built in place, so that its destructor does not run here.
   const clang::Expr *Elided = nullptr;
   unsigned ReorderDepth = 0;
+  ErrorNumber Errno{Unit};
 };
 
 } // namespace rask

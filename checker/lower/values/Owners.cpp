@@ -78,6 +78,8 @@ void OwningPointers::point(const VarDecl *Pointer, const Ref &To, Loc At) {
       Wrappers.construct(Owned, Owned->Is->Type,
                          Operand{Value::at(Object, true), Object->Is->Type, At}, Call());
       Target = Owned;
+    } else if (Owned && !Owned->HasAlias && (!T.Where || &T.Where->root() != Owned)) {
+      drop(*Owned, Loss::Overwrite, At, Scopes.depth());
     }
     Vars.retarget(Vars.binding(Pointer), T.Vague ? Target.vague() : Target, At);
   });

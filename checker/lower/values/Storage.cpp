@@ -309,7 +309,9 @@ Number StorageLowering::allocateByNew(const CXXNewExpr *E, const Operand &Made) 
     Code.fork(1 + E->shouldNullCheckAllocation(), [&](size_t Fails) {
       Code.set(Pointer, Fails ? Handle->Model->Invalid : Handle->Model->Valid);
       if (!Fails)
-        Memory.record(Kind::Acquire, Number::in(Pointer), {Site::Kind::Born, At}, Handle);
+        Memory.record(Kind::Acquire, Number::in(Pointer),
+                      {.Is = Site::Kind::Born, .Loc = At, .Declaration = E->getOperatorNew()},
+                      Handle);
     });
     Address = Number::in(Pointer);
     // A constructor may hand `this` to one of its arguments, as a widget does to its parent.

@@ -1,0 +1,16 @@
+// A callee's test for null or zero is a defence, and no sign that a caller ever passes that.
+//
+//   void drop(struct temp *t) { if (!t->path) return; close(t->fd); }
+//
+// So a value that is not known, and that only such tests look at, is taken not to be zero. One that
+// the caller sets to zero, tests itself or gets by chance is left as it is.
+#pragma once
+
+#include "own/Lowered.h"
+
+namespace rask {
+
+/// `Expanded` is the expansion of `Source`, and has not been prepared.
+void presumeDefencesIdle(const Lowered &Source, flow::Function &Expanded);
+
+} // namespace rask
