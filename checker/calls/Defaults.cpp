@@ -118,7 +118,10 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
       (IsPointer ? !Type->isVoidPointerType() || isBuffer(Index)
                  : IsLibrary && Site.Callee->isExternC() && !Site.Callee->getBuiltinID()))
     add(Verb::Use, Argument);
-  if (IsOrdinary && Site.Callee && Site.Callee->getIdentifier())
+  // A library names what it frees with its own word, as in `freecon`.
+  if (!Parameter.isNull() &&
+      (IsOrdinary || (IsPointer && !Site.Model && Site.Callee->isExternC())) && Site.Callee &&
+      Site.Callee->getIdentifier())
     for (const TypeModel *Taken : Rules.Models.models().takenBy(Site.Callee->getName()))
       add(Verb::Trust, Argument, Taken->Name);
 

@@ -10,10 +10,8 @@ namespace rask::flow {
 
 /// A loop head that changes more often than this stops relating the cells that change.
 constexpr unsigned ExactIterations = 70;
-/// Bounds both time and memory; a unit is about a hundred bytes or a tenth of a microsecond.
-constexpr size_t WorkLimit = 12'000'000;
 
-bool Solver::solve(bool MustBeExact) {
+bool Solver::solve(bool MustBeExact, size_t WorkLimit) {
   In.resize(F.Blocks.size());
   Out.resize(F.Blocks.size());
   const Liveness Live(F, Blocks);

@@ -37,7 +37,9 @@ public:
 
   /// Returns false if the fixpoint takes too much work to reach, or with `MustBeExact`, as soon
   /// as a state is approximated.
-  bool solve(bool MustBeExact = false);
+  bool solve(bool MustBeExact = false, size_t WorkLimit = MostWork);
+  /// Bounds both time and memory; a unit is about a hundred bytes or a tenth of a microsecond.
+  static constexpr size_t MostWork = 12'000'000;
   std::vector<Fault> faults();
   /// The steps taken so far.
   size_t work() const { return Space.work(); }

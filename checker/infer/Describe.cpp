@@ -239,7 +239,11 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values, Reached &Seen) c
     if (std::optional<Fate> Met = fateOf(Input, valuesOf(Values, Cells.stateOf(Input))))
       Made.Fates.emplace(*valuePathOf(Input), *Met);
 
-  for (NodeId Slot : Cells.outputs()) {
+  // A pointer comes before what it leads to.
+  std::multimap<unsigned, NodeId> Outputs;
+  for (NodeId Slot : Cells.outputs())
+    Outputs.emplace(Memory.pointersTo(Slot), Slot);
+  for (NodeId Slot : llvm::make_second_range(Outputs)) {
     std::optional<AccessPath> Path = Memory.pathOf(Slot);
     // What is in an object that has been freed, or that its pointer no longer leads to, is gone.
     auto IsCutOff = [&](const auto &Entry) { return Entry.first.target().leadsTo(*Path); };

@@ -166,7 +166,25 @@ void ExitStates::forgetOtherNumbers() {
   IsExact = false;
 }
 
+Cases ExitStates::outline() {
+  const flow::Order Blocks(Body.IR);
+  for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
+                           std::pair(Outcome::Exit::Throws, Body.Unwound)}) {
+    if (!Blocks.isReachable(Exit))
+      continue;
+    Case &Any = Found.All.emplace_back();
+    Any.Way = Way;
+    for (const InterfacePlace &Borrowed : Body.Interface)
+      Any.Fates.emplace(Borrowed.Path, Fate{Fate::Kind::Escaped});
+  }
+  Found.Always = describeUnwatched();
+  IsExact = false;
+  return std::move(Found);
+}
+
 std::optional<Cases> ExitStates::read(Precision Least) {
+  if (Wanted == Detail::Outline)
+    return outline();
   if (Expanded.code().TooLarge)
     return std::nullopt;
   chooseSubjects();
@@ -180,7 +198,9 @@ std::optional<Cases> ExitStates::read(Precision Least) {
       I.Code = I.Code == Op::Check ? Op::Map : I.Code == Op::Report ? Op::Note : I.Code;
   flow::slice(IR);
   flow::Solver Flow(IR);
-  if (!Flow.solve(/*MustBeExact=*/Least != Precision::Any))
+  constexpr size_t LeastWork = 200'000, WorkPerBlock = 20;
+  if (!Flow.solve(/*MustBeExact=*/Least != Precision::Any,
+                  LeastWork + (WorkPerBlock * IR.Blocks.size())))
     return std::nullopt;
   for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
                            std::pair(Outcome::Exit::Throws, Body.Unwound)}) {

@@ -25,12 +25,14 @@ public:
   std::optional<Cases> read(Precision Least);
   /// After read(): whether each case can really happen.
   bool isExact() const { return IsExact; }
+  bool isTooLarge() { return Expanded.code().TooLarge; }
 
 private:
   /// One value set for each observed cell.
   using Row = llvm::SmallVector<Mask, 16>;
 
   // ExitStates.cpp: choosing what to watch.
+  Cases outline();
   void chooseSubjects();
   void findUnwatchedState(const std::vector<bool> &IsWritten);
   void observe(CellId Id);

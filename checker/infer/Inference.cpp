@@ -220,15 +220,20 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
   // An approximation forgets what it must, and may forget that a result is a new resource. So the
   // numbers that seldom matter are given up first.
   using enum ExitStates::Precision;
+  Detail TooLarge = Detail::None;
   for (auto [Wanted, Least] : {std::pair(Detail::Everything, Exact),
                                {Detail::Resources, Exact},
                                {Detail::Resources, HandlesOnly},
                                {Detail::FewResources, HandlesOnly},
-                               {Detail::Resources, Any}}) {
-    if (Wanted == Detail::Everything && Code->IR.Blocks.size() > MaxBlocksForDetail)
+                               {Detail::Resources, Any},
+                               {Detail::Outline, Any}}) {
+    if ((Wanted == Detail::Everything && Code->IR.Blocks.size() > MaxBlocksForDetail) ||
+        Wanted == TooLarge)
       continue;
     ExitStates Exits(*Code, Wanted);
     std::optional<Cases> Found = Exits.read(Least);
+    if (Exits.isTooLarge())
+      TooLarge = Wanted;
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
     Found->separateFailures();

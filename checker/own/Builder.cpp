@@ -1,10 +1,8 @@
 #include "own/Builder.h"
 
-#include "support/Limits.h"
-
 namespace rask {
 
-void Builder::grow() { Out.TooLarge |= ++Size > MaxInstructions; }
+void Builder::grow() { Out.TooLarge |= ++Size > Limit; }
 
 CellId Builder::cell(flow::Cell Description, const Place *Owner) {
   Out.IR.Cells.push_back(Description);

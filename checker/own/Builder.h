@@ -2,6 +2,7 @@
 #pragma once
 
 #include "own/Lowered.h"
+#include "support/Limits.h"
 
 namespace rask {
 
@@ -20,6 +21,7 @@ public:
 
   Lowered &output() { return Out; }
   bool exhausted() const { return Out.TooLarge; }
+  void limitTo(size_t Instructions) { Limit = std::min(Limit, Instructions); }
 
   CellId cell(flow::Cell Description, const Place *Owner = nullptr);
   CellId selector() { return cell({flow::Cell::Kind::Selector, flow::bit(0)}); }
@@ -76,7 +78,7 @@ private:
   void grow();
 
   Lowered &Out;
-  size_t Size = 0, Effects = 0;
+  size_t Size = 0, Limit = MaxInstructions, Effects = 0;
   CellId Trigger = None;
   BlockId Current;
 };

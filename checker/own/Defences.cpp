@@ -26,6 +26,11 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
     for (Instr &I : B.Instrs)
       if (I.Code == Op::Set && I.Numbers == Range() && IsPresumed(I.Cell))
         I.Numbers = NotZero;
+  // A signed parameter that is handed on is a flag more often than a count.
+  for (const Node &Root : Source.Nodes)
+    if (Root.From == Node::Origin::Local && Root.Value != None &&
+        Expanded.Cells[Root.Value].Domain.Lo < 0)
+      IsOpen[Root.Value] = true;
   std::vector<Instr> OnEntry;
   for (CellId Id = 0; Id < Expanded.Cells.size(); ++Id)
     if (IsPresumed(Id))

@@ -25,6 +25,13 @@ static Lowered outlineOf(const Lowered &Source) {
 Expansion::Expansion(const Lowered &Source, Detail Wanted)
     : Source(Source), Wanted(Wanted), Out(outlineOf(Source)), Code(Out), Blocks(Source.IR),
       Memory(Source, Blocks, Code), Cells(Source, Memory, Wanted, Code) {
+  if (Wanted == Detail::Outline)
+    return;
+  // A summary can do with less detail, so it is not worth any size.
+  constexpr size_t SummarySize = 20'000, SummarySizePerOperation = 40;
+  if (Wanted != Detail::None)
+    Code.limitTo(SummarySize +
+                 (SummarySizePerOperation * (Source.Operations.size() + Source.IR.Blocks.size())));
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     if (Memory[Id].Value != None)
       SlotOf[Memory[Id].Value] = Id;
@@ -178,11 +185,37 @@ void Expansion::load(const MemoryOp &Op) {
   });
 }
 
+/// `*node->previous = node->next` takes a node out of a list through its own link back. That link
+/// may lead to any other slot that holds the node, such as the head of the list.
+NodeId Expansion::unlinkedBy(NodeId Written) const {
+  NodeId Link = Memory[Memory[Written].Root].HeldBy;
+  NodeId Element = Link == None ? None : Memory[Link].Root;
+  auto ComesFromElement = [&](NodeId Stored) {
+    return Memory[Stored].HeldBy != None && Memory[Memory[Stored].HeldBy].Root == Element;
+  };
+  return Element != None && Cells.treatmentOf(Element).Release &&
+                 llvm::any_of(Memory.of(Current->Cell).Nodes, ComesFromElement)
+             ? Element
+             : None;
+}
+
+void Expansion::forgetUnlinked(NodeId Written) {
+  NodeId Element = unlinkedBy(Written);
+  for (NodeId Holder : Cells.holdersOf(Element))
+    if (Memory[Holder].From != Origin::Local && Memory[Holder].Root != Element &&
+        Holder != Written) {
+      copySelector(Memory[Holder].Value, None);
+      Code.set(Memory[Holder].Value, Range());
+    }
+}
+
 void Expansion::store(const MemoryOp &Op) {
   bool Carries = Op.Cell != None && Cells.selectorOf(Op.Cell) != None;
   // A variable is always written, since other facts derive from it.
   bool Matters = Carries || Op.At.isRoot();
-  Memory.forEachNodeAt(Op.At, [&](NodeId Slot) { Matters |= matters(Memory[Slot].Value); });
+  Memory.forEachNodeAt(Op.At, [&](NodeId Slot) {
+    Matters |= matters(Memory[Slot].Value) || unlinkedBy(Slot) != None;
+  });
   if (!Matters)
     return;
   forEachAt(Op.At, [&](NodeId Slot) {
@@ -199,6 +232,7 @@ void Expansion::store(const MemoryOp &Op) {
     checkLost(Slot, Overwrite);
     Overwrite();
     Op.Cell == None ? Code.set(To, Op.Numbers) : Code.copy(To, Op.Cell);
+    forgetUnlinked(Slot);
   });
 }
 
@@ -254,17 +288,21 @@ void Expansion::expose(NodeId Id, bool Writes) {
   });
 }
 
+void Expansion::exposeTargets(NodeId Slot, bool Writes) {
+  CellId Value = Memory[Slot].Value;
+  for (NodeId Held : Memory.of(Value).Nodes)
+    if (Cells.codeOf(Value, Held)) {
+      trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+      FarReached.insert({Memory[Held].Root, Writes});
+    }
+}
+
 void Expansion::exposeFarReached() {
   for (size_t I = 0; I < FarReached.size(); ++I) {
     auto [Id, Writes] = FarReached[I];
     Memory.walk(Id, [&](NodeId Slot) {
-      CellId Value = Memory[Slot].Value;
-      for (NodeId Held : Memory.of(Value).Nodes)
-        if (Cells.codeOf(Value, Held)) {
-          trust(Memory[Held].Root, Slot, Site::Kind::Trust);
-          FarReached.insert({Memory[Held].Root, Writes});
-        }
-      if (Value != None && Writes && (Slot == Id || !isSetting(Slot)))
+      exposeTargets(Slot, Writes);
+      if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)))
         forget(Slot);
     });
   }
@@ -272,7 +310,13 @@ void Expansion::exposeFarReached() {
 }
 
 void Expansion::exposeSlot(NodeId Slot, bool Writes) {
-  if (Cells.selectorOf(Memory[Slot].Value) != None)
+  // A pointer that walks the caller's objects leads to most of them anyway.
+  llvm::ArrayRef<NodeId> Targets = Memory.of(Memory[Slot].Value).Nodes;
+  constexpr size_t FewTargets = 2;
+  if (ExposureDepth > 0 && Targets.size() > FewTargets &&
+      llvm::all_of(Targets, [&](NodeId Held) { return Memory[Held].From == Origin::Entry; }))
+    exposeTargets(Slot, Writes);
+  else if (Cells.selectorOf(Memory[Slot].Value) != None)
     forEachHeld(Memory[Slot].Value, [&](NodeId Held) {
       if (Held == None)
         return;

@@ -34,12 +34,17 @@ private:
   void copySelector(CellId To, CellId From);
   void load(const MemoryOp &Op);
   void store(const MemoryOp &Op);
+  /// The node that the present store takes out of a list, or None.
+  NodeId unlinkedBy(NodeId Written) const;
+  void forgetUnlinked(NodeId Written);
   void addressOf(const MemoryOp &Op);
   void assumeDifferent(CellId Left, CellId Right);
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
   bool isSetting(NodeId Slot) const;
+  /// Exposes all that the slot can hold, without asking which of it the slot holds now.
+  void exposeTargets(NodeId Slot, bool Writes);
   void exposeFarReached();
   void forget(NodeId Slot);
   /// What is known of the slots in an object goes, as if it had just been met.

@@ -244,6 +244,11 @@ std::optional<AccessPath> PointsTo::pathOf(NodeId Id) const {
   return At.Parent != None ? Outer->field(At.Step) : Outer->target();
 }
 
+unsigned PointsTo::pointersTo(NodeId Id) const {
+  NodeId Holder = Objects[Objects[Id].Root].HeldBy;
+  return Holder == None ? 0 : 1 + pointersTo(Holder);
+}
+
 std::string PointsTo::nameOf(NodeId Id) const {
   const Object &At = Objects[Id];
   if (At.Parent == None && At.From == Origin::Local)

@@ -68,6 +68,8 @@ public:
   void walk(NodeId Id, llvm::function_ref<void(NodeId)> Visit) const;
   /// What the caller calls the storage, if it can reach it.
   std::optional<AccessPath> pathOf(NodeId Id) const;
+  /// How many pointers that path follows.
+  unsigned pointersTo(NodeId Id) const;
   /// An expression for the storage, such as `job->in`. Empty for a temporary.
   std::string nameOf(NodeId Id) const;
 

@@ -12,7 +12,7 @@ Tracking::Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted,
     : Memory(Memory), Code(Code), Treatments(Memory.size()), Tested(Code.output().IR.Cells.size()),
       Relevant(Memory.size()), Reached(Memory.size()), Groups(Tested.size()) {
   surveyOperations();
-  if (Wanted != Detail::None)
+  if (Wanted > Detail::Outline)
     chooseInterface(Wanted);
   findTested(Source, Wanted);
   findRelevant();

@@ -11,7 +11,8 @@
 namespace rask {
 
 /// How much of what a caller can see is followed, besides what checking needs.
-enum class Detail { None, FewResources, Resources, Everything };
+/// An outline follows nothing from path to path, and is not solved.
+enum class Detail { None, Outline, FewResources, Resources, Everything };
 
 class Tracking {
 public:

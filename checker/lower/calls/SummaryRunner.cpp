@@ -63,14 +63,14 @@ bool SummaryRunner::isGuess(const Outcome &One) {
          llvm::any_of(Does.Outcomes, NeverAcquires);
 }
 
-/// Whether it is one side of a body's test of a pointer or a size against zero.
+/// Whether it is one side of a body's test of a pointer or a count against zero.
 bool SummaryRunner::isDefence(const Precondition &Need) const {
   QualType Parameter = Need.Of.From == Root::Argument && Need.Of.Steps.empty()
                            ? C.parameterType(Need.Of.Index)
                            : QualType();
+  constexpr Range Sides[] = {{Range::Min, 0}, {1, Range::Max}, Range::only(0), !Range::only(0)};
   return Does.IsInferred && !Need.Bits && (Parameter.isNull() || !Parameter->isBooleanType()) &&
-         (Need.In == Range{Range::Min, 0} || Need.In == Range{1, Range::Max}) &&
-         (Parameter.isNull() || !Parameter->isSignedIntegerType());
+         llvm::is_contained(Sides, Need.In);
 }
 
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.
