@@ -23,4 +23,13 @@ void useHugePages() {
 #endif
 }
 
+void startWithSmallPages() {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
+  constexpr size_t Size = size_t{4} << 20;
+  size_t Page = sysconf(_SC_PAGESIZE), Unused = mallinfo2().keepcost / Page * Page;
+  if (Unused >= Size)
+    madvise(static_cast<char *>(sbrk(0)) - Unused, Size, MADV_NOHUGEPAGE);
+#endif
+}
+
 } // namespace rask

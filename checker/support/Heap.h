@@ -7,4 +7,8 @@ namespace rask {
 /// aside address space for the heap and asks for huge pages there. Untouched pages cost nothing.
 void useHugePages();
 
+/// Lets the heap grow by ordinary pages for a while. A copy of a process that has little to do
+/// would otherwise spend its time clearing huge ones.
+void startWithSmallPages();
+
 } // namespace rask

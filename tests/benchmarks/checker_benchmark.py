@@ -103,7 +103,9 @@ class Benchmark:
         costs = []
         for count in (2000, 200):
             leaks = workloads.layered_program(count, self.scratch / f"layers{count}")
-            costs.append(cost.run(self.gate(f"layers{count}", "-j1", "--no-cache")))
+            command = self.gate(f"layers{count}", "-j1", "--no-cache")
+            costs.append(min((cost.run(command) for _ in range(self.options.rounds)),
+                             key=lambda one: one.seconds))
             if costs[-1].output.count(": warning: ") != leaks:
                 raise SystemExit(f"{count} generated units should have {leaks} findings:\n"
                                  f"{costs[-1].output[-2000:]}")

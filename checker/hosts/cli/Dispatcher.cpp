@@ -134,6 +134,8 @@ void Dispatcher::outline(ArrayRef<unsigned> Indices, TaskOf Task) {
     ++WithFlags[withoutMacros(Units[Index].Compile, {}).first];
     ++OfFile[Units[Index].File];
   }
+  // A worker takes one unit after another, since a new one costs as much as a small unit.
+  llvm::SmallVector<std::shared_ptr<Worker>> Idle;
   for (unsigned Index : Indices) {
     const Unit &Source = Units[Index];
     if (Outlines[Index] || (WithFlags[withoutMacros(Source.Compile, {}).first] < 2 &&
@@ -142,9 +144,12 @@ void Dispatcher::outline(ArrayRef<unsigned> Indices, TaskOf Task) {
     while (!Pool.hasRoom())
       Pool.wait();
     Show(Index);
-    Pool.ask(Pool.fork(), encode(Request{Kind::Outline, Index}),
-             [this, Index](const Answer &Given) {
+    std::shared_ptr<Worker> By = Idle.empty() ? Pool.fork() : Idle.pop_back_val();
+    Pool.ask(By, encode(Request{Kind::Outline, Index}),
+             [this, Index, By, &Idle](const Answer &Given) {
                Outlines[Index] = decode<Outline>(Given.Bytes).value_or(Outline());
+               if (!Given.Failure)
+                 Idle.push_back(By);
              });
   }
   while (Pool.isBusy())

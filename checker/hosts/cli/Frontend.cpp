@@ -82,8 +82,8 @@ public:
   [[noreturn]] void run() {
     noteBottomOfStack();
     receive();
-    if (Asked.Asks == Request::Kind::Outline)
-      finish(encode(outlineOf(source())));
+    for (; Asked.Asks == Request::Kind::Outline; receive())
+      Connection.reply(encode(outlineOf(source())));
     const std::string &Directory = source().Compile.Directory;
     if (std::error_code Fault = llvm::sys::fs::set_current_path(Directory))
       fail("cannot enter " + Directory + ": " + Fault.message());
@@ -184,7 +184,9 @@ private:
     std::vector<Input> ParseInputs = Files->inputs();
     Files->forgetAll();
     while (true) {
-      Reply Done{check(Context), Asked.HasTask ? privateBytes() : 0};
+      Reply Done{check(Context)};
+      if (Asked.HasTask && Asked.Asks != Request::Kind::Continue)
+        Done.PrivateBytes = privateBytes();
       // The check reports a lost mark, or a model that does not fit, as a compile error.
       failUnlessSound();
       Done.Result.UserFiles = UserFiles;

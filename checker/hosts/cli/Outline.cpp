@@ -272,10 +272,11 @@ Outline outlineOf(const Unit &Source) {
   if (!Compiler || !Compiler->getHeaderSearchOpts().ModuleCachePath.empty() ||
       !Compiler->getFrontendOpts().ModuleFiles.empty())
     return {};
+  Compiler->getFrontendOpts().DisableFree = false;
   Outline Made;
   OutlineAction Action(*Files, Made);
   bool IsUsable = Compiler->ExecuteAction(Action) && Made.IsUsable && !Files->metPipe();
-  llvm::BuryPointer(std::move(Compiler));
+
   Made.Inputs = Files->inputs();
   return IsUsable ? std::move(Made) : Outline();
 }

@@ -63,7 +63,7 @@ inline llvm::StringRef macroName(llvm::StringRef Definition) {
   return Definition.take_front(Definition.find_first_of("=("));
 }
 
-/// Runs the preprocessor. It changes the working directory and frees nothing, so it is for workers.
+/// Runs the preprocessor. It changes the working directory, so it is for workers.
 Outline outlineOf(const Unit &Source);
 
 } // namespace rask

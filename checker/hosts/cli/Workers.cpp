@@ -143,6 +143,7 @@ std::string Channel::next() {
       alarm(TimeoutSeconds);
       return Request;
     } else if (pid_t Process = ChildSocket < 0 ? -1 : ::fork(); Process == 0) {
+      startWithSmallPages();
       attach(std::exchange(ChildSocket, -1));
     } else {
       close(std::exchange(ChildSocket, -1));
