@@ -1,6 +1,7 @@
 // Turns the values of the observed cells into what a caller would say has happened.
 
 #include "infer/ExitStates.h"
+#include "own/Ownership.h"
 
 #include <set>
 
@@ -359,6 +360,12 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
   Effects.reserve(Reopened.size());
   for (const AccessPath &Path : Reopened)
     Effects.push_back({Verb::Reopen, {Path}});
+  // A helper that only asks a transaction questions gives its caller nothing to commit.
+  for (const InterfacePlace &Borrowed : Body.Interface)
+    if (Borrowed.Path.From == AccessPath::Root::Argument &&
+        Ownership::hasFallback(Borrowed.Where) && Borrowed.Where->root().IsQueried &&
+        !Borrowed.Where->root().MayBeChanged)
+      Effects.push_back({Verb::Ignore, {Borrowed.Path}});
   std::vector<AccessPath> Outer = outermost(std::move(Exposed));
   auto AddUnlessExposed = [&](Verb Does, const AccessPath &Path) {
     if (llvm::none_of(Outer, [&](const AccessPath &Around) {

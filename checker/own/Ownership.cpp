@@ -408,7 +408,10 @@ bool Ownership::hasFallback(const Ref &R) { return R && fallbackIn(R.any()->most
 void Ownership::noteChange(const Ref &R, Loc At) {
   if (hasFallback(R))
     select(R, [&](const Ref::Target &T) {
-      if (Place *Changed = T.Where && !T.Vague ? fallbackIn(T.Where->mostDerived()) : nullptr)
+      // A consuming member is the commit, so what it does on the way is not lost.
+      if (Place *Changed = T.Where && !T.Vague && !T.Where->mostDerived().IsThis
+                               ? fallbackIn(T.Where->mostDerived())
+                               : nullptr)
         Code.check(Changed->State, Live, Live, Code.site({Site::Kind::Change, At, Changed}));
     });
 }

@@ -53,6 +53,9 @@ struct Place {
   bool Released = false;
   /// For a handle: a function by which some path releases it.
   const clang::NamedDecl *ReleasedBy = nullptr;
+  /// For a value with a fallback, kept on the root: some call queries it, and some call may do
+  /// work on it.
+  bool IsQueried = false, MayBeChanged = false;
   /// A local reference or a fixed pointer also reaches it.
   bool HasAlias = false;
   /// What a slot of plain memory is called, which has no declaration of its own.

@@ -106,7 +106,7 @@ void SummaryRunner::passObject(Role As) {
     break;
   }
   if (As == Role::Modify)
-    Own.noteChange(Where, C.Loc);
+    noteChange(Where, AccessPath(), C.Loc);
   if (Own.goesByBodies(Where) && As <= Role::Modify)
     return Does.IsInferred && As == Role::Modify && bodyChanges({})
                ? void()
@@ -182,7 +182,7 @@ void SummaryRunner::passArgument(unsigned Index, Role As) {
     return;
   Own.look(Given.V.Where);
   if (As == Role::Modify && !Type.isNull())
-    Own.noteChange(Given.V.Where, Given.Loc);
+    noteChange(Given.V.Where, AccessPath::argument(Index), Given.Loc);
 
   bool IsPointer = !Type.isNull() && Type->isPointerType() && !Given.V.shape();
   if (IsPointer && As != Role::Read && As != Role::Modify)

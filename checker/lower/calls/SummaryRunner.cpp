@@ -35,6 +35,8 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   else
     Code.fork(Does.Outcomes.size(), [&](size_t I) { run(Does.Outcomes[I]); });
   finishResult();
+  for (const auto &[Where, At] : ChangedOnReturn)
+    Own.noteChange(Where, At);
   return Result;
 }
 

@@ -58,6 +58,11 @@ private:
   /// Whether the callee's body does more to an operand's linear value than use it.
   bool bodyChanges(const AccessPath &Operand) const;
 
+  // Changes.cpp: work on a value with a fallback.
+  bool returnsStatus() const;
+  bool isQuery() const;
+  void noteChange(const Ref &Where, const AccessPath &Operand, Loc At);
+
   // EffectOwnership.cpp: effects on a linear value, or else on what a slot holds.
   Slot slotAt(const AccessPath &Path, bool Writes = false);
   /// The value as it was when the call was made, unless this outcome has acquired into the path.
@@ -130,6 +135,7 @@ private:
   /// An operand was consumed through a reference, which the result may give back.
   bool ConsumedReference = false;
   std::map<AccessPath, Number> Loaded;
+  std::vector<std::pair<Ref, Loc>> ChangedOnReturn;
   /// Where the result is in plain memory, and whether this outcome has put something there.
   Location ResultAt;
   bool ResultIsWritten = false;

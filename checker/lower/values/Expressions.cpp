@@ -53,7 +53,19 @@ Operand ExpressionLowering::initializer(const Expr *E) {
   return operand(E);
 }
 
+bool ExpressionLowering::isDiscarded(const Expr *Call) const {
+  for (const Expr *E = Statement; E;) {
+    E = E->IgnoreUnlessSpelledInSource()->IgnoreParenCasts()->IgnoreImplicit();
+    if (E == Call)
+      return true;
+    const auto *Member = dyn_cast<CXXMemberCallExpr>(E);
+    E = Member && Member->getNumArgs() == 0 ? Member->getImplicitObjectArgument() : nullptr;
+  }
+  return false;
+}
+
 void ExpressionLowering::discard(const Expr *E) {
+  llvm::SaveAndRestore Whole(Statement, E);
   Scopes.inFullExpression([&] { eval(E); });
 }
 

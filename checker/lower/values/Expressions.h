@@ -16,6 +16,8 @@ public:
   /// Evaluates an expression whose result object is the thing that it initialises.
   Operand initializer(const clang::Expr *E);
   void discard(const clang::Expr *E);
+  /// Whether the call is a statement, or is followed in one only by calls such as `.check()`.
+  bool isDiscarded(const clang::Expr *Call) const;
   std::vector<Operand> evalInAnyOrder(llvm::ArrayRef<const clang::Expr *> Operands,
                                       llvm::function_ref<Operand(const clang::Expr *)> Eval);
   Value thisPointer();
@@ -63,6 +65,7 @@ private:
   llvm::DenseMap<const clang::OpaqueValueExpr *, Value> Opaques;
   /// A temporary that is built in place, so that its destructor does not run here.
   const clang::Expr *Elided = nullptr;
+  const clang::Expr *Statement = nullptr;
   unsigned ReorderDepth = 0;
   ErrorNumber Errno{Unit};
 };
