@@ -112,3 +112,21 @@ class Advice(GateTest):
             followed.append(re.sub(r"\{(\d)\}", lambda slot: match[int(slot[1]) + 1],
                                    CHANGE.sub(r"\2", case.code)))
         self.check_lines(0, followed)
+
+    def test_an_object_that_the_program_builds_is_not_just_freed(self):
+        self.write("main.c", """\
+#include <stdlib.h>
+struct job { char *name; };
+static struct job *job_new(void) { return calloc(1, sizeof(struct job)); }
+static void job_end(struct job *job) { free(job->name); free(job); }
+static char *text_new(void) { return calloc(1, 8); }
+void sometimes(int quick) { struct job *job = job_new(); if (job && !quick) job_end(job); }
+void never(void) { struct job *job = job_new(); }
+void plain(void) { char *text = text_new(); }
+""")
+        found = json.loads(self.check(1, "--model=memory", "--format=json", "main.c", "--").out)
+        self.assertEqual(
+            [note["message"] for finding in found["findings"] for note in finding["notes"]
+             if note["kind"] == "advice" and note["message"].startswith(("release it", "free it"))],
+            ["release it with 'job_end'", "release it with the counterpart of 'job_new'",
+             "free it with 'free'"])

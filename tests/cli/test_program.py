@@ -105,14 +105,32 @@ class Calls(ProgramTest):
         self.write(".rask.json", '{"models": ["posix"], "exclude": ["make.c"]}')
         self.assertEqual(self.check(1).findings, ["user.c:3 double-consume"])
 
-    def test_recursion_across_files_ends_and_is_trusted(self):
+    def test_recursion_across_files_is_solved(self):
         self.program(ping="void ping(int fd, int n) { if (n) pong(fd, n - 1); else close(fd); }\n",
                      pong="void pong(int fd, int n) { ping(fd, n); }\n",
                      user="void f(int n) { int fd = dup(0); if (fd >= 0) pong(fd, n); }\n"
-                          "void g(int fd) { ping(fd, 0); close(fd); }\n")
-        run = self.check(1)
-        self.assertEqual(run.findings, ["user.c:3 double-consume"])
-        self.assertIn("trusted", run.err)
+                          "void g(int fd, int n) { pong(fd, n); close(fd); }\n")
+        for options in ([], [], ["--no-cache", "-j1"]):
+            run = self.check(1, *options)
+            self.assertEqual(run.findings, ["user.c:3 double-consume"])
+            self.assertNotIn("trusted", run.err)
+
+    def test_an_edit_within_a_cycle_reaches_its_users(self):
+        self.program(ping="void ping(int fd, int n) { if (n) pong(fd, n - 1); else close(fd); }\n",
+                     pong="void pong(int fd, int n) { ping(fd, n); }\n",
+                     user="void f(int n) { int fd = dup(0); if (fd >= 0) pong(fd, n); }\n")
+        self.check(0)
+        self.unit("ping.c", "void ping(int fd, int n) { if (n) pong(fd, n - 1); }\n")
+        self.assertEqual(self.check(1).findings, ["user.c:2 leak"])
+
+    def test_a_cycle_too_large_to_solve_is_trusted(self):
+        size = 13
+        ring = {f"r{i}": f"void r{(i + 1) % size}(int, int); void r{i}(int fd, int n) "
+                         f"{{ if (n) r{(i + 1) % size}(fd, n - 1); else close(fd); }}\n"
+                for i in range(size)}
+        self.program(user="void r0(int, int); void f(int n) { int fd = dup(0); r0(fd, n); }\n",
+                     **ring)
+        self.assertIn("trusted", self.check(0).err)
 
     def test_two_files_that_call_each_other_without_recursion(self):
         self.program(user=USER + CLOSES, other=MAKE + "void shut(int fd) { done(fd); }\n")

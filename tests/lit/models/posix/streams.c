@@ -75,7 +75,9 @@ int to_file;
 void parse(int *), change(struct options *), queue_close(int);
 void by_global(void) { int fd = -1; if (to_file) fd = dup(1); use(fd); if (to_file) close(fd); }
 void by_member(struct options *o) { int fd; if (o->verbose) fd = dup(1); flip(); if (o->verbose) close(fd); }
-void member_changed(struct options *o) { int fd; if (o->verbose) fd = dup(1); change(o); if (o->verbose) close(fd); } // expect: leak
+void member_lent(struct options *o) { int fd; if (o->verbose) fd = dup(1); change(o); if (o->verbose) close(fd); }
+void member_changed(struct options *o) { int fd; if (o->verbose) fd = dup(1); o->verbose = flip(); if (o->verbose) close(fd); } // expect: leak
+void member_filled(struct options *o) { int fd; if (o->verbose) fd = dup(1); read(0, o, sizeof *o); if (o->verbose) close(fd); } // expect: leak
 void by_parsed(void) { int fd, log; parse(&log); if (log) fd = dup(1); flip(); if (log) close(fd); }
 void polled(void) { int fd = -1; while (!to_file) if (fd < 0) fd = dup(1); } // expect: leak
 void named_taker(void) { queue_close(dup(1)); }

@@ -1,0 +1,24 @@
+// A library that has no model.
+#pragma once
+#pragma GCC system_header
+
+#ifdef __cplusplus
+struct Label {
+  int width() const;
+};
+struct Layout {
+  void add(Label *label);
+  void measure(const Label *label);
+};
+void parse(const char *text);
+#else
+struct loop {
+  int size;
+};
+struct timer {
+  int due;
+};
+void freelabel(char *label);
+void printlabel(char *label);
+void timer_init(struct loop *loop, struct timer *timer);
+#endif
