@@ -186,8 +186,11 @@ void Surveyor::visitCall(const CallExpr *Call) {
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Call->getDirectCallee());
   if (Rules.InfersEffects && (Method ? Method->isVirtual() : !Call->getDirectCallee()))
     for (const FunctionDecl *Target :
-         Method ? Rules.Targets.ofVirtual(Method, Call) : Rules.Targets.ofPointer(Call))
+         Method ? Rules.Targets.ofVirtual(Method, Call) : Rules.Targets.ofPointer(Call)) {
       addCallee(Target);
+      if (!Method)
+        visitModel(Rules.Models.of(Target));
+    }
   // A member of `Pool<File>` can be handed a callable that hides what it is called with.
   if (const auto *Member = dyn_cast<CXXMemberCallExpr>(Call); Member && Member->getMethodDecl()) {
     if (Rules.Models.of(Member->getMethodDecl()))

@@ -61,6 +61,30 @@ static bool holdsFunctions(const ValueDecl *Holder) {
          Holder->getType()->getBaseElementTypeUnsafe()->isFunctionPointerType();
 }
 
+/// A library lets its users replace its allocator, as in `void *(*lib_malloc)(size_t) = malloc;`.
+/// The library's code relies on what the default does, so a replacement has to do the same.
+static bool isAllocatorHook(const ValueDecl *Holder) {
+  const auto *Variable = dyn_cast_or_null<VarDecl>(Holder);
+  const auto *Type = Variable && Variable->isFileVarDecl() && Variable->getType()->isPointerType()
+                         ? Variable->getType()->getPointeeType()->getAs<FunctionProtoType>()
+                         : nullptr;
+  if (!Type)
+    return false;
+  QualType Result = Type->getReturnType();
+  if (Result->isVoidType())
+    return Type->getNumParams() == 1 && Type->getParamType(0)->isVoidPointerType();
+  return Result->isVoidPointerType() ||
+         (Result->isPointerType() && Result->getPointeeType()->isCharType());
+}
+
+static bool acquiresOrReleases(const Summary &Does) {
+  bool Any = false;
+  Does.forEachPath([&](const Effect &E, const AccessPath &) {
+    Any |= E.acquires() || E.Does == Effect::Verb::Consume;
+  });
+  return Any;
+}
+
 /// The variable or field in `p`, `*p`, `table[i]` or `ops->close`.
 static const ValueDecl *holderIn(const Expr *E) {
   E = E->IgnoreParenImpCasts();
@@ -102,7 +126,8 @@ CallTargets KnownTargets::ofPointer(const CallExpr *Call) {
 
 std::optional<Summary> KnownTargets::agreedBy(const CXXMethodDecl *Method, const CallExpr *Call,
                                               unsigned Arguments, SummaryLookup SummaryOf) {
-  bool IsCallback = !Method && isa_and_nonnull<ParmVarDecl>(holderIn(Call->getCallee()));
+  const ValueDecl *Holder = Method ? nullptr : holderIn(Call->getCallee());
+  bool IsCallback = isa_and_nonnull<ParmVarDecl>(Holder);
   bool HasOwnTarget = false;
   SmallVector<const Summary *, 2> Each;
   for (const FunctionDecl *Target : Method ? ofVirtual(Method, Call) : ofPointer(Call)) {
@@ -119,6 +144,9 @@ std::optional<Summary> KnownTargets::agreedBy(const CXXMethodDecl *Method, const
   // The signature and the caller then say more than that anything may happen.
   if (Agreed && !Method && (IsCallback || !HasOwnTarget) &&
       Agreed->Effects == anythingMayHappen(Arguments).Effects)
+    return std::nullopt;
+  // A default that does nothing says nothing about what replaces it.
+  if (Agreed && isAllocatorHook(Holder) && !acquiresOrReleases(*Agreed))
     return std::nullopt;
   return Agreed;
 }
@@ -166,7 +194,9 @@ void KnownTargets::addStore(const ValueDecl *Holder, const Expr *Stored) {
   } else if (!isa<ImplicitValueInitExpr, IntegerLiteral, CXXNullPtrLiteralExpr, GNUNullExpr,
                   CXXDefaultInitExpr>(Stored)) {
     const auto *Name = dyn_cast<DeclRefExpr>(Stored);
-    add(Holder, Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr, Stored->getBeginLoc());
+    const auto *Target = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
+    if (Target || !isAllocatorHook(Holder))
+      add(Holder, Target, Stored->getBeginLoc());
   }
 }
 

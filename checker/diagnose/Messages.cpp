@@ -45,7 +45,6 @@ std::string Messages::subject(const Failure &F, const Place &About) const {
   if (hasVerb(About) && Words.name(About).empty() && Born &&
       isa_and_nonnull<FunctionDecl>(Born->Declaration))
     return "the result of " + quoted(Born->Declaration->getNameAsString());
-
   return Words.describe(About);
 }
 

@@ -14,7 +14,9 @@ namespace rask::flow {
 
 /// More alternatives than this at one point end a recheck without a verdict.
 constexpr size_t MaxAlternatives = 64;
-constexpr size_t MaxConstraints = 32;
+/// Past this many, constraints are left out. A block may ask about many more cells than matter at
+/// its start, as a check that no other variable holds a value does.
+constexpr size_t MaxConstraints = 32, MaxConstraintsInBlock = 256;
 
 static Mask take(Constraints &Wanted, CellId Id) {
   auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });
@@ -27,7 +29,7 @@ static Mask take(Constraints &Wanted, CellId Id) {
 
 static bool demand(Constraints &Wanted, CellId Id, Mask Values) {
   Values &= take(Wanted, Id);
-  if (Values != AnyValue && Wanted.size() < MaxConstraints)
+  if (Values != AnyValue)
     Wanted.emplace_back(Id, Values);
   return Values != 0;
 }
@@ -56,14 +58,21 @@ static bool undo(const Function &F, const Instr &I, Constraints &Wanted) {
   }
 }
 
-bool Solver::undoBlock(BlockId Id, size_t Length, Constraints &Wanted) const {
-  for (size_t At = Length; At-- > 0;)
+bool Solver::undoBlock(BlockId Id, size_t Length, Constraints &Wanted, bool &IsExact) const {
+  auto KeepAtMost = [&](size_t Limit) {
+    IsExact &= Wanted.size() <= Limit;
+    Wanted.resize(std::min(Wanted.size(), Limit));
+  };
+  for (size_t At = Length; At-- > 0;) {
     if (!undo(F, F.Blocks[Id].Instrs[At], Wanted))
       return false;
+    KeepAtMost(MaxConstraintsInBlock);
+  }
   if (!Space.satisfiable(*In[Id], Wanted))
     return false;
   llvm::erase_if(
       Wanted, [&](const auto &One) { return !(Space.values(*In[Id], One.first) & ~One.second); });
+  KeepAtMost(MaxConstraints);
   llvm::sort(Wanted);
   return true;
 }
@@ -100,8 +109,9 @@ static void addAlternative(std::vector<Constraints> &All, Constraints New) {
 Solver::Verdict Solver::recheck(Fault Where) const {
   // What is wanted at the end of each block, by rank: still to be undone, and undone already.
   std::map<uint32_t, std::vector<Constraints>> Pending, Done;
+  bool IsExact = true;
   auto Undo = [&](BlockId Id, size_t Length, Constraints Wanted) {
-    if (!undoBlock(Id, Length, Wanted))
+    if (!undoBlock(Id, Length, Wanted, IsExact))
       return false;
     for (BlockId Previous : Blocks.predecessors(Id))
       if (Out[Previous] && Space.satisfiable(*Out[Previous], Wanted))
@@ -110,7 +120,7 @@ Solver::Verdict Solver::recheck(Fault Where) const {
   };
 
   if (Undo(Where.Block, Where.Index, {{at(Where).Cell, at(Where).From}}))
-    return Verdict::Happens;
+    return IsExact ? Verdict::Happens : Verdict::Unknown;
   for (size_t Budget = searchBudget(); !Pending.empty(); --Budget) {
     auto Latest = Pending.extract(std::prev(Pending.end()));
     std::vector<Constraints> &Seen = Done[Latest.key()];
@@ -122,7 +132,7 @@ Solver::Verdict Solver::recheck(Fault Where) const {
         continue;
       addAlternative(Seen, Wanted);
       if (Undo(Id, F.Blocks[Id].Instrs.size(), Wanted))
-        return Verdict::Happens;
+        return IsExact ? Verdict::Happens : Verdict::Unknown;
     }
   }
   return Verdict::CannotHappen;

@@ -70,8 +70,9 @@ private:
 
   Verdict recheck(Fault Where) const;
   /// Turns what must hold after the first `Length` instructions of a block into what must hold on
-  /// entry to it. Returns false if no run that arrives there can.
-  bool undoBlock(BlockId Id, size_t Length, Constraints &Wanted) const;
+  /// entry to it. Returns false if no run that arrives there can. Clears `IsExact` if it has to
+  /// leave a constraint out.
+  bool undoBlock(BlockId Id, size_t Length, Constraints &Wanted, bool &IsExact) const;
   size_t searchBudget() const { return 20'000 + (8 * F.Blocks.size()); }
 
   const Function &F;

@@ -75,7 +75,7 @@ std::optional<Witness> Solver::explain(Fault Where, bool MustConfirm) {
   std::set<Point> Seen;
   Witness Earlier;
   auto Enter = [&](Visit V) {
-    if (!undoBlock(V.Block, V.Length, V.Wanted))
+    if (bool IsExact = true; !undoBlock(V.Block, V.Length, V.Wanted, IsExact))
       return;
     for (size_t At = V.Length; At-- > 0;)
       V.Value = holderBefore(F.Blocks[V.Block].Instrs[At], V.Value);

@@ -58,6 +58,13 @@ constexpr size_t MaxBlocksForDetail = 600;
 /// How often the summary of a recursive function may change before it is given up.
 constexpr unsigned MaxRevisions = 8;
 
+/// A pointer may hold a library's function, as in `void (*lib_free)(void *) = free;`.
+static const Summary *modelOfTarget(const FunctionDecl *Target, Contract &Rules) {
+  const FunctionModel *Model =
+      Target && !isa<CXXMethodDecl>(Target) ? Rules.Models.of(Target) : nullptr;
+  return Model ? &Model->Does : nullptr;
+}
+
 Inference::Body &Inference::bodyOf(const Decl *Unit) {
   Body *&Known = Bodies[Unit];
   if (Known)
@@ -66,9 +73,13 @@ Inference::Body &Inference::bodyOf(const Decl *Unit) {
   if (const SharedSymbols::StandIn *Shared = Rules.Shared.find(Unit); Shared && Shared->IsExport) {
     Known = &Storage.emplace_back(Body{Unit, {}});
     Known->Found.HasReturn = true;
-    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Shared->Holder))
+    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Shared->Holder)) {
       if (const FunctionDecl *Own = Target ? programFunction(Target) : nullptr)
         Known->Found.Callees.insert(Own);
+      if (const Summary *Model = modelOfTarget(Target, Rules);
+          Model && Rules.Models.models().touchesHandles(*Model))
+        Known->Found.TouchesHandles = Known->Found.Touches.Gradual = true;
+    }
     return *Known;
   }
   if (!Function || Function->hasBody()) {
@@ -179,10 +190,14 @@ Summary Inference::summariseStandIn(const Body &Function) {
   std::optional<Summary> Does;
   if (!Holder->getType()->isIntegralOrEnumerationType()) {
     SmallVector<const Summary *, 2> Each;
-    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Holder))
-      Each.push_back(Target && Target->getNumParams() == Arity
-                         ? summaryOf(Function.Unit, Target, Discipline::Gradual)
-                         : nullptr);
+    for (const FunctionDecl *Target : Rules.Targets.contributedTo(Holder)) {
+      if (!Target || Target->getNumParams() != Arity)
+        Each.push_back(nullptr);
+      else if (const Summary *Model = modelOfTarget(Target, Rules))
+        Each.push_back(Model);
+      else
+        Each.push_back(summaryOf(Function.Unit, Target, Discipline::Gradual));
+    }
     Does = agreement(Each, Arity);
   } else if (std::optional<int64_t> Value = Rules.Constants.contributedTo(cast<VarDecl>(Holder))) {
     Does.emplace().Outcomes.front().Result = flow::Range::only(*Value);

@@ -132,6 +132,13 @@ class Calls(ProgramTest):
                      **ring)
         self.assertIn("trusted", self.check(0).err)
 
+    def test_an_allocator_that_another_file_defines_and_a_third_replaces(self):
+        hook = "extern void *(*allocate)(unsigned long);"
+        self.program(user=hook + "void f(void) { void *block = allocate(1); }\n",
+                     hook="void *malloc(unsigned long), *(*allocate)(unsigned long) = malloc;\n",
+                     setter=hook + "void set(void *(*own)(unsigned long)) { allocate = own; }\n")
+        self.assertEqual(self.check(1, "--model=memory").findings, ["user.c:2 leak"])
+
     def test_two_files_that_call_each_other_without_recursion(self):
         self.program(user=USER + CLOSES, other=MAKE + "void shut(int fd) { done(fd); }\n")
         self.assertEqual(self.check(1).findings, FAULTS)

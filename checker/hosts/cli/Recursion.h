@@ -1,7 +1,7 @@
 // The summaries of functions that call each other across units, while they are being settled.
 //
-//   a.c: int walk(int n) { return n ? step(n) : open(...); }      b.c: int step(int n) { return
-//   walk(n - 1); }
+//   a.c: int walk(int n) { return n ? step(n) : open(...); }
+//   b.c: int step(int n) { return walk(n - 1); }
 //
 // It goes as within a unit (infer/Inference.cpp). At first no call in the cycle comes back, which
 // finds the base cases. Each revision then goes by the one before, until nothing changes.

@@ -265,7 +265,10 @@ const Summary *CallLowering::inferredFor(const Call &C) {
     return nullptr;
   std::optional<Summary> Agreed = Rules.Targets.agreedBy(
       cast_or_null<CXXMethodDecl>(C.Callee), Written, C.Arguments.size(),
-      [&](const FunctionDecl *Target) { return Others.summaryOf(Unit, Target, Options.Under); });
+      [&](const FunctionDecl *Target) {
+        const FunctionModel *Model = C.Callee ? nullptr : Rules.Models.of(Target);
+        return Model ? &Model->Does : Others.summaryOf(Unit, Target, Options.Under);
+      });
   // Another unit may have an override that does return.
   return Agreed && !Agreed->neverReturns() ? &Agreements.emplace_back(std::move(*Agreed)) : nullptr;
 }
