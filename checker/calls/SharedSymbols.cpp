@@ -17,8 +17,9 @@ static std::string sharedName(const ValueDecl *Holder, const SourceManager &Sour
     return "";
   if (const auto *Parameter = dyn_cast<ParmVarDecl>(Holder)) {
     std::string Function = sharedName(cast<FunctionDecl>(Parameter->getDeclContext()), Sources);
-    return Function.empty() ? ""
-                            : Function + "#" + std::to_string(Parameter->getFunctionScopeIndex());
+    return Function.empty()
+               ? ""
+               : Function + ParameterSign + std::to_string(Parameter->getFunctionScopeIndex());
   }
   if (const auto *Class = dyn_cast<RecordDecl>(Holder->getDeclContext());
       Class ? Sources.isInMainFile(Class->getLocation()) || !Class->hasNameForLinkage()

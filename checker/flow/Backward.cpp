@@ -16,7 +16,7 @@ namespace rask::flow {
 constexpr size_t MaxAlternatives = 64;
 /// Past this many, constraints are left out. A block may ask about many more cells than matter at
 /// its start, as a check that no other variable holds a value does.
-constexpr size_t MaxConstraints = 32, MaxConstraintsInBlock = 256;
+constexpr size_t MaxConstraints = 96, MaxConstraintsInBlock = 256;
 
 static Mask take(Constraints &Wanted, CellId Id) {
   auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });

@@ -22,6 +22,12 @@ struct GraphNode {
 
 /// Starts the symbol of a stand-in (calls/SharedSymbols.h). Every unit that defines one has a say.
 inline constexpr char SharedPrefix = '*';
+/// Comes between the name of a function and the index of a parameter in such a symbol.
+inline constexpr char ParameterSign = '#';
+
+inline bool isSharedParameter(const std::string &Symbol) {
+  return Symbol.starts_with(SharedPrefix) && Symbol.find(ParameterSign) != std::string::npos;
+}
 
 /// Texts that stand in for a summary: nothing is known, anything may happen to the operands, or the
 /// call never comes back.

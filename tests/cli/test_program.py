@@ -139,6 +139,13 @@ class Calls(ProgramTest):
                      setter=hook + "void set(void *(*own)(unsigned long)) { allocate = own; }\n")
         self.assertEqual(self.check(1, "--model=memory").findings, ["user.c:2 leak"])
 
+    def test_a_callback_that_only_its_own_file_passes(self):
+        self.program(done=CLOSES,
+                     user="void with(void (*run)(int), int fd) { run(fd); }\n"
+                          "void f(int fd) { with(done, fd); close(fd); }\n")
+        self.assertEqual(self.check(1).findings, ["user.c:3 double-consume"])
+        self.check(0, "--no-cross-unit")
+
     def test_two_files_that_call_each_other_without_recursion(self):
         self.program(user=USER + CLOSES, other=MAKE + "void shut(int fd) { done(fd); }\n")
         self.assertEqual(self.check(1).findings, FAULTS)
