@@ -70,7 +70,9 @@ class Sharing(GateTest):
     def test_commands_that_differ_in_nothing_that_matters_are_one_parse(self):
         self.write("a.cpp", INCLUDE + "#ifdef LOSE\n" + leak("lose") + "#endif\n")
         self.database(*(self.entry("a.cpp", flag) for flag in ("-DONE", "-DTWO", "-DLOSE")))
-        self.assertEqual(self.assert_same(["a.cpp:3 leak"])["parses"], 2)
+        # One worker outlines them all, or each has its own.
+        for jobs in ("-j1", "-j2", "-j3"):
+            self.assertEqual(self.assert_same(["a.cpp:3 leak"], jobs)["parses"], 2)
 
     def test_a_unit_with_no_mark_is_parsed_only_for_a_model(self):
         self.units(a=INCLUDE + leak("a"),

@@ -184,9 +184,13 @@ private:
 
 /// The flags that can change what tokens mean, and not only which they are or what code they give.
 std::vector<std::string> languageFlags(CompilerInvocation Flags) {
-  Flags.getPreprocessorOpts() = {};
-  Flags.getHeaderSearchOpts() = HeaderSearchOptions();
-  Flags.getCodeGenOpts() = {};
+  // Clang's constructors leave some options unset, which are zero in static storage.
+  static const PreprocessorOptions NoMacros;
+  static const HeaderSearchOptions NoPaths;
+  static const CodeGenOptions NoCode;
+  Flags.getPreprocessorOpts() = NoMacros;
+  Flags.getHeaderSearchOpts() = NoPaths;
+  Flags.getCodeGenOpts() = NoCode;
   Flags.getDiagnosticOpts().Warnings.clear();
   Flags.getFrontendOpts().Inputs.clear();
   LangOptions &Language = Flags.getLangOpts();
@@ -276,7 +280,6 @@ Outline outlineOf(const Unit &Source) {
   Outline Made;
   OutlineAction Action(*Files, Made);
   bool IsUsable = Compiler->ExecuteAction(Action) && Made.IsUsable && !Files->metPipe();
-
   Made.Inputs = Files->inputs();
   return IsUsable ? std::move(Made) : Outline();
 }
