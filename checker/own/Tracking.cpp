@@ -185,7 +185,7 @@ void Tracking::assignCodes() {
           Codes[{Group, Held}] = flow::bit(Used[Group]++);
 }
 
-void Tracking::makeCells(const Lowered &Source) {
+void Tracking::makeCells([[maybe_unused]] const Lowered &Source) {
   std::vector<NodeId> SlotOf(Tested.size(), None);
   for (NodeId Id = 0; Id < Memory.size(); ++Id)
     if (Memory[Id].Value != None)
