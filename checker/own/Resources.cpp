@@ -234,10 +234,10 @@ bool Expansion::outlivesProgram(NodeId Root) const {
 /// In `for (i = 0; i < n; i++) free(all[i]); free(all);` nothing ties `n` to the elements that are
 /// known, so the loop is taken to reach them.
 bool Expansion::isCountedOut(NodeId Slot) const {
-  return Current->Does == Kind::Release &&
-         llvm::any_of(Memory[Memory[Slot].Root].Children, [&](NodeId Child) {
-           return Memory[Child].isVague() && Cells.treatmentOf(Memory[Slot].Root).IsExposed;
-         });
+  NodeId Array = Memory[Slot].Root;
+  return Current->Does == Kind::Release && Cells.treatmentOf(Array).IsExposed &&
+         llvm::any_of(Memory[Array].Children,
+                      [&](NodeId Child) { return Memory[Child].isVague(); });
 }
 
 void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {

@@ -113,10 +113,10 @@ std::vector<FunctionId> ProgramGraph::choose(unsigned From, ArrayRef<FunctionId>
   for (FunctionId One : Candidates) {
     const Unit &Callee = Units[One.Unit];
     const Config &Mine = Caller.Setup->Values, &Theirs = Callee.Setup->Values;
-    // A summary speaks of the handles of its own models.
     // A unit cannot tell by itself that it passes all the callbacks of an external function.
     if (One.Unit == From && Candidates.size() == 1 && isSharedParameter((*this)[One].Symbol))
       return {One};
+    // A summary speaks of the handles of its own models.
     if (One.Unit == From || (HasMain[From] && HasMain[One.Unit]) || Mine.Models != Theirs.Models ||
         Mine.OfMarks != Theirs.OfMarks)
       continue;

@@ -36,16 +36,18 @@ bool SummaryRunner::isQuery() const {
 void SummaryRunner::noteChange(const Ref &Where, const AccessPath &Operand, Loc At) {
   if (!Own.goesByBodies(Where))
     return Own.noteChange(Where, At);
-  bool IsObject = Operand.From == Root::This, OnlyAsks = false;
-  Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
-    OnlyAsks |= !IsObject && E.Does == Verb::Ignore && Operand.leadsTo(Path);
-  });
   if (!Own.hasFallback(Where))
     return;
-  if (!OnlyAsks && !isQuery())
-    ChangedOnReturn.emplace_back(Where, At);
+  bool IsQuery = isQuery(), OnlyAsks = false;
   // What a helper does in turn is not a query just because it has a result.
-  OnlyAsks |= IsObject && isQuery();
+  if (Operand.From == Root::This)
+    OnlyAsks = IsQuery;
+  else
+    Does.forEachPath([&](const Effect &E, const AccessPath &Path) {
+      OnlyAsks |= E.Does == Verb::Ignore && Operand.leadsTo(Path);
+    });
+  if (!OnlyAsks && !IsQuery)
+    ChangedOnReturn.emplace_back(Where, At);
   for (const Ref::Target &T : Where.Targets)
     if (T.Where)
       (OnlyAsks ? T.Where->root().IsQueried : T.Where->root().MayBeChanged) = true;

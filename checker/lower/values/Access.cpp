@@ -106,10 +106,13 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
 
   switch (Kind) {
   case CK_LValueToRValue:
-    if (V.Num.Cell != None && Memory.enabled() && Errno.isPositive(Inner))
-      Code.assume(V.Num.Cell, Range{1, Range::Max});
-    else if (Memory.enabled() && Errno.isPositive(Inner))
-      V.Num = {{1, Range::Max}};
+    if (Memory.enabled() && Errno.isPositive(Inner)) {
+      constexpr Range Positive{1, Range::Max};
+      if (V.Num.Cell != None)
+        Code.assume(V.Num.Cell, Positive);
+      else
+        V.Num = {Positive};
+    }
     return Vars.read(V, Inner);
   case CK_NoOp:
   case CK_ConstructorConversion:
