@@ -122,8 +122,10 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
   if (!Parameter.isNull() &&
       (IsOrdinary || (IsPointer && !Site.Model && Site.Callee->isExternC())) && Site.Callee &&
       Site.Callee->getIdentifier())
-    for (const TypeModel *Taken : Rules.Models.models().takenBy(Site.Callee->getName()))
+    for (const TypeModel *Taken : Rules.Models.models().takenBy(Site.Callee->getName())) {
       add(Verb::Trust, Argument, Taken->Name);
+      Effects.back().MayRelease = true;
+    }
 
   // Any function may free or link memory, but a library's handle needs a place to be kept in.
   bool IsMemory = IsPointer && Rules.Models.models().definesMemory() &&

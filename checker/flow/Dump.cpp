@@ -15,7 +15,7 @@ static std::string describe(Range Numbers) {
 static std::string describe(const Cell &C, Mask Values) {
   static constexpr const char *States[] = {"live",     "empty",   "consumed", "absent",  "unowned",
                                            "returned", "misused", "silenced", "adopted", "lent",
-                                           "removed",  "escaped", "used"};
+                                           "removed",  "escaped", "used",     "null"};
   bool IsOwnership = C.Holds == Cell::Kind::Ownership;
   if (!IsOwnership && (Values & bit(63)))
     return "not " + describe(C, ~Values);

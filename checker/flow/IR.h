@@ -74,6 +74,8 @@ constexpr Mask Removed = bit(10);
 constexpr Mask Escaped = bit(11);
 /// Unowned, and has been used since the function began.
 constexpr Mask Used = bit(12);
+/// Unowned, and a test has shown that the caller passed a null pointer or a failed handle.
+constexpr Mask Null = bit(13);
 } // namespace own
 
 /// The integers from Lo to Hi, or with Outside, all the others.

@@ -56,6 +56,11 @@ public:
     return !Space.approximated() || recheck(Where) == Verdict::Happens;
   }
 
+  /// Whether some run may trip it.
+  bool isPossible(Fault Where) const {
+    return !Space.approximated() || recheck(Where) != Verdict::CannotHappen;
+  }
+
   enum class Next { GoOn, EndRun, Finish };
   /// Shows `Visit` each instruction that a run can execute after it has been at `Start`, some more
   /// than once. Takes its work from `Budget`, and returns false if that runs out.

@@ -2,8 +2,6 @@
 
 #include "llvm/ADT/STLExtras.h"
 
-#include <set>
-
 namespace rask {
 
 using flow::Range;
@@ -18,6 +16,8 @@ std::optional<Fate> join(const std::optional<Fate> &A, const std::optional<Fate>
     return A;
   if (!B || (A && B->Is < A->Is))
     return join(B, A);
+  if (B->Is == Null || (A && A->Is == Null))
+    return A ? B : A;
   bool IsUntouched = !A || A->Is == Used;
   if (B->Is == Used || (IsUntouched && B->Is == Emptied))
     return std::nullopt;
@@ -165,7 +165,7 @@ static Difference compare(const Case &A, const Case &B) {
   Difference Found;
   for (const AccessPath &Path : pathsOf(A.Fates, B.Fates)) {
     std::optional<Fate> Left = lookUp(A.Fates, Path), Right = lookUp(B.Fates, Path);
-    if (Left == Right ||
+    if (Left == Right || Left == Fate{Fate::Kind::Null} || Right == Fate{Fate::Kind::Null} ||
         (Left.value_or(Fate{Fate::Kind::Used}) == Right.value_or(Fate{Fate::Kind::Used})))
       continue;
     ++Found.Resources;
@@ -205,6 +205,27 @@ void Cases::separateFailures() {
   for (Case &One : All)
     if (One.Way == Outcome::Exit::Returns && One.Result == Range() && Fills(One))
       One.Result = {Failures.Hi + 1, Range::Max};
+}
+
+void Cases::separateCounts() {
+  auto Acquires = [](const Case &One) {
+    return llvm::any_of(llvm::make_second_range(One.Writes), isResource);
+  };
+  auto IsZeroWithoutResource = [&](const AccessPath &Path) {
+    bool IsSet = false;
+    for (const Case &One : llvm::make_filter_range(All, std::not_fn(Acquires))) {
+      std::optional<Write> Left = lookUp(One.Writes, Path);
+      if (Left && Left != Write{Write::Kind::Number, Range::only(0)})
+        return false;
+      IsSet |= Left.has_value();
+    }
+    return IsSet;
+  };
+  for (Case &One : llvm::make_filter_range(All, Acquires))
+    for (auto &[Path, Written] : One.Writes)
+      if (Written == Write{Write::Kind::Number} &&
+          Path == AccessPath::argument(Path.Index).target() && IsZeroWithoutResource(Path))
+        Written.Numbers = {1, Range::Max};
 }
 
 void Cases::collapse() {
@@ -286,11 +307,12 @@ void Cases::showChance() {
 
 static void addFates(const Case &One, bool Releases, std::vector<Effect> &Effects) {
   // In the order of Fate::Kind.
-  constexpr Verb Verbs[] = {Verb::Use,    Verb::Settle, Verb::Settle, Verb::Consume, Verb::Adopt,
-                            Verb::Refill, Verb::Expose, Verb::Lend,   Verb::Trust};
+  constexpr Verb Verbs[] = {Verb::Ignore, Verb::Use,    Verb::Settle, Verb::Settle, Verb::Consume,
+                            Verb::Adopt,  Verb::Refill, Verb::Expose, Verb::Lend,   Verb::Trust};
   // A field is released before the object that it is in.
   for (const auto &[Path, Met] : llvm::reverse(One.Fates))
-    if ((Met.Is == Fate::Kind::Released || Met.Is == Fate::Kind::Adopted) == Releases) {
+    if (Met.Is != Fate::Kind::Null &&
+        (Met.Is == Fate::Kind::Released || Met.Is == Fate::Kind::Adopted) == Releases) {
       if (Met.Overwrites)
         Effects.push_back({Verb::Drop, {Path}});
       Effects.push_back({Verbs[size_t(Met.Is)], {Path}, Met.Handle, {}, {}, {}, Met.Where});
@@ -317,6 +339,16 @@ static void addWrite(const AccessPath &Path, const Write &W, std::vector<Effect>
                        W.Where});
   if (W.Is == Dangling)
     Effects.push_back({Verb::Consume, {Path}, W.Handle});
+}
+
+/// Whether a case leaves something in the slot that it says no more of.
+static bool leavesUnknown(const Case &One, const AccessPath &Path, llvm::ArrayRef<Effect> Always) {
+  if (std::optional<Write> Left = writeIn(One, Path))
+    return (Left->Is == Write::Kind::Unknown || Left->Is == Write::Kind::Number) &&
+           (Path == AccessPath::result() ? One.Result : Left->Numbers).overlaps({1, Range::Max});
+  return !writeAbove(One, Path) && llvm::any_of(Always, [&](const Effect &E) {
+    return E.Does == Verb::Expose && E.Operands.front().leadsTo(Path);
+  });
 }
 
 Summary Cases::toSummary() const {
@@ -347,7 +379,13 @@ Summary Cases::toSummary() const {
       for (const auto &[Path, W] : One.Writes)
         if (Round == (IsEarly(Path, W) ? 0 : IsLate(W) ? 2 : 1))
           addWrite(Path, W, Made.Effects);
+    for (const Effect &Receipt : MayAcquire)
+      if (One.Way == Outcome::Exit::Returns && leavesUnknown(One, Receipt.Operands.front(), Always))
+        Made.Effects.push_back(Receipt);
   }
+  Does.updateEffects([&](Effect &E) {
+    E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front());
+  });
   llvm::sort(Does.Outcomes, [](const Outcome &A, const Outcome &B) {
     return std::pair(A.Way, toString(A)) < std::pair(B.Way, toString(B));
   });

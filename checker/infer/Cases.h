@@ -8,12 +8,15 @@
 #include "summary/Summary.h"
 
 #include <map>
+#include <set>
 
 namespace rask {
 
 /// What has become of a value that the function was given. One that is untouched has no fate.
 struct Fate {
   enum class Kind {
+    /// It was a null pointer or a failed handle, of which any fate is true.
+    Null,
     Used,
     /// It was seen to be empty.
     Emptied,
@@ -83,6 +86,11 @@ struct Cases {
   std::vector<Case> All;
   /// What may happen in any case, to memory that is not followed case by case.
   std::vector<Effect> Always;
+  /// The caller's values that some path releases, or may.
+  std::set<AccessPath> MayRelease;
+  /// A `receive` for each slot that some path leaves a new resource in, or may. It stands in for an
+  /// acquisition that a case is not sure of.
+  std::vector<Effect> MayAcquire;
   /// The function also depends on state that Subjects leave out, so the caller may know better than
   /// the summary which of two cases happens.
   bool HasHiddenCondition = false;
@@ -97,6 +105,9 @@ struct Cases {
   /// pointer into a string, is taken for a success, if the other cases all return null or a
   /// negative number.
   void separateFailures();
+  /// A count that is computed where a resource is acquired, and is 0 in every other case, is taken
+  /// not to be 0 there.
+  void separateCounts();
   /// Merges all the cases that leave by the same way.
   void collapse();
   /// Merges cases until there are few, and none that a caller could be blamed for mixing up.

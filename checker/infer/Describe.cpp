@@ -13,6 +13,8 @@ using namespace flow::own;
 
 /// With more than this many paths to forget, a summary forgets the objects that they are in.
 constexpr size_t MaxExposedPaths = 16;
+/// The slots in which a summary says that the caller may receive something.
+constexpr size_t MaxReceipts = 3;
 
 Mask ExitStates::valuesOf(const Row &Values, CellId Id) const {
   auto It = llvm::find(Observed, Id);
@@ -45,6 +47,9 @@ bool ExitStates::namesPlace(const AccessPath &Path) const {
 }
 
 std::optional<Fate> ExitStates::fateOf(NodeId Input, Mask States) const {
+  if (States == Null)
+    return Fate{Fate::Kind::Null};
+  States &= ~Null;
   auto IsOnly = [&](Mask Allowed) { return !(States & ~Allowed); };
   if (IsOnly(Unowned | Used))
     return States == Used ? std::optional(Fate{Fate::Kind::Used}) : std::nullopt;
@@ -92,7 +97,7 @@ std::optional<Fate> ExitStates::fateOf(Place &Borrowed, const Row &Values) const
 
 static void escapeUnlessReleased(const AccessPath &Path, Case &Into) {
   if (auto [It, IsNew] = Into.Fates.try_emplace(Path, Fate{Fate::Kind::Escaped});
-      It->second.Is != Fate::Kind::Released)
+      It->second.Is != Fate::Kind::Released && It->second.Is != Fate::Kind::Null)
     It->second = {Fate::Kind::Escaped};
 }
 
@@ -157,7 +162,7 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
       Seen.HeldOtherwise.insert(Part.Root);
   if (Target && Target->From == Origin::Acquired) {
     describeResource(*Only, Path, Written, Values, Seen, Into);
-  } else if (Target && Target->From == Origin::Received && IsResult &&
+  } else if (Target && Target->From == Origin::Received && IsResult && !Target->MadeBy->Suspected &&
              Cells.stateOf(*Only) == None && !Cells.treatmentOf(*Only).Escapes &&
              llvm::all_of(Cells.holdersOf(*Only), [&](NodeId Holder) {
                return Holder == Slot || Memory[Holder].From == Origin::Local;
@@ -369,7 +374,9 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
   std::vector<AccessPath> Outer = outermost(std::move(Exposed));
   auto AddUnlessExposed = [&](Verb Does, const AccessPath &Path) {
     if (llvm::none_of(Outer, [&](const AccessPath &Around) {
-          return Around.leadsTo(Path) && (Does == Verb::Reveal || !Path.Steps.empty());
+          return Around.leadsTo(Path) &&
+                 (Does == Verb::Reveal ||
+                  (!Path.Steps.empty() && !Found.MayRelease.contains(Path)));
         }))
       Effects.push_back({Does, {Path}});
   };
@@ -386,6 +393,43 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
                        : RunsQuery ? Verb::RunQuery
                                    : Verb::RunLibrary});
   return Effects;
+}
+
+std::optional<Effect> ExitStates::receiptIn(NodeId Slot) const {
+  llvm::SmallVector<const MemoryOp *, 2> Sources;
+  if (const MemoryOp *Receipt = Cells.treatmentOf(Slot).Receipt)
+    Sources.push_back(Receipt);
+  for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
+    if (const MemoryOp *Made = Memory[Held].MadeBy; Made && (Made->Family || Made->Suspected))
+      Sources.push_back(Made);
+  auto FamilyOf = [](const MemoryOp *Op) { return Op->Family ? Op->Family : Op->Suspected; };
+  std::optional<AccessPath> Path =
+      Sources.empty() || Memory[Slot].From == Origin::Local || Memory[Slot].isVague()
+          ? std::nullopt
+          : Memory.pathOf(Slot);
+  // Each receipt costs every caller, and one that is far from the operands is seldom released
+  // there.
+  if (!Path || Path->From == AccessPath::Root::Global || Memory.pointersTo(Slot) > 1 ||
+      !FamilyOf(Sources.front())->Owed || !llvm::all_equal(llvm::map_range(Sources, FamilyOf)))
+    return std::nullopt;
+  return Effect{.Does = Verb::Receive,
+                .Operands = {*Path},
+                .Handle = FamilyOf(Sources.front())->Name,
+                .Where = Body.Sites[Sources.front()->Site].Loc.getRawEncoding()};
+}
+
+Cases ExitStates::finish() {
+  for (NodeId Id = 0; Id < Memory.size(); ++Id) {
+    const Tracking::Treatment &Does = Cells.treatmentOf(Id);
+    if (std::optional<AccessPath> Path =
+            Does.Release || Does.MayBeReleased ? valuePathOf(Id) : std::nullopt)
+      Found.MayRelease.insert(*Path);
+    if (std::optional<Effect> Receipt =
+            Found.MayAcquire.size() < MaxReceipts ? receiptIn(Id) : std::nullopt)
+      Found.MayAcquire.push_back(*Receipt);
+  }
+  Found.Always = describeUnwatched();
+  return std::move(Found);
 }
 
 } // namespace rask

@@ -119,7 +119,8 @@ llvm::SmallVector<Mask, 4> ExitStates::alternatives(CellId Id, Mask Values) cons
     return Memory[Slot].Value == Id && Memory[Slot].isResult();
   });
   if (Of.Holds == flow::Cell::Kind::Ownership) {
-    for (Mask Group : {Consumed | Misused, Live, ~(Consumed | Misused | Live)})
+    Mask Released = Consumed | Misused | ((Values & Consumed) ? Null : 0);
+    for (Mask Group : {Released, Live, ~(Released | Live)})
       Parts.push_back(Values & Group);
   } else if (Of.Holds == flow::Cell::Kind::Selector) {
     for (; Values; Values &= Values - 1)
@@ -177,9 +178,8 @@ Cases ExitStates::outline() {
     for (const InterfacePlace &Borrowed : Body.Interface)
       Any.Fates.emplace(Borrowed.Path, Fate{Fate::Kind::Escaped});
   }
-  Found.Always = describeUnwatched();
   IsExact = false;
-  return std::move(Found);
+  return finish();
 }
 
 std::optional<Cases> ExitStates::read(Precision Least) {
@@ -214,8 +214,7 @@ std::optional<Cases> ExitStates::read(Precision Least) {
       split(Way, std::move(Values), 0, Budget);
     }
   }
-  Found.Always = describeUnwatched();
-  return std::move(Found);
+  return finish();
 }
 
 } // namespace rask

@@ -69,6 +69,9 @@ private:
   /// What the caller calls the value or the object that a root is.
   std::optional<AccessPath> valuePathOf(NodeId Root) const;
   std::vector<Effect> describeUnwatched() const;
+  std::optional<Effect> receiptIn(NodeId Slot) const;
+  /// Adds what is said without regard to paths, and gives up the result.
+  Cases finish();
   uint32_t firstSite(Place &Lent, Site::Kind What) const;
 
   const Lowered &Body;

@@ -228,8 +228,11 @@ std::vector<std::unique_ptr<Lowered>> Inference::lowerForgottenFields(const Decl
 std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic) {
   if (Rules.Shared.find(Function.Unit))
     return summariseStandIn(Function);
-  std::unique_ptr<Lowered> Code = lower(
-      Function.Unit, Rules, Others, {Discipline::Gradual, StrictExceptions, Function.Found.Depth});
+  std::unique_ptr<Lowered> Code = lower(Function.Unit, Rules, Others,
+                                        {.Under = Discipline::Gradual,
+                                         .StrictExceptions = StrictExceptions,
+                                         .Depth = Function.Found.Depth,
+                                         .IsForSummary = true});
   if (Code->TooLarge)
     return std::nullopt;
   // An approximation forgets what it must, and may forget that a result is a new resource. So the
@@ -252,6 +255,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
     Found->separateFailures();
+    Found->separateCounts();
     if (!Exits.isExact())
       Found->collapse();
     Found->HasHiddenCondition &= !IsOptimistic && !(HasEarlyImports && Function.ReachesImports);

@@ -2,6 +2,7 @@
 #include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "own/Evidence.h"
+#include "own/MainPath.h"
 
 #include "lower/calls/Calls.h"
 #include "lower/calls/Closures.h"
@@ -76,8 +77,11 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
   else
     llvm::thread(std::optional<unsigned>((8 << 20) + (Options.Depth * StackPerLevel)), Lower)
         .join();
-  if (!Out->TooLarge && Options.Under == Discipline::Gradual)
+  if (!Out->TooLarge && Options.Under == Discipline::Gradual) {
     weighEvidence(*Out);
+    if (!Options.IsForSummary)
+      weighMainPath(*Out);
+  }
   return Out;
 }
 

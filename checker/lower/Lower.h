@@ -30,6 +30,8 @@ struct LoweringOptions {
   unsigned Depth = 0;
   /// Notes where each statement begins and ends, so that an edit can be tried out on the IR.
   bool NotesStatements = false;
+  /// The result is read for a summary, and not for findings.
+  bool IsForSummary = false;
 };
 
 /// `Unit` is a function with a body, or a variable of static storage with an initialiser. The

@@ -188,7 +188,7 @@ void weighEvidence(Lowered &Code) {
   flow::IdSet<SiteId> Confirmed = Watch.confirmed();
 
   for (MemoryOp &One : Code.Operations)
-    if (One.Does == MemoryOp::Kind::Receive && Confirmed.contains(One.Site))
+    if (One.Does == MemoryOp::Kind::Receive && !One.Suspected && Confirmed.contains(One.Site))
       One.Family = Trial.tracking().treatmentOf(Trial.memory().madeBy(One)).Release->Family;
   for (flow::Block &B : Code.IR.Blocks)
     llvm::erase_if(B.Instrs, [&](const Instr &I) {

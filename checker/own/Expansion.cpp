@@ -69,6 +69,28 @@ void Expansion::expand(const flow::Instr &I) {
   Code.emit(I);
   if (I.writes())
     copySelector(I.Cell, I.Code == flow::Op::Copy ? I.Source : None);
+  else if (I.Code == flow::Op::Assume && Wanted != Detail::None &&
+           !I.Numbers.overlaps({1, Range::Max}))
+    noteNull(I.Cell);
+}
+
+void Expansion::forEachReleasedState(NodeId Given, llvm::function_ref<void(CellId)> Visit) const {
+  if (Given == None || Memory[Given].HeldBy == None)
+    return;
+  if (Cells.treatmentOf(Given).Release)
+    Visit(Cells.stateOf(Given));
+  Memory.walk(Given, [&](NodeId Slot) { forEachReleasedState(Memory[Slot].OnEntry, Visit); });
+}
+
+/// `if (!list) return;` leaves nothing unreleased, so a summary need not tell that path apart.
+void Expansion::noteNull(CellId Id) {
+  bool Matters = false;
+  for (NodeId Held : Memory.of(Id).Nodes)
+    forEachReleasedState(Held, [&](CellId) { Matters = true; });
+  if (Matters)
+    forEachHeld(Id, [&](NodeId Held) {
+      forEachReleasedState(Held, [&](CellId State) { Code.map(State, Unowned | Used, Null); });
+    });
 }
 
 void Expansion::expand(const MemoryOp &Op) {
@@ -104,7 +126,12 @@ void Expansion::expand(const MemoryOp &Op) {
     return assumeDifferent(Op.Cell, Op.Fallback);
   case Kind::Acquire:
   case Kind::Receive:
-    return acquire(Op);
+    return Op.At ? receiveInto(Op) : acquire(Op);
+  case Kind::Same:
+    if (auto GainsName = [&](NodeId Held) { return Cells.gainsName(Held, Op.Fallback); };
+        llvm::any_of(Memory.of(Op.Cell).Nodes, GainsName))
+      OnEachHeld([&](NodeId Held) { GainsName(Held) ? escape(Held, nullptr) : void(); });
+    return;
   case Kind::Use:
     if (llvm::any_of(Memory.of(Op.Cell).Nodes, [&](NodeId Held) {
           return Cells.stateOf(Memory[Held].Root) != None &&
@@ -313,17 +340,30 @@ void Expansion::exposeSlot(NodeId Slot, bool Writes) {
   // A pointer that walks the caller's objects leads to most of them anyway.
   llvm::ArrayRef<NodeId> Targets = Memory.of(Memory[Slot].Value).Nodes;
   constexpr size_t FewTargets = 2;
+  auto Stays = [&](NodeId Held) {
+    return Writes && Held != None && Cells.stateOf(Held) != None &&
+           Memory[Held].From == Origin::Acquired && (Source.IsOnTrial || onlyBorrows(Held));
+  };
+  bool MayStay = llvm::any_of(Targets, Stays) && Cells.selectorOf(Memory[Slot].Value) != None;
   if (ExposureDepth > 0 && Targets.size() > FewTargets &&
       llvm::all_of(Targets, [&](NodeId Held) { return Memory[Held].From == Origin::Entry; }))
     exposeTargets(Slot, Writes);
   else if (Cells.selectorOf(Memory[Slot].Value) != None)
     forEachHeld(Memory[Slot].Value, [&](NodeId Held) {
-      if (Held == None)
-        return;
-      trust(Memory[Held].Root, Slot, Site::Kind::Trust);
-      expose(Held, Writes);
+      if (Held != None) {
+        trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+        expose(Held, Writes);
+      }
+      if (Mask Owed = Source.IsOnTrial ? Live | Escaped : Live; Stays(Held))
+        Code.either([&] { Code.assume(Cells.stateOf(Held), Owed); },
+                    [&] {
+                      Code.assume(Cells.stateOf(Held), ~Owed);
+                      forget(Slot);
+                    });
+      else if (MayStay)
+        forget(Slot);
     });
-  if (Writes)
+  if (Writes && !MayStay)
     forget(Slot);
 }
 

@@ -39,6 +39,11 @@ private:
   void forgetUnlinked(NodeId Written);
   void addressOf(const MemoryOp &Op);
   void assumeDifferent(CellId Left, CellId Right);
+  /// The cell has proved to hold a null pointer or a failed handle.
+  void noteNull(CellId Id);
+  /// Visits the state of the caller's value, and those of the values that it leads to, where the
+  /// function releases them.
+  void forEachReleasedState(NodeId Given, llvm::function_ref<void(CellId)> Visit) const;
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
@@ -59,10 +64,13 @@ private:
 
   // Resources.cpp: what happens to a resource.
   void acquire(const MemoryOp &Op);
+  void receiveInto(const MemoryOp &Op);
   void retire(NodeId Latest);
   void use(NodeId Held);
   void release(const MemoryOp &Op, NodeId Held);
   void escape(NodeId Held, const MemoryOp *By);
+  /// Whether the present operation is known to leave the resource with this function.
+  bool onlyBorrows(NodeId Root) const;
   /// Gives up the duty to release a root, and no more.
   void trust(NodeId Root, NodeId Slot, Site::Kind Why);
   /// Checks that nothing is lost when `Overwrite` takes the values of `Slots`.

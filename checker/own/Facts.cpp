@@ -134,9 +134,10 @@ void Facts::assume(const Test &Condition) {
     Code.assume(Condition.Of.Cell, Condition.In);
     return;
   }
-  Code.output().TestsUnknown |= !Condition.Of.isConstant();
   if (!Condition.Of.Known.overlaps(Condition.In))
     Code.stop();
+  else if (!Condition.In.covers(Condition.Of.Known))
+    Code.output().TestsUnknown = true;
 }
 
 void Facts::expose(CellId Id) {

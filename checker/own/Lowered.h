@@ -100,6 +100,8 @@ struct Site {
   /// For a loan: the cell with the callee's result, and the values that stand for success.
   flow::CellId Result = flow::None;
   flow::Range Success = {};
+  /// For trust: the callee may release the value.
+  bool MayRelease = false;
 };
 
 /// A value that the caller can see when the function ends.
@@ -161,6 +163,13 @@ struct Lowered {
   bool TestsUnknown = false;
   /// Whether it calls something that may throw an exception which is not visible.
   bool MayThrow = false;
+  /// The blocks that lead to a `return` other than that of the main path (own/MainPath.h).
+  std::vector<flow::BlockId> EarlyReturns;
+  /// Where a resource is only borrowed, though it would be trusted: the position of the doubtful
+  /// step, and the site of the operation that acquired the resource.
+  llvm::DenseSet<std::pair<clang::SourceLocation, flow::SiteId>> Borrows;
+  /// Those are being looked for, so every such step leaves the resource in its slot.
+  bool IsOnTrial = false;
   /// The closing brace, if the function is `main`.
   clang::SourceLocation EndOfProgram;
 

@@ -101,7 +101,8 @@ struct MemoryOp {
 
     // These act on the resource in Cell.
     Acquire,
-    /// Cell holds what an unknown function returned. With a Family, the caller owes it.
+    /// Cell holds what a callee gave, which need not be new. With a Family, the caller owes it.
+    /// With At, it goes there, unless that slot still holds something that is followed.
     Receive,
     Use,
     Release,
@@ -111,6 +112,8 @@ struct MemoryOp {
     Reopen,
     /// Cell is the result of a call that has failed to take an argument over.
     Refuse,
+    /// It has proved equal to what Fallback holds, so it may have a second name.
+    Same,
     /// It goes to code that keeps it. With a Family, only if it is of that family.
     Escape,
     /// It goes to unknown code, which keeps it unless the caller shows otherwise.
@@ -136,6 +139,10 @@ struct MemoryOp {
   flow::CellId Fallback = flow::None;
   /// For a load or a receipt: whether the type of the value is one that a handle can have.
   bool FitsHandle = true;
+  /// For a receipt: the type of handle that the callee's body acquires, and may hand over here.
+  const Shape *Suspected = nullptr;
+
+  bool stores() const { return Does == Kind::Store || (Does == Kind::Receive && At && Family); }
 };
 
 } // namespace rask

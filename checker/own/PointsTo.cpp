@@ -193,10 +193,11 @@ CellId PointsTo::valueOf(NodeId Slot, Range Domain) {
 
 void PointsTo::seed(const Occurrence &At) {
   const MemoryOp &Op = *At.Op;
-  if (Op.Does != Kind::Acquire && Op.Does != Kind::Receive)
+  if (Op.Does != Kind::Acquire && (Op.Does != Kind::Receive || (Op.At && !Op.Family)))
     return;
   Object New{{Op.Family ? Origin::Acquired : Origin::Received}};
   New.Family = Op.Family;
+  New.MadeBy = &Op;
   New.IsMadeInLoop = At.IsInLoop;
   New.FitsHandle = Op.FitsHandle;
   New.Loc = Code.output().Sites[Op.Site].Loc;
@@ -222,7 +223,7 @@ void PointsTo::propagate(const MemoryOp &Op) {
     } else if (Op.Does == Kind::Load) {
       flowInto(Op.Cell, valueOf(Id, Code.output().IR.Cells[Op.Cell].Domain));
       Objects[Id].FitsHandle &= Op.FitsHandle;
-    } else if (Op.Does == Kind::Store && Op.Cell != None) {
+    } else if (Op.stores() && Op.Cell != None) {
       flowInto(valueOf(Id, {}), Op.Cell);
     } else if (Op.Does == Kind::Store) {
       CellId Slot = valueOf(Id, {});

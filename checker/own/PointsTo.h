@@ -25,6 +25,8 @@ public:
     NodeId Older = None;
     /// The type of handle that it is acquired as.
     const Shape *Family = nullptr;
+    /// The Acquire or Receive that makes it.
+    const MemoryOp *MadeBy = nullptr;
     /// A slot that is too far from the parameters for its value on entry to get a node.
     bool IsTooDeep = false;
     /// The operation that makes it can run more than once.

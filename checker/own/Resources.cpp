@@ -118,6 +118,26 @@ void Expansion::acquire(const MemoryOp &Op) {
   });
 }
 
+void Expansion::receiveInto(const MemoryOp &Op) {
+  if (!Op.Family)
+    return;
+  forEachAt(Op.At, [&](NodeId Slot) {
+    CellId To = Slot == None ? None : Memory[Slot].Value;
+    CellId Selector = To == None ? None : Cells.selectorOf(To);
+    if (Selector == None)
+      return;
+    Mask Vacant = Tracking::Nothing | Out.IR.Cells[Selector].Initial;
+    Code.either([&] { Code.assume(Selector, ~Vacant); },
+                [&] {
+                  Code.assume(Selector, Vacant);
+                  Code.set(Op.Cell, Range());
+                  acquire(Op);
+                  copySelector(To, Op.Cell);
+                  Code.copy(To, Op.Cell);
+                });
+  });
+}
+
 void Expansion::use(NodeId Held) {
   NodeId Root = Memory[Held].Root;
   CellId State = Cells.stateOf(Root);
@@ -153,6 +173,11 @@ void Expansion::release(const MemoryOp &Op, NodeId Held) {
   Op.Does == Kind::Adopt ? expose(Held, true) : end(Held);
 }
 
+bool Expansion::onlyBorrows(NodeId Root) const {
+  return Current->Site != None && Memory[Root].MadeBy &&
+         Source.Borrows.contains({Source.Sites[Current->Site].Loc, Memory[Root].MadeBy->Site});
+}
+
 void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
   CellId State = Cells.stateOf(Root);
   if (State == None)
@@ -163,6 +188,8 @@ void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
                                      : Code.map(State, Unowned | Used | Lent, Escaped);
   if (!Memory[Root].Family->Owed)
     return Code.map(State, Live, Escaped);
+  if (onlyBorrows(Root))
+    return;
   Site Where = siteAbout(Why, Root, Slot);
   // A loan is known again by the site of its operation.
   Where.Whole = Why == Site::Kind::Lend ? Current->Site : None;

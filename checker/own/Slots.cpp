@@ -88,9 +88,9 @@ void Slots::record(Kind Does, Number Value, const Site &Where, const Shape *Fami
     emit({Does, Value.holder(), {}, Code.site(Where), Family});
 }
 
-void Slots::receive(CellId Result, const Site &Where, bool FitsHandle) {
+void Slots::receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected) {
   if (enabled())
-    emit({Kind::Receive, Result, {}, Code.site(Where), nullptr, {}, None, FitsHandle});
+    emit({Kind::Receive, Value, Into, Code.site(Where), nullptr, {}, None, true, Suspected});
 }
 
 void Slots::affectAll(Effect::Verb Does, Loc At, const Shape *Family) {
@@ -108,6 +108,17 @@ void Slots::use(Number Value, Loc At, const clang::Expr *Spelling) {
 }
 
 void Slots::escape(Number Value, Loc At) { record(Kind::Escape, Value, {Site::Kind::Trust, At}); }
+
+void Slots::noteSame(Number Value, Number Other, Loc At) {
+  if (enabled() && Value.holder() != None)
+    emit({Kind::Same,
+          Value.holder(),
+          {},
+          Code.site({Site::Kind::Trust, At}),
+          nullptr,
+          {},
+          Other.holder()});
+}
 
 void Slots::assumeDifferent(Number Left, Number Right) {
   if (enabled() && Left.Cell != None && Right.Cell != None)

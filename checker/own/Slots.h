@@ -35,7 +35,8 @@ public:
   void record(Kind Does, const Location &At, const Site &Where);
   /// Records an operation on the resource that `Value` may hold.
   void record(Kind Does, Number Value, const Site &Where, const Shape *Family = nullptr);
-  void receive(CellId Result, const Site &Where, bool FitsHandle);
+  /// Without `Into`, `Value` is the result of a call.
+  void receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected);
   /// Records an effect that has no operand.
   void affectAll(Effect::Verb Does, Loc At, const Shape *Family);
 
@@ -46,6 +47,8 @@ public:
 
   void use(Number Value, Loc At, const clang::Expr *Spelling = nullptr);
   void escape(Number Value, Loc At);
+  /// `Value` has proved equal to `Other`.
+  void noteSame(Number Value, Number Other, Loc At);
   void assumeDifferent(Number Left, Number Right);
   void expose(const Location &Object, Loc At);
 

@@ -32,17 +32,36 @@ void Tracking::markReached(NodeId Id) {
   });
 }
 
+/// In `if (out != stdout) fclose(out);` the equal value is no longer this function's to close. A
+/// function that only compares what it borrows, as in `if (end == text)`, changes nothing, unless
+/// it tells its caller about a global in that way.
+bool Tracking::gainsName(NodeId Held, CellId Other) const {
+  const PointsTo::Targets &Others = Memory.of(Other);
+  auto IsInside = [&](NodeId One) { return Memory[One].Root == Held; };
+  if (Memory[Held].Parent != None ||
+      (!Others.MayBeUnknown && !Others.Nodes.empty() && llvm::all_of(Others.Nodes, IsInside)))
+    return false;
+  auto IsGlobal = [&](NodeId One) {
+    std::optional<AccessPath> Path = Memory.pathOf(One);
+    return Path && Path->From == AccessPath::Root::Global;
+  };
+  return Memory[Held].From == Origin::Acquired || Treatments[Held].Release ||
+         (Memory[Held].From >= Origin::Entry && llvm::any_of(Others.Nodes, IsGlobal));
+}
+
 void Tracking::surveyOperations() {
+  auto Escape = [&](NodeId Root) {
+    Treatments[Root].Escapes = true;
+    markReached(Root);
+  };
   for (NodeId Root = 0; Root < Memory.size(); ++Root)
     if (Memory[Root].IsUnlisted) {
       Treatments[Root].Escapes = Treatments[Root].IsExposed = true;
       markReached(Root);
     }
   for (auto [Op, IsInLoop] : Memory.operations()) {
-    auto Escape = [&](NodeId Root) {
-      Treatments[Root].Escapes = true;
-      markReached(Root);
-    };
+    if (Op->Suspected && Op->At)
+      Memory.forEachNodeAt(Op->At, [&](NodeId Id) { Treatments[Id].Receipt = Op; });
     if (Op->Does == Kind::Expose || Op->Does == Kind::Reveal)
       Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
         Id = Memory[Id].isVague() ? Memory[Id].Parent : Id;
@@ -50,7 +69,7 @@ void Tracking::surveyOperations() {
         markReached(Id);
       });
     bool StoresOutOfSight = false;
-    if (Op->Does == Kind::Store) {
+    if (Op->stores()) {
       const PointsTo::Targets &Pointer = Memory.of(Op->At.Pointer);
       StoresOutOfSight = Op->At.Root == None && (Pointer.MayBeUnknown || Pointer.Nodes.empty());
       Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
@@ -63,6 +82,8 @@ void Tracking::surveyOperations() {
       bool Releases = Op->Does == Kind::Release || Op->Does == Kind::Adopt;
       Treatment &Does = Treatments[Root];
       Does.IsUsed |= Op->Does == Kind::Use;
+      Does.MayBeReleased |=
+          Op->Does == Kind::Escape && Held == Root && Code.output().Sites[Op->Site].MayRelease;
       if (Releases && Held == Root && Memory[Root].From >= Origin::Entry) {
         Does.Release = Does.Release ? Does.Release : Op;
         Does.ReleasesDiffer |= Does.Release->Family != Op->Family;
@@ -79,6 +100,10 @@ void Tracking::surveyOperations() {
       }
     }
   }
+  for (auto [Op, IsInLoop] : Memory.operations())
+    for (NodeId Held : Memory.of(Op->Does == Kind::Same ? Op->Cell : None).Nodes)
+      if (gainsName(Held, Op->Fallback))
+        Escape(Held);
 }
 
 void Tracking::chooseInterface(Detail Wanted) {
@@ -129,7 +154,8 @@ void Tracking::findTested(const Lowered &Source, Detail Wanted) {
   for (NodeId Slot : Outputs)
     Work.push_back(Memory[Slot].Value);
   for (const Site &Loan : Source.Sites)
-    if (Loan.Result != None && Wanted == Detail::None)
+    if (Loan.Result != None && Wanted == Detail::None &&
+        (Loan.Is == Site::Kind::Lend || Source.IsOnTrial))
       Work.push_back(Loan.Result);
   std::vector<llvm::SmallVector<CellId, 1>> Sources(Tested.size());
   for (auto [To, From] : Memory.copies())

@@ -29,11 +29,17 @@ public:
     bool IsExposed = false, IsRevealed = false;
     /// It is released as a type that is owed.
     bool IsReported = false;
+    /// It goes to a callee that may release it.
+    bool MayBeReleased = false;
+    /// For a slot: a receipt of what may be a new resource.
+    const MemoryOp *Receipt = nullptr;
   };
 
   Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted, Builder &Code);
 
   const Treatment &treatmentOf(NodeId Id) const { return Treatments[Id]; }
+  /// Whether `Held` has to be trusted once it has proved equal to what the cell `Other` holds.
+  bool gainsName(NodeId Held, CellId Other) const;
   /// Whether a branch depends on the number.
   bool isTested(CellId Id) const { return Id < Tested.size() && Tested[Id]; }
   /// The selector that says what a cell holds, or None if it never holds anything that matters.

@@ -19,7 +19,8 @@ bool AccessPath::leadsTo(const AccessPath &Other) const {
 
 bool Effect::operator==(const Effect &Other) const {
   return Does == Other.Does && Operands == Other.Operands && Handle == Other.Handle &&
-         Number == Other.Number && Into == Other.Into && Branches == Other.Branches;
+         Number == Other.Number && Into == Other.Into && Branches == Other.Branches &&
+         MayRelease == Other.MayRelease;
 }
 
 bool Summary::neverReturns() const {
@@ -103,6 +104,7 @@ static std::vector<Effect> transfersIn(const Outcome &One, const Summary &Does) 
   std::vector<Effect> Found;
   for (Effect E : llvm::concat<const Effect>(One.Effects, Does.Effects)) {
     E.Does = E.Does == Verb::TryAcquire ? Verb::Acquire : E.Does;
+    E.MayRelease = false;
     // What is acquired and released again leaves nothing to own.
     if (E.Does == Verb::Consume && !Found.empty() &&
         Found.back() == Effect{Verb::Acquire, E.Operands, E.Handle})

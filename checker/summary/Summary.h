@@ -136,6 +136,8 @@ struct Effect {
   uint32_t Where = 0;
   /// The same for a callee in another unit, as `file:line:column`.
   std::string Elsewhere = {};
+  /// For Trust: the operand may have been released, and not only kept.
+  bool MayRelease = false;
 
   bool acquires() const { return Does == Verb::Acquire || Does == Verb::TryAcquire; }
   /// Where it happens plays no part.

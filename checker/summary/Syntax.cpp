@@ -16,6 +16,7 @@ struct Grammar {
   Verb Does;
   unsigned Fewest, Most;
   enum { Nothing, Handle, Arrow, Number } Tail = Nothing;
+  bool MayRelease = false;
 };
 
 } // namespace
@@ -27,6 +28,7 @@ constexpr Grammar Verbs[] = {
     {"use", Verb::Use, 1, Many},
     {"ignore", Verb::Ignore, 1, Many},
     {"trust", Verb::Trust, 1, Many, Grammar::Handle},
+    {"may_consume", Verb::Trust, 1, Many, Grammar::Handle, /*MayRelease=*/true},
     {"trust_all", Verb::TrustAll, 0, 0, Grammar::Handle},
     {"lend", Verb::Lend, 1, Many},
     {"expose", Verb::Expose, 1, Many},
@@ -34,7 +36,7 @@ constexpr Grammar Verbs[] = {
     {"settle", Verb::Settle, 1, 1},
     {"refill", Verb::Refill, 1, 1},
     {"reopen", Verb::Reopen, 1, 1},
-    {"receive", Verb::Receive, 1, 1},
+    {"receive", Verb::Receive, 1, 1, Grammar::Handle},
     {"set", Verb::Set, 1, 1, Grammar::Number},
     {"copy", Verb::Copy, 2, 2},
     {"may_throw", Verb::MayThrow, 0, 0},
@@ -176,6 +178,7 @@ llvm::Expected<Effect> parseEffect(llvm::StringRef Text) {
 
   Effect Result;
   Result.Does = Rule->Does;
+  Result.MayRelease = Rule->MayRelease;
   llvm::ArrayRef<llvm::StringRef> Rest = llvm::ArrayRef(Words).drop_front();
   if (Rule->Tail == Grammar::Number) {
     std::optional<flow::Range> Numbers =
@@ -271,7 +274,8 @@ std::string toString(flow::Range Numbers) {
 }
 
 std::string toString(const Effect &E) {
-  const auto *Rule = llvm::find_if(Verbs, [&](const Grammar &G) { return G.Does == E.Does; });
+  const auto *Rule = llvm::find_if(
+      Verbs, [&](const Grammar &G) { return G.Does == E.Does && G.MayRelease == E.MayRelease; });
   assert(Rule != std::end(Verbs) && "a branch has no one-line form");
   std::string Text = Rule->Word.str();
   for (const AccessPath &Path : E.Operands)

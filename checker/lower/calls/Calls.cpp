@@ -47,11 +47,21 @@ static const Expr *beforeMove(const Expr *E, Shapes &Types) {
   return Is && Is->Model && Is->Model->IsEmptyOnceConsumed ? Moves->getArg(0) : E;
 }
 
+/// Whether an argument is a size such as `(count + 1) * sizeof *all`.
+static bool isComputedSize(const Expr *E, const ASTContext &Context) {
+  const auto *Computed = dyn_cast<BinaryOperator>(E->IgnoreParenImpCasts());
+  return Computed && (Computed->getOpcode() == BO_Mul || Computed->getOpcode() == BO_Add) &&
+         Context.hasSameType(E->getType(), Context.getSizeType());
+}
+
 Operand CallLowering::argument(const Expr *E, const Call &To, unsigned Index) {
   if (takesCallback(To.Callee, To.Model, Index))
     E = beforeMove(beforeErasure(E), Types);
   Exprs.LentAddress = E->IgnoreParenCasts();
-  return Exprs.operand(E);
+  Operand Given = Exprs.operand(E);
+  if (Memory.enabled() && !Given.V.Num.isConstant() && isComputedSize(E, Context))
+    Given.V.Num = Number::nonNull();
+  return Given;
 }
 
 /// The object of a member call, as it was before conversion to the class that declares the member.

@@ -123,6 +123,12 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
   At.Declaration = C.Callee;
+  if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && Result.Num.Cell != None &&
+      Facts::isScalar(C.Result)) {
+    At.Result = Result.Num.Cell;
+    At.Success = C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
+                                                                        : Range::only(0);
+  }
   if (E.Where || !E.Elsewhere.empty()) {
     At.InCallee = Loc::getFromRawEncoding(E.Where);
     At.InOtherUnit = StringRef(E.Elsewhere).copy(Context);
@@ -180,11 +186,7 @@ void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
     Site At = siteOf(IsLoan ? Site::Kind::Lend : Site::Kind::Trust, E, Path);
-    if (IsLoan && Result.Num.Cell != None && Facts::isScalar(C.Result)) {
-      At.Result = Result.Num.Cell;
-      At.Success = C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
-                                                                          : Range::only(0);
-    }
+    At.MayRelease = E.MayRelease;
     Operand Whole = root(Path, Path.Index, /*Makes=*/false);
     if (C.Model && !Does.IsInferred && !IsLoan && Path.Steps.empty())
       Transfers.letGo(Whole.V, At.Loc);
@@ -280,6 +282,36 @@ void SummaryRunner::acquireInSlot(const Effect &E) {
   // The rest of the outcome speaks of the new value.
   if (Does.IsInferred && !InResult)
     Loaded[Path] = Number::in(New);
+}
+
+void SummaryRunner::receive(const Effect &E) {
+  const AccessPath &Path = E.Operands.front();
+  const Shape *Suspected = handle(E);
+  Site At = Suspected ? siteOf(Site::Kind::Receive, E, Path) : Site{Site::Kind::Receive, C.Loc};
+  At.Loc = C.Loc;
+  if (Path == AccessPath::result()) {
+    if (ResultAt && Result.Num.Cell != None)
+      Memory.receive(Result.Num.Cell, {}, At, Suspected);
+    ResultIsWritten = true;
+    return;
+  }
+  Location Into = Suspected ? slotAt(Path, /*Writes=*/true).At : Location();
+  if (!Into)
+    return;
+  auto Give = [&] { Memory.receive(Code.number(), Into, At, Suspected); };
+  if (Result.Num.Cell == None || !Facts::isScalar(C.Result))
+    return Give();
+  // Either 0 or more may stand for success, so the caller has to show it for each.
+  SmallVector<Range, 3> Signs = {{Range::Min, -1}, Range::only(0), {1, Range::Max}};
+  llvm::erase_if(Signs, [&](Range Sign) {
+    return !Sign.overlaps(Results) || !Sign.overlaps(Known.domain(C.Result));
+  });
+  if (!Signs.empty())
+    Code.fork(Signs.size(), [&](size_t I) {
+      Code.assume(Result.Num.Cell, Signs[I]);
+      if (Signs[I].Lo >= 0)
+        Give();
+    });
 }
 
 void SummaryRunner::acquire(const Effect &E) {

@@ -107,6 +107,11 @@ void SummaryRunner::run(const Outcome &One) {
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
   if (One.Way == Outcome::Exit::Returns)
     noteDeclined(One);
+  // A loan or a receipt is tied to the result, so that has to be known first.
+  bool YieldsFirst = Does.IsInferred && !Made && Facts::isScalar(C.Result);
+  Results = One.Result;
+  if (YieldsFirst && Results != Range())
+    yield({Results});
   run(One.Effects);
   if (isGuess(One))
     for (const Effect &E : One.Effects)
@@ -116,8 +121,8 @@ void SummaryRunner::run(const Outcome &One) {
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   if (One.Way != Outcome::Exit::Returns)
     Code.stop();
-  else if (One.Result != Range())
-    yield({One.Result});
+  else if (Results != Range() && (!YieldsFirst || ResultIsWritten))
+    yield({Results});
   if (C.Model && Does.refuses(One))
     Memory.record(MemoryOp::Kind::Refuse, Result.Num, {Site::Kind::Use, C.Loc});
   Loaded.clear();
@@ -133,7 +138,8 @@ void SummaryRunner::scan() {
     Compares |= E.Does >= Verb::Equal && E.Does <= Verb::Truth;
     MayThrow |= E.Does == Verb::MayThrow;
     Tests |= E.Does == Verb::Test;
-    SetsNumber |= Tests || E.Does == Verb::Lend;
+    SetsNumber |= Tests || E.Does == Verb::Lend || E.Does == Verb::Receive ||
+                  (E.Does == Verb::Trust && Does.IsInferred);
   });
   SetsNumber |=
       C.Model || MentionsResult || Does.Outcomes.size() > 1 ||
@@ -259,10 +265,7 @@ void SummaryRunner::run(const Effect &E) {
   case Verb::Reopen:
     return Memory.record(MemoryOp::Kind::Reopen, valueAt(Named[0]), {Site::Kind::Use, C.Loc});
   case Verb::Receive:
-    if (ResultAt && Result.Num.Cell != None)
-      Memory.receive(Result.Num.Cell, {Site::Kind::Receive, C.Loc}, true);
-    ResultIsWritten = true;
-    return;
+    return receive(E);
   case Verb::Set:
     return write(E, {E.Number});
   case Verb::Copy:

@@ -78,6 +78,7 @@ private:
   void expose(const Effect &E);
   void acquire(const Effect &E);
   void acquireInSlot(const Effect &E);
+  void receive(const Effect &E);
   void write(const Effect &E, Number Value);
   void settle(const Effect &E);
 
@@ -139,6 +140,8 @@ private:
   /// Where the result is in plain memory, and whether this outcome has put something there.
   Location ResultAt;
   bool ResultIsWritten = false;
+  /// What this outcome returns.
+  Range Results;
 
   /// The result, if the caller owns it.
   Place *Made = nullptr;

@@ -24,6 +24,16 @@ namespace rask {
 
 using namespace flow::own;
 
+/// The first `return` of a body that no branch or loop encloses. Null if there is none.
+static const Stmt *mainReturnOf(const Stmt *Body) {
+  for (const Stmt *Child : Body->children()) {
+    if (const Stmt *Plain = Child ? Child->stripLabelLikeStatements() : nullptr;
+        isa_and_nonnull<ReturnStmt>(Plain))
+      return Plain;
+  }
+  return nullptr;
+}
+
 void BodyLowering::run() {
   Frame Whole;
   Whole.Function = dyn_cast<FunctionDecl>(Unit);
@@ -34,6 +44,7 @@ void BodyLowering::run() {
                                       {},
                                       Facts::isScalar(Type) ? Known.cellFor(Type) : None,
                                       AccessPath::result()});
+    Whole.MainReturn = mainReturnOf(Whole.Function->getBody());
     lowerBody(Whole, {});
   } else {
     Frames.push_back(&Whole);
@@ -312,6 +323,8 @@ bool BodyLowering::giveOwnedObject(const Operand &Result) {
 }
 
 void BodyLowering::lowerReturn(const ReturnStmt *S) {
+  if (Memory.enabled() && Frames.size() == 1 && S != frame().MainReturn)
+    Code.enter(Code.output().EarlyReturns.emplace_back(Code.block()));
   Number Result;
   CellId Succeeded = None;
   if (const Expr *E = S->getRetValue())

@@ -14,6 +14,8 @@ struct Frame {
   BlockId Done = None;
   Value Result;
   Location ResultAt;
+  /// Where the main path ends (own/MainPath.h). Null if it runs to the closing brace.
+  const clang::Stmt *MainReturn = nullptr;
   /// The parameters that are consumed, or acquired, only if it succeeds.
   llvm::SmallVector<std::pair<Place *, Role>, 1> Conditional;
   /// The parameters that must be live when it returns.

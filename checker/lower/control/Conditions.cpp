@@ -158,7 +158,7 @@ void ConditionLowering::assumeSameAddress(const Operand &LeftSide, const Operand
   if (Same)
     for (const Operand *Side : {&LeftSide, &RightSide})
       if (fitsHandle(Side->Type) && !(Side->V.IsAddress && Side->V.Where)) {
-        Memory.escape(Side->V.Num, Side->Loc);
+        Memory.noteSame(Side->V.Num, (Side == &LeftSide ? RightSide : LeftSide).V.Num, Side->Loc);
         Own.trust(Side->V.Where, Side->Loc);
       }
   const Value &Left = LeftSide.V, &Right = RightSide.V;

@@ -127,7 +127,7 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
             Inner->getType()->getPointeeOrArrayElementType()->getAsRecordDecl(),
         *To = Object->getAsRecordDecl();
         From && To && From != To && !Rules.isInSystemHeader(To))
-      Memory.escape(Kind == CK_BitCast ? V.Num : Memory.addressOf(V.At), E->getExprLoc());
+      Memory.expose(Kind == CK_BitCast ? Memory.deref(V.Num) : V.At, E->getExprLoc());
     return V;
   case CK_ArrayToPointerDecay:
     V.Where = V.Where.vague();
