@@ -14,10 +14,14 @@ static bool rowCovers(const Mask *Wide, const Mask *Narrow, size_t Width) {
 /// Widens `Into` to cover `Row`, if that adds no other combination.
 static bool absorb(Mask *Into, const Mask *Row, size_t Width) {
   size_t Differences = 0;
-  for (size_t I = 0; I < Width && Differences < 2; ++I)
+  Mask OnlyInto = 0, OnlyRow = 0;
+  for (size_t I = 0; I < Width; ++I) {
     Differences += Into[I] != Row[I];
-  if (Differences > 1 && !rowCovers(Into, Row, Width) && !rowCovers(Row, Into, Width))
-    return false;
+    OnlyInto |= Into[I] & ~Row[I];
+    OnlyRow |= Row[I] & ~Into[I];
+    if (Differences > 1 && OnlyInto && OnlyRow)
+      return false;
+  }
   for (size_t I = 0; I < Width; ++I)
     Into[I] |= Row[I];
   return true;
@@ -55,19 +59,24 @@ void Relation::transform(size_t Column, llvm::function_ref<Mask(Mask)> Change) {
 }
 
 void Relation::removeColumns(llvm::function_ref<bool(size_t)> Remove) {
-  llvm::SmallVector<CellId, 4> Kept;
+  if (dropColumns(Remove))
+    simplify();
+}
+
+bool Relation::dropColumns(llvm::function_ref<bool(size_t)> Remove) {
+  llvm::SmallVector<CellId, 16> Kept;
   for (size_t Column = 0; Column < Cells.size(); ++Column)
     if (!Remove(Column))
       Kept.push_back(Cells[Column]);
   if (Kept.size() == Cells.size())
-    return;
+    return false;
   Entries = entriesInOrderOf(Kept);
   Cells = std::move(Kept);
-  simplify();
+  return true;
 }
 
 void Relation::duplicateColumn(size_t Column, CellId Copy) {
-  llvm::SmallVector<Mask, 16> Split;
+  Table Split;
   size_t Width = Cells.size();
   for (size_t Row = 0; Row < Rows; ++Row)
     for (Mask Rest = at(Row, Column); Rest; Rest &= Rest - 1) {
@@ -99,11 +108,13 @@ void Relation::multiply(const Relation &Other) {
   if (Rows == 1 && Other.Rows == 1) {
     Entries.append(Other.Entries);
   } else {
-    llvm::SmallVector<Mask, 16> Product;
+    Table Product;
+    Product.resize_for_overwrite(Rows * Other.Rows * (Width + OtherWidth));
+    Mask *Next = Product.data();
     for (size_t Row = 0; Row < Rows; ++Row)
       for (size_t OtherRow = 0; OtherRow < Other.Rows; ++OtherRow) {
-        llvm::append_range(Product, entries().slice(Row * Width, Width));
-        llvm::append_range(Product, Other.entries().slice(OtherRow * OtherWidth, OtherWidth));
+        Next = std::copy_n(Entries.data() + (Row * Width), Width, Next);
+        Next = std::copy_n(Other.Entries.data() + (OtherRow * OtherWidth), OtherWidth, Next);
       }
     Entries = std::move(Product);
   }
@@ -119,8 +130,8 @@ Relation Relation::hull() const {
   return Hull;
 }
 
-llvm::SmallVector<Mask, 16> Relation::entriesInOrderOf(llvm::ArrayRef<CellId> Order) const {
-  llvm::SmallVector<Mask, 16> Result(Rows * Order.size());
+Relation::Table Relation::entriesInOrderOf(llvm::ArrayRef<CellId> Order) const {
+  Table Result(Rows * Order.size());
   size_t Column = 0;
   for (size_t I = 0; I < Order.size(); ++I) {
     // The orders mostly agree, so the search resumes where it stopped.
@@ -135,11 +146,10 @@ llvm::SmallVector<Mask, 16> Relation::entriesInOrderOf(llvm::ArrayRef<CellId> Or
 void Relation::unite(const Relation &Other) {
   Entries.append(Other.entriesInOrderOf(Cells));
   Rows += Other.Rows;
-  simplify();
 }
 
 bool Relation::covers(const Relation &Other) const {
-  llvm::SmallVector<Mask, 16> Theirs = Other.entriesInOrderOf(Cells);
+  Table Theirs = Other.entriesInOrderOf(Cells);
   size_t Width = Cells.size();
   for (size_t Row = 0; Row < Other.Rows; ++Row) {
     size_t Ours = 0;

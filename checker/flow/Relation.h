@@ -33,6 +33,8 @@ public:
   /// Rewrites each entry of a column, and removes the rows that are left with no value.
   void transform(size_t Column, llvm::function_ref<Mask(Mask)> Change);
   void removeColumns(llvm::function_ref<bool(size_t)> Remove);
+  /// The same, but merges no rows, as is right for uniform columns. Says whether any went.
+  bool dropColumns(llvm::function_ref<bool(size_t)> Remove);
   /// Adds a cell that equals the one in `Column`.
   void duplicateColumn(size_t Column, CellId Copy);
   /// Merges the rows that can be merged without adding a combination.
@@ -44,16 +46,20 @@ public:
   Relation hull() const;
 
   // These take a relation over the same cells, in any order.
+  /// Adds the rows of `Other`, and leaves it to simplify() to merge them.
   void unite(const Relation &Other);
   /// True only if every combination of `Other` is one of ours.
   bool covers(const Relation &Other) const;
 
 private:
-  llvm::SmallVector<Mask, 16> entriesInOrderOf(llvm::ArrayRef<CellId> Order) const;
+  /// Entries, row by row. Most relations fit without the heap.
+  using Table = llvm::SmallVector<Mask, 64>;
+
+  Table entriesInOrderOf(llvm::ArrayRef<CellId> Order) const;
   void removeRow(size_t Row);
 
-  llvm::SmallVector<CellId, 4> Cells;
-  llvm::SmallVector<Mask, 16> Entries;
+  llvm::SmallVector<CellId, 16> Cells;
+  Table Entries;
   size_t Rows = 1;
 };
 

@@ -40,6 +40,8 @@ public:
   bool solve(bool MustBeExact = false, size_t WorkLimit = MostWork);
   /// Bounds both time and memory; a unit is about a hundred bytes or a tenth of a microsecond.
   static constexpr size_t MostWork = 12'000'000;
+  /// A limit for work that can be done without, which grows with the function.
+  size_t modestWork() const { return 200'000 + (20 * F.Blocks.size()); }
   std::vector<Fault> faults();
   /// The steps taken so far.
   size_t work() const { return Space.work(); }

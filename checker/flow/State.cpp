@@ -106,7 +106,7 @@ void StateSpace::store(State &S, Relation R) {
     Approximated = true;
     R = R.hull();
   }
-  R.removeColumns([&](size_t Column) {
+  R.dropColumns([&](size_t Column) {
     if (!R.isUniform(Column))
       return false;
     storeFactor(S, R.cells()[Column], R.at(0, Column));

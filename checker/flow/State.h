@@ -79,7 +79,7 @@ private:
 
   const Function &F;
   unsigned Levels = 1;
-  llvm::BumpPtrAllocator Arena;
+  llvm::BumpPtrAllocatorImpl<llvm::MallocAllocator, 32 << 10> Arena;
   bool Approximated = false;
   size_t Work = 0;
 };

@@ -228,6 +228,35 @@ void Cases::separateCounts() {
         Written.Numbers = {1, Range::Max};
 }
 
+void Cases::trustWhatDeclines() {
+  for (const AccessPath &Object : MayRelease) {
+    auto LeavesAlone = [&](const Case &One) {
+      std::optional<Fate> Met = lookUp(One.Fates, Object);
+      return !Met || Met->Is == Fate::Kind::Used;
+    };
+    // Whether one call can meet the needs of both, if only those on fields count, or only the rest.
+    auto Overlap = [&](const Case &A, const Case &B, bool OnFields) {
+      return llvm::all_of(llvm::zip_equal(Subjects, A.Needs, B.Needs), [&](const auto &Each) {
+        const auto &[Subject, Left, Right] = Each;
+        return Object.target().leadsTo(Subject.Of) != OnFields || Left.overlaps(Right);
+      });
+    };
+    std::vector<Case *> Declining;
+    for (Case &One : llvm::make_filter_range(All, LeavesAlone))
+      Declining.push_back(&One);
+    for (const Case &Taking : All) {
+      if (LeavesAlone(Taking) || Taking.Fates.at(Object).Is == Fate::Kind::Null)
+        continue;
+      auto Rivals = llvm::make_filter_range(
+          Declining, [&](const Case *One) { return Overlap(Taking, *One, /*OnFields=*/false); });
+      if (llvm::none_of(Rivals,
+                        [&](const Case *One) { return Overlap(Taking, *One, /*OnFields=*/true); }))
+        for (Case *One : Rivals)
+          One->Fates.insert_or_assign(Object, Fate{Fate::Kind::Escaped});
+    }
+  }
+}
+
 void Cases::collapse() {
   std::vector<Case> Merged;
   for (const Case &One : All) {

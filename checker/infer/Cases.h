@@ -108,6 +108,9 @@ struct Cases {
   /// A count that is computed where a resource is acquired, and is 0 in every other case, is taken
   /// not to be 0 there.
   void separateCounts();
+  /// Where an object's own fields decide whether it is released, as a count of references does, the
+  /// cases that leave it alone trust it. Its caller seldom knows those fields for sure.
+  void trustWhatDeclines();
   /// Merges all the cases that leave by the same way.
   void collapse();
   /// Merges cases until there are few, and none that a caller could be blamed for mixing up.

@@ -325,8 +325,13 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
         Path && (At.HeldBy == None || Memory[At.HeldBy].FitsHandle))
       Trusted.insert(*Path);
 
-    bool IsExposed = Does.IsExposed || (Does.Escapes && At.From == Origin::Outside) ||
-                     IsUnwatched || (At.IsTooDeep && At.FitsHandle);
+    // No outcome can name what is written through an object that it releases.
+    NodeId Link = Memory[At.Root].HeldBy;
+    bool IsBehindReleased = Does.Store && Link != None && !Cells.treatmentOf(At.Root).Release &&
+                            Cells.treatmentOf(Memory[Link].Root).Release;
+    bool IsExposed = Does.IsExposed || IsBehindReleased ||
+                     (Does.Escapes && At.From == Origin::Outside) || IsUnwatched ||
+                     (At.IsTooDeep && At.FitsHandle);
     std::optional<AccessPath> Path =
         At.From == Origin::Local || Memory[At.Root].isResult() || (!IsExposed && !Does.IsRevealed)
             ? std::nullopt

@@ -198,9 +198,7 @@ std::optional<Cases> ExitStates::read(Precision Least) {
       I.Code = I.Code == Op::Check ? Op::Map : I.Code == Op::Report ? Op::Note : I.Code;
   flow::slice(IR);
   flow::Solver Flow(IR);
-  constexpr size_t LeastWork = 200'000, WorkPerBlock = 20;
-  if (!Flow.solve(/*MustBeExact=*/Least != Precision::Any,
-                  LeastWork + (WorkPerBlock * IR.Blocks.size())))
+  if (!Flow.solve(/*MustBeExact=*/Least != Precision::Any, Flow.modestWork()))
     return std::nullopt;
   for (auto [Way, Exit] : {std::pair(Outcome::Exit::Returns, Body.Returned),
                            std::pair(Outcome::Exit::Throws, Body.Unwound)}) {

@@ -256,6 +256,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
       continue;
     Found->separateFailures();
     Found->separateCounts();
+    Found->trustWhatDeclines();
     if (!Exits.isExact())
       Found->collapse();
     Found->HasHiddenCondition &= !IsOptimistic && !(HasEarlyImports && Function.ReachesImports);

@@ -226,8 +226,20 @@ NodeId Expansion::unlinkedBy(NodeId Written) const {
              : None;
 }
 
-void Expansion::forgetUnlinked(NodeId Written) {
-  NodeId Element = unlinkedBy(Written);
+bool Expansion::isUnlinked(NodeId Element) const {
+  bool Writes = false;
+  Memory.walk(Element, [&](NodeId Link) {
+    if (NodeId Neighbour = Memory[Link].OnEntry;
+        Neighbour != None && !Cells.treatmentOf(Neighbour).Release)
+      Memory.walk(Neighbour, [&](NodeId Slot) {
+        const Tracking::Treatment &Does = Cells.treatmentOf(Slot);
+        Writes |= Slot != Neighbour && (Does.Store || Does.IsExposed);
+      });
+  });
+  return Writes;
+}
+
+void Expansion::forgetHolders(NodeId Element, NodeId Written) {
   for (NodeId Holder : Cells.holdersOf(Element))
     if (Memory[Holder].From != Origin::Local && Memory[Holder].Root != Element &&
         Holder != Written) {
@@ -259,7 +271,7 @@ void Expansion::store(const MemoryOp &Op) {
     checkLost(Slot, Overwrite);
     Overwrite();
     Op.Cell == None ? Code.set(To, Op.Numbers) : Code.copy(To, Op.Cell);
-    forgetUnlinked(Slot);
+    forgetHolders(unlinkedBy(Slot), Slot);
   });
 }
 

@@ -36,7 +36,10 @@ private:
   void store(const MemoryOp &Op);
   /// The node that the present store takes out of a list, or None.
   NodeId unlinkedBy(NodeId Written) const;
-  void forgetUnlinked(NodeId Written);
+  /// Whether the function writes to a neighbour of the caller's object, as unlinking it does.
+  bool isUnlinked(NodeId Element) const;
+  /// The slots outside the function, but for `Written`, may no longer hold the element.
+  void forgetHolders(NodeId Element, NodeId Written = None);
   void addressOf(const MemoryOp &Op);
   void assumeDifferent(CellId Left, CellId Right);
   /// The cell has proved to hold a null pointer or a failed handle.

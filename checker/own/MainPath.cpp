@@ -10,6 +10,7 @@ namespace rask {
 
 using flow::Instr;
 using flow::Op;
+using namespace flow::own;
 
 /// Each doubt that is watched costs two cells. The others stay trusted.
 constexpr size_t MaxDoubts = 32;
@@ -21,16 +22,15 @@ namespace {
 using Doubt = std::pair<clang::SourceLocation, SiteId>;
 
 /// What has followed a doubtful step on one run.
-constexpr Mask NotMet = flow::bit(0), Pending = flow::bit(1), Released = flow::bit(2),
-               Replaced = flow::bit(3);
+constexpr Mask NotMet = flow::bit(0), Pending = flow::bit(1), Released = flow::bit(2);
 
-/// Follows each doubt through an expanded function, to the end of its main path.
-class DoubtWatcher {
+/// Asks an expanded function, in which every doubtful step only borrows, about its main path.
+class MainPath {
 public:
-  DoubtWatcher(const Lowered &Source, Expansion &Trial);
+  MainPath(const Lowered &Source, Expansion &Trial);
 
-  /// The doubts after which the main path always releases the resource.
-  std::vector<Doubt> settled();
+  /// The doubts after which the main path always releases a resource that another path loses.
+  std::vector<Doubt> settledDoubts();
 
 private:
   struct Watch {
@@ -41,21 +41,28 @@ private:
   };
 
   std::optional<Doubt> doubtAt(const Instr &I) const;
-  bool releases(const Instr &I) const;
+  bool is(const Instr &I, Site::Kind What) const {
+    return I.Site != None && Sites[I.Site].Is == What;
+  }
+  /// The states in which a run owes the resource only if a doubt is settled.
+  Mask doubtfulStates(CellId State) const {
+    return Acquisitions.at(State)->Suspected ? Live | Escaped : Escaped;
+  }
+  void followDestructors();
+  void addExit();
+  void keepResources(llvm::function_ref<bool(CellId)> Keeps);
+  void keepDoubtedAndReleased();
+  void keepLostElsewhere();
   void chooseWatches();
   void follow(const Instr &I, std::vector<Instr> &Out) const;
-  /// Adds a block that the runs of the main path reach.
-  BlockId addMainExit();
-  /// Adds a block after `Before`, with a check that fails if a run has made such progress with the
-  /// watch.
-  BlockId addProbe(BlockId Before, const Watch &One, Mask Progress);
-  CellId addCell(flow::Cell Description);
-  BlockId addBlockAfter(BlockId Before);
 
   const Lowered &Source;
   Expansion &Trial;
-  Lowered &Code;
-  /// The operation that acquires each resource, by the cell with its state.
+  flow::Function &IR;
+  const std::vector<Site> &Sites;
+  /// The block that the runs of the main path end in.
+  BlockId Exit = None;
+  /// The resources that are still in question: the cell with the state of each, and its source.
   flow::IdMap<CellId, const MemoryOp *> Acquisitions;
   llvm::MapVector<CellId, llvm::MapVector<Doubt, Watch>> Watches;
   /// The steps at which a callee may release the resource, and so does not just borrow it.
@@ -64,150 +71,196 @@ private:
 
 } // namespace
 
-DoubtWatcher::DoubtWatcher(const Lowered &Source, Expansion &Trial)
-    : Source(Source), Trial(Trial), Code(Trial.code()) {
+static CellId addCell(flow::Function &IR, flow::Cell Description) {
+  IR.Cells.push_back(Description);
+  return IR.Cells.size() - 1;
+}
+
+static BlockId addBlockAfter(flow::Function &IR, BlockId Before, std::vector<Instr> Instrs) {
+  IR.Blocks[Before].Successors.push_back(IR.Blocks.size());
+  IR.Blocks.push_back({std::move(Instrs), {}});
+  return IR.Blocks.size() - 1;
+}
+
+/// Lets `AddProbes` put checks before each instruction. The function's own checks go, since they
+/// would be a reason to keep their cells.
+static void replaceChecks(flow::Function &IR,
+                          llvm::function_ref<void(const Instr &, std::vector<Instr> &)> AddProbes) {
+  for (flow::Block &B : IR.Blocks) {
+    std::vector<Instr> Probing;
+    for (const Instr &I : B.Instrs) {
+      AddProbes(I, Probing);
+      if (I.Code != Op::Report)
+        Probing.emplace_back(I).Code = I.Code == Op::Check ? Op::Map : I.Code;
+    }
+    B.Instrs = std::move(Probing);
+  }
+}
+
+/// Shows `Visit` each check that may fail, or none if the function is too much work.
+static void forEachFault(flow::Function &IR,
+                         llvm::function_ref<void(const flow::Solver &, flow::Fault)> Visit) {
+  flow::prepare(IR);
+  flow::slice(IR);
+  flow::Solver Flow(IR);
+  if (Flow.solve(/*MustBeExact=*/false, Flow.modestWork()))
+    for (flow::Fault Where : Flow.faults())
+      Visit(Flow, Where);
+}
+
+MainPath::MainPath(const Lowered &Source, Expansion &Trial)
+    : Source(Source), Trial(Trial), IR(Trial.code().IR), Sites(Trial.code().Sites) {
   for (NodeId Root = 0; Root < Trial.memory().size(); ++Root)
     if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed)
       Acquisitions[Trial.tracking().stateOf(Root)] = Made.MadeBy;
 }
 
-std::optional<Doubt> DoubtWatcher::doubtAt(const Instr &I) const {
+std::optional<Doubt> MainPath::doubtAt(const Instr &I) const {
   const MemoryOp *Acquisition = I.Site == None ? nullptr : Acquisitions.lookup(I.Cell);
   if (!Acquisition)
     return std::nullopt;
-  const Site &At = Code.Sites[I.Site];
-  if (At.Is == Site::Kind::Born && Acquisition->Suspected)
+  if (is(I, Site::Kind::Born) && Acquisition->Suspected)
     return Doubt{{}, Acquisition->Site};
-  if ((At.Is == Site::Kind::Trust || At.Is == Site::Kind::Lend) && At.Loc.isValid())
-    return Doubt{At.Loc, Acquisition->Site};
+  if ((is(I, Site::Kind::Trust) || is(I, Site::Kind::Lend)) && Sites[I.Site].Loc.isValid())
+    return Doubt{Sites[I.Site].Loc, Acquisition->Site};
   return std::nullopt;
 }
 
-/// A callee that may release a value and has nothing to report is taken for its destructor.
-bool DoubtWatcher::releases(const Instr &I) const {
-  if (I.Site == None)
-    return false;
-  const Site &At = Code.Sites[I.Site];
-  const auto *Callee = llvm::dyn_cast_or_null<clang::FunctionDecl>(At.Declaration);
-  return At.Is == Site::Kind::Consumed ||
-         (At.MayRelease && Callee && Callee->getReturnType()->isVoidType());
+static bool releases(const Instr &I) { return I.Code == Op::Map && (I.To & (Consumed | Adopted)); }
+
+/// A callee that may release a value and returns nothing is taken for its destructor. After any
+/// other such callee the value is lent for good.
+void MainPath::followDestructors() {
+  for (flow::Block &B : IR.Blocks)
+    for (Instr &I : B.Instrs)
+      if (std::optional<Doubt> Met = doubtAt(I); Met && Sites[I.Site].MayRelease) {
+        MayRelease.insert(*Met);
+        const auto *Callee = llvm::dyn_cast_or_null<clang::FunctionDecl>(Sites[I.Site].Declaration);
+        bool IsDestructor = Callee && Callee->getReturnType()->isVoidType();
+        I = {Op::Map, I.Cell, None, None, Live | Escaped | Lent, IsDestructor ? Adopted : Lent};
+      }
 }
 
-CellId DoubtWatcher::addCell(flow::Cell Description) {
-  Code.IR.Cells.push_back(Description);
-  return Code.IR.Cells.size() - 1;
+void MainPath::addExit() {
+  CellId IsEarly = addCell(IR, {flow::Cell::Kind::Selector, flow::bit(0)});
+  for (BlockId Id : Source.EarlyReturns)
+    IR.Blocks[Id].Instrs.push_back({Op::Set, IsEarly, None, None, 0, flow::bit(1)});
+  std::vector<Instr> Tests = {{Op::Assume, IsEarly, None, None, flow::bit(0)}};
+  for (const Node &Root : Source.Nodes)
+    if (Root.isResult() && Root.Value != None) {
+      // A `bool` or a pointer is 0 on failure, and an integer is negative.
+      Range Domain = IR.Cells[Root.Value].Domain;
+      bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
+      Tests.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{IsTruth, Range::Max}});
+    }
+  Exit = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(Tests));
 }
 
-BlockId DoubtWatcher::addBlockAfter(BlockId Before) {
-  BlockId Id = Code.IR.Blocks.size();
-  Code.IR.Blocks.emplace_back();
-  Code.IR.Blocks[Before].Successors.push_back(Id);
-  return Id;
+void MainPath::keepResources(llvm::function_ref<bool(CellId)> Keeps) {
+  for (CellId State : llvm::to_vector(llvm::make_first_range(Acquisitions)))
+    if (!Keeps(State))
+      Acquisitions.erase(State);
 }
 
-void DoubtWatcher::chooseWatches() {
-  flow::IdSet<CellId> IsReleased;
-  std::vector<std::pair<Doubt, const Instr *>> Steps;
-  for (const flow::Block &B : Code.IR.Blocks)
-    for (const Instr &I : B.Instrs) {
+void MainPath::keepDoubtedAndReleased() {
+  flow::IdSet<CellId> IsDoubted, IsReleased;
+  for (const flow::Block &B : IR.Blocks)
+    for (const Instr &I : B.Instrs)
       if (releases(I))
         IsReleased.insert(I.Cell);
-      if (std::optional<Doubt> Met = doubtAt(I); Met && Code.Sites[I.Site].MayRelease)
-        MayRelease.insert(*Met);
-      else if (Met)
-        Steps.emplace_back(*Met, &I);
-    }
-  size_t Count = 0;
-  for (auto [Met, I] : Steps) {
-    if (!IsReleased.contains(I->Cell) || MayRelease.contains(Met) || Count == MaxDoubts ||
-        Watches[I->Cell].contains(Met))
-      continue;
-    const Site &At = Code.Sites[I->Site];
-    Watches[I->Cell][Met] = {addCell({flow::Cell::Kind::Selector, NotMet}),
-                             At.Result == None ? None : addCell({flow::Cell::Kind::Number}),
-                             At.Success};
-    ++Count;
-  }
+      else if (doubtAt(I))
+        IsDoubted.insert(I.Cell);
+  keepResources(
+      [&](CellId State) { return IsDoubted.contains(State) && IsReleased.contains(State); });
 }
 
-void DoubtWatcher::follow(const Instr &I, std::vector<Instr> &Out) const {
+/// Keeps the resources that some run would lose. The main path must not keep one, and no run may
+/// misuse it, since either shows that a doubtful step does more than borrow.
+void MainPath::keepLostElsewhere() {
+  flow::Function Probed = IR;
+  replaceChecks(Probed, [&](const Instr &I, std::vector<Instr> &Out) {
+    if (!Acquisitions.contains(I.Cell))
+      return;
+    // A loop that comes round with the value still in doubt has kept it.
+    Mask Fails = is(I, Site::Kind::Leak)                                  ? doubtfulStates(I.Cell)
+                 : is(I, Site::Kind::Use) || is(I, Site::Kind::Reconsume) ? Consumed
+                 : is(I, Site::Kind::Born) ? doubtfulStates(I.Cell) | Lent
+                                           : 0;
+    if (Fails)
+      Out.push_back({Op::Check, I.Cell, None, I.Site, Fails, Silenced});
+  });
+  for (CellId State : llvm::make_first_range(Acquisitions))
+    addBlockAfter(Probed, Exit,
+                  {{Op::Check, State, None, None, doubtfulStates(State) | Lent, Lent}});
+
+  flow::IdSet<CellId> IsLost, IsRefuted;
+  forEachFault(Probed, [&](const flow::Solver &Flow, flow::Fault Where) {
+    const Instr &I = Flow.at(Where);
+    if (is(I, Site::Kind::Leak))
+      IsLost.insert(I.Cell);
+    else if (!IsRefuted.contains(I.Cell) && Flow.isPossible(Where))
+      IsRefuted.insert(I.Cell);
+  });
+  keepResources([&](CellId State) { return IsLost.contains(State) && !IsRefuted.contains(State); });
+}
+
+void MainPath::chooseWatches() {
+  size_t Count = 0;
+  for (const flow::Block &B : IR.Blocks)
+    for (const Instr &I : B.Instrs) {
+      std::optional<Doubt> Met = doubtAt(I);
+      if (!Met || MayRelease.contains(*Met) || Count == MaxDoubts || Watches[I.Cell].contains(*Met))
+        continue;
+      const Site &At = Sites[I.Site];
+      Watches[I.Cell][*Met] = {addCell(IR, {flow::Cell::Kind::Selector, NotMet}),
+                               At.Result == None ? None : addCell(IR, {flow::Cell::Kind::Number}),
+                               At.Success};
+      ++Count;
+    }
+}
+
+void MainPath::follow(const Instr &I, std::vector<Instr> &Out) const {
   const auto *OfValue = I.Cell == None ? Watches.end() : Watches.find(I.Cell);
   if (OfValue == Watches.end())
     return;
   std::optional<Doubt> Met = doubtAt(I);
   for (const auto &[Watched, One] : OfValue->second) {
     if (I.writes() || releases(I))
-      Out.push_back({Op::Map, One.Progress, None, None, Pending, I.writes() ? Replaced : Released});
+      Out.push_back({Op::Map, One.Progress, None, None, Pending, I.writes() ? NotMet : Released});
     if (Met != Watched)
       continue;
-    Out.push_back({Op::Map, One.Progress, None, None, NotMet | Released, Pending});
-    if (CellId Result = Code.Sites[I.Site].Result; One.Result != None && Result != None)
+    Out.push_back({Op::Set, One.Progress, None, None, 0, Pending});
+    if (CellId Result = Sites[I.Site].Result; One.Result != None && Result != None)
       Out.push_back({Op::Copy, One.Result, Result});
   }
 }
 
-BlockId DoubtWatcher::addMainExit() {
-  CellId IsEarly = addCell({flow::Cell::Kind::Selector, flow::bit(0)});
-  for (BlockId Id : Source.EarlyReturns)
-    Code.IR.Blocks[Id].Instrs.push_back({Op::Set, IsEarly, None, None, 0, flow::bit(1)});
-  BlockId Exit = addBlockAfter(Trial.endOf(Source.Returned));
-  std::vector<Instr> &Out = Code.IR.Blocks[Exit].Instrs;
-  Out.push_back({Op::Assume, IsEarly, None, None, flow::bit(0)});
-  for (const Node &Root : Source.Nodes)
-    if (Root.isResult() && Root.Value != None) {
-      // A `bool` or a pointer is 0 on failure, and an integer is negative.
-      Range Domain = Code.IR.Cells[Root.Value].Domain;
-      bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
-      Out.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{IsTruth, Range::Max}});
-    }
-  return Exit;
-}
-
-BlockId DoubtWatcher::addProbe(BlockId Before, const Watch &One, Mask Progress) {
-  BlockId Id = addBlockAfter(Before);
-  std::vector<Instr> &Out = Code.IR.Blocks[Id].Instrs;
-  if (Progress == Released && One.Result != None)
-    Out.push_back({Op::Assume, One.Result, None, None, 0, 0, One.Success});
-  Out.push_back({Op::Check, One.Progress, None, None, Progress, Progress});
-  return Id;
-}
-
-std::vector<Doubt> DoubtWatcher::settled() {
+std::vector<Doubt> MainPath::settledDoubts() {
+  followDestructors();
+  addExit();
+  keepDoubtedAndReleased();
+  // Watching each doubt is costly, and in correct code there is nothing left to watch.
+  if (!Acquisitions.empty())
+    keepLostElsewhere();
   chooseWatches();
   if (Watches.empty())
     return {};
-  for (flow::Block &B : Code.IR.Blocks) {
-    std::vector<Instr> Watching;
-    for (const Instr &I : B.Instrs) {
-      follow(I, Watching);
-      // Only the probes are asked about, so no other check is a reason to keep a cell.
-      if (I.Code != Op::Report)
-        Watching.emplace_back(I).Code = I.Code == Op::Check ? Op::Map : I.Code;
-    }
-    B.Instrs = std::move(Watching);
-  }
-  BlockId Exit = addMainExit();
-  flow::IdMap<BlockId, Doubt> Probed;
+  replaceChecks(IR, [&](const Instr &I, std::vector<Instr> &Out) { follow(I, Out); });
+  flow::IdMap<BlockId, Doubt> Probes;
   for (const auto &OfValue : Watches)
-    for (const auto &[Watched, One] : OfValue.second)
-      for (Mask Progress : {Released, Pending | Replaced})
-        Probed[addProbe(Exit, One, Progress)] = Watched;
-
-  flow::prepare(Code.IR);
-  flow::slice(Code.IR);
-  flow::Solver Flow(Code.IR);
-  constexpr size_t LeastWork = 200'000, WorkPerBlock = 20;
-  if (!Flow.solve(/*MustBeExact=*/false, LeastWork + (WorkPerBlock * Code.IR.Blocks.size())))
-    return {};
-  std::vector<Doubt> Shown;
-  llvm::DenseSet<Doubt> Refuted;
-  for (flow::Fault Where : Flow.faults())
-    if (Flow.at(Where).From == Released && Flow.isCertain(Where))
-      Shown.push_back(Probed.at(Where.Block));
-    else if (Flow.at(Where).From != Released && Flow.isPossible(Where))
-      Refuted.insert(Probed.at(Where.Block));
-  llvm::erase_if(Shown, [&](const Doubt &One) { return Refuted.contains(One); });
-  return Shown;
+    for (const auto &[Watched, One] : OfValue.second) {
+      std::vector<Instr> Probe;
+      if (One.Result != None)
+        Probe.push_back({Op::Assume, One.Result, None, None, 0, 0, One.Success});
+      Probe.push_back({Op::Check, One.Progress, None, None, Released, Released});
+      Probes[addBlockAfter(IR, Exit, std::move(Probe))] = Watched;
+    }
+  std::vector<Doubt> Settled;
+  forEachFault(IR, [&](const flow::Solver &Flow, flow::Fault Where) {
+    if (Flow.isCertain(Where))
+      Settled.push_back(Probes.at(Where.Block));
+  });
+  return Settled;
 }
 
 void weighMainPath(Lowered &Code) {
@@ -228,7 +281,7 @@ void weighMainPath(Lowered &Code) {
     One.Family = One.Suspected;
   Code.IsOnTrial = true;
   if (Expansion Trial(Code, Detail::None); !Trial.code().TooLarge)
-    for (const Doubt &One : DoubtWatcher(Code, Trial).settled())
+    for (const Doubt &One : MainPath(Code, Trial).settledDoubts())
       Code.Borrows.insert(One);
   Code.IsOnTrial = false;
   for (MemoryOp &One : Receipts)

@@ -171,6 +171,8 @@ void Expansion::release(const MemoryOp &Op, NodeId Held) {
            Op.Does == Kind::Adopt ? Adopted : Consumed, Code.site(Gone));
   // Freeing an object ends the slots in it, but another owner takes them over.
   Op.Does == Kind::Adopt ? expose(Held, true) : end(Held);
+  if (Wanted == Detail::None && isUnlinked(Held))
+    forgetHolders(Held);
 }
 
 bool Expansion::onlyBorrows(NodeId Root) const {

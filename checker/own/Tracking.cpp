@@ -37,16 +37,18 @@ void Tracking::markReached(NodeId Id) {
 /// it tells its caller about a global in that way.
 bool Tracking::gainsName(NodeId Held, CellId Other) const {
   const PointsTo::Targets &Others = Memory.of(Other);
-  auto IsInside = [&](NodeId One) { return Memory[One].Root == Held; };
-  if (Memory[Held].Parent != None ||
-      (!Others.MayBeUnknown && !Others.Nodes.empty() && llvm::all_of(Others.Nodes, IsInside)))
-    return false;
+  const PointsTo::Object &Whole = Memory[Memory[Held].Root];
+  auto IsInside = [&](NodeId One) { return Memory[One].Root == Whole.Root; };
   auto IsGlobal = [&](NodeId One) {
     std::optional<AccessPath> Path = Memory.pathOf(One);
     return Path && Path->From == AccessPath::Root::Global;
   };
-  return Memory[Held].From == Origin::Acquired || Treatments[Held].Release ||
-         (Memory[Held].From >= Origin::Entry && llvm::any_of(Others.Nodes, IsGlobal));
+  if (!Others.MayBeUnknown && !Others.Nodes.empty() && llvm::all_of(Others.Nodes, IsInside))
+    return false;
+  if (Whole.From == Origin::Acquired)
+    return true;
+  return Held == Whole.Root && Whole.From >= Origin::Entry &&
+         (Treatments[Held].Release || Other == None || llvm::any_of(Others.Nodes, IsGlobal));
 }
 
 void Tracking::surveyOperations() {
@@ -103,7 +105,7 @@ void Tracking::surveyOperations() {
   for (auto [Op, IsInLoop] : Memory.operations())
     for (NodeId Held : Memory.of(Op->Does == Kind::Same ? Op->Cell : None).Nodes)
       if (gainsName(Held, Op->Fallback))
-        Escape(Held);
+        Escape(Memory[Held].Root);
 }
 
 void Tracking::chooseInterface(Detail Wanted) {
@@ -113,13 +115,21 @@ void Tracking::chooseInterface(Detail Wanted) {
       return Root.From == Origin::Acquired || Treatments[Root.Root].Release;
     });
   };
+  // A status or a count that comes with a resource says whether there is one.
+  bool Acquires = llvm::any_of(Memory.operations(), [](const PointsTo::Occurrence &At) {
+    return At.Op->Does == Kind::Acquire;
+  });
+  auto IsOutParameter = [&](NodeId Slot) {
+    NodeId Pointer = Memory[Slot].HeldBy;
+    return Acquires && Pointer != None && Memory[Pointer].From == Origin::Local;
+  };
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const PointsTo::Object &At = Memory[Id];
     const Treatment &Does = Treatments[Id];
     bool IsResult = Memory[At.Root].isResult();
     if (Does.Store && At.Value != None &&
         (At.From == Origin::Acquired || (At.From != Origin::Local && Memory.pathOf(Id))) &&
-        (Wanted == Detail::Everything || IsResult || HoldsResource(Id)))
+        (Wanted == Detail::Everything || IsResult || HoldsResource(Id) || IsOutParameter(Id)))
       Outputs.push_back(Id);
     // That a pointer parameter is used goes without saying, and an object with fields is no handle.
     bool IsUsedAsHandle = Does.IsUsed && At.HeldBy != None && At.Children.empty() &&
