@@ -413,7 +413,10 @@ Summary Cases::toSummary() const {
         Made.Effects.push_back(Receipt);
   }
   Does.updateEffects([&](Effect &E) {
-    E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front());
+    // What is released only to be replaced, as a buffer is when it grows, stays with the caller.
+    auto Replaces = [&](const Effect &Receipt) { return Receipt.Operands == E.Operands; };
+    E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front()) &&
+                   llvm::none_of(MayAcquire, Replaces);
   });
   llvm::sort(Does.Outcomes, [](const Outcome &A, const Outcome &B) {
     return std::pair(A.Way, toString(A)) < std::pair(B.Way, toString(B));

@@ -27,9 +27,10 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
       Memory(Source, Blocks, Code), Cells(Source, Memory, Wanted, Code) {
   if (Wanted == Detail::Outline)
     return;
-  // A summary can do with less detail, so it is not worth any size.
+  // A summary can do with less detail, and a trial can be done without, so neither is worth any
+  // size.
   constexpr size_t SummarySize = 20'000, SummarySizePerOperation = 40;
-  if (Wanted != Detail::None)
+  if (Wanted != Detail::None || Source.IsOnTrial)
     Code.limitTo(SummarySize +
                  (SummarySizePerOperation * (Source.Operations.size() + Source.IR.Blocks.size())));
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {

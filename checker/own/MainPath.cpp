@@ -263,29 +263,62 @@ std::vector<Doubt> MainPath::settledDoubts() {
   return Settled;
 }
 
-void weighMainPath(Lowered &Code) {
-  auto Releases = [&](const MemoryOp &One) {
-    return One.Does == MemoryOp::Kind::Release || One.Does == MemoryOp::Kind::Adopt ||
-           (One.Does == MemoryOp::Kind::Escape && Code.Sites[One.Site].MayRelease);
-  };
-  auto Acquires = [](const MemoryOp &One) {
-    const Shape *Family = One.Suspected ? One.Suspected : One.Family;
-    return (One.Does == MemoryOp::Kind::Acquire || One.Does == MemoryOp::Kind::Receive) && Family &&
-           Family->Owed;
-  };
-  if (llvm::none_of(Code.Operations, Releases) || llvm::none_of(Code.Operations, Acquires))
+/// Supposes that the suspected receipts are new resources. A slot gets one only from the first call
+/// that may fill it, and only if the function can lose the slot.
+static void supposeReceipts(Lowered &Code) {
+  for (MemoryOp &One : Code.Operations)
+    if (One.Suspected && !One.At)
+      One.Family = One.Suspected;
+  auto FillsSlot = [](const MemoryOp &One) { return One.Suspected && One.At; };
+  if (llvm::none_of(Code.Operations, FillsSlot))
     return;
-  auto Receipts =
-      llvm::make_filter_range(Code.Operations, [](const MemoryOp &One) { return One.Suspected; });
-  for (MemoryOp &One : Receipts)
-    One.Family = One.Suspected;
+  Expansion Outline(Code, Detail::Outline);
+  const PointsTo &Memory = Outline.memory();
+  flow::IdMap<NodeId, clang::SourceLocation> FirstCalls;
+  for (auto [Op, IsInLoop] : Memory.operations())
+    if (FillsSlot(*Op))
+      Memory.forEachNodeAt(Op->At, [&, Op = Op](NodeId Slot) {
+        clang::SourceLocation Call = Code.Sites[Op->Site].Loc;
+        if ((Memory[Slot].From == Node::Origin::Local ||
+             Memory[Slot].From == Node::Origin::Acquired) &&
+            FirstCalls.try_emplace(Slot, Call).first->second == Call)
+          Code.Operations[Op - Code.Operations.data()].Family = Op->Suspected;
+      });
+}
+
+/// Drops the suppositions that no release could bear out. Returns false if nothing is in doubt.
+static bool dropIdleReceipts(Lowered &Code) {
+  Expansion Outline(Code, Detail::Outline);
+  flow::IdSet<SiteId> InDoubt;
+  for (NodeId Root = 0; Root < Outline.memory().size(); ++Root) {
+    const PointsTo::Object &Made = Outline.memory()[Root];
+    const Tracking::Treatment &Does = Outline.tracking().treatmentOf(Root);
+    if (Made.Family && Made.Family->Owed && (Does.Escapes || Made.MadeBy->Suspected) &&
+        (Does.Release || Does.MayBeReleased))
+      InDoubt.insert(Made.MadeBy->Site);
+  }
+  for (MemoryOp &One : Code.Operations)
+    if (One.Suspected && !InDoubt.contains(One.Site))
+      One.Family = nullptr;
+  return !InDoubt.empty();
+}
+
+void weighMainPath(Lowered &Code) {
+  if (llvm::none_of(Code.Operations, [&](const MemoryOp &One) {
+        return One.Does == MemoryOp::Kind::Release || One.Does == MemoryOp::Kind::Adopt ||
+               (One.Does == MemoryOp::Kind::Escape && Code.Sites[One.Site].MayRelease);
+      }))
+    return;
+  supposeReceipts(Code);
+  if (!dropIdleReceipts(Code))
+    return;
   Code.IsOnTrial = true;
   if (Expansion Trial(Code, Detail::None); !Trial.code().TooLarge)
     for (const Doubt &One : MainPath(Code, Trial).settledDoubts())
       Code.Borrows.insert(One);
   Code.IsOnTrial = false;
-  for (MemoryOp &One : Receipts)
-    if (!Code.Borrows.erase({{}, One.Site}))
+  for (MemoryOp &One : Code.Operations)
+    if (One.Suspected && !Code.Borrows.erase({{}, One.Site}))
       One.Family = nullptr;
 }
 

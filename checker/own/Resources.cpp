@@ -127,14 +127,19 @@ void Expansion::receiveInto(const MemoryOp &Op) {
     if (Selector == None)
       return;
     Mask Vacant = Tracking::Nothing | Out.IR.Cells[Selector].Initial;
-    Code.either([&] { Code.assume(Selector, ~Vacant); },
-                [&] {
-                  Code.assume(Selector, Vacant);
-                  Code.set(Op.Cell, Range());
-                  acquire(Op);
-                  copySelector(To, Op.Cell);
-                  Code.copy(To, Op.Cell);
-                });
+    const Site &Call = Source.Sites[Op.Site];
+    Code.fork(Call.Result == None ? 2 : 3, [&](size_t Way) {
+      if (Call.Result != None)
+        Code.assume(Call.Result, Way == 2 ? !Call.Success : Call.Success);
+      if (Way < 2)
+        Code.assume(Selector, Way == 0 ? Vacant : ~Vacant);
+      if (Way > 0)
+        return;
+      Code.set(Op.Cell, Range());
+      acquire(Op);
+      copySelector(To, Op.Cell);
+      Code.copy(To, Op.Cell);
+    });
   });
 }
 

@@ -298,20 +298,13 @@ void SummaryRunner::receive(const Effect &E) {
   Location Into = Suspected ? slotAt(Path, /*Writes=*/true).At : Location();
   if (!Into)
     return;
-  auto Give = [&] { Memory.receive(Code.number(), Into, At, Suspected); };
   if (Result.Num.Cell == None || !Facts::isScalar(C.Result))
-    return Give();
+    return Memory.receive(Code.number(), Into, At, Suspected);
   // Either 0 or more may stand for success, so the caller has to show it for each.
-  SmallVector<Range, 3> Signs = {{Range::Min, -1}, Range::only(0), {1, Range::Max}};
-  llvm::erase_if(Signs, [&](Range Sign) {
-    return !Sign.overlaps(Results) || !Sign.overlaps(Known.domain(C.Result));
-  });
-  if (!Signs.empty())
-    Code.fork(Signs.size(), [&](size_t I) {
-      Code.assume(Result.Num.Cell, Signs[I]);
-      if (Signs[I].Lo >= 0)
-        Give();
-    });
+  At.Result = Result.Num.Cell;
+  for (Range Sign : {Range::only(0), Range{1, Range::Max}})
+    if (At.Success = Sign; Sign.overlaps(Results))
+      Memory.receive(Code.number(), Into, At, Suspected);
 }
 
 void SummaryRunner::acquire(const Effect &E) {
