@@ -30,13 +30,15 @@ std::optional<std::string> successText(const FunctionDecl *Function, Range Succe
   return ShowsSuccess && Success == Range::only(0) ? std::optional<std::string>("") : std::nullopt;
 }
 
-static const DeclaratorDecl *declarationForCallers(const DeclaratorDecl *On) {
+static const DeclaratorDecl *declarationForCallers(const DeclaratorDecl *On, Mark Is) {
   const auto *Parameter = dyn_cast<ParmVarDecl>(On);
   const auto *Function =
       Parameter ? cast<FunctionDecl>(On->getDeclContext()) : dyn_cast<FunctionDecl>(On);
   if (!Function)
     return On;
-  while (isa<CXXMethodDecl>(Function) && cast<CXXMethodDecl>(Function)->size_overridden_methods())
+  // An override inherits every mark but this one.
+  while (Is != Mark::Unchecked && isa<CXXMethodDecl>(Function) &&
+         cast<CXXMethodDecl>(Function)->size_overridden_methods())
     Function = *cast<CXXMethodDecl>(Function)->begin_overridden_methods();
   Function = Function->getFirstDecl();
   if (!Parameter)
@@ -47,7 +49,7 @@ static const DeclaratorDecl *declarationForCallers(const DeclaratorDecl *On) {
 
 void suggest(const DeclaratorDecl *On, Mark Is, StringRef Text, const std::string &Because,
              Contract &Rules, std::vector<Finding> &Into) {
-  const DeclaratorDecl *Seen = declarationForCallers(On);
+  const DeclaratorDecl *Seen = declarationForCallers(On, Is);
   if (!Seen || Rules.isInSystemHeader(Seen))
     return;
   std::string Macro =
@@ -153,6 +155,39 @@ void suggestFor(const Operand &Given, const FunctionDecl *Function, const Summar
               Because + " when it succeeds", Rules, Into);
 }
 
+/// Whether a class has a member of its own, or of a base, for which `Holds` is true.
+bool hasMember(const CXXRecordDecl *Class, llvm::function_ref<bool(const CXXMethodDecl *)> Holds) {
+  Class = Class ? Class->getDefinition() : nullptr;
+  return Class && (llvm::any_of(Class->methods(), Holds) ||
+                   llvm::any_of(Class->bases(), [&](const CXXBaseSpecifier &Base) {
+                     return hasMember(Base.getType()->getAsCXXRecordDecl(), Holds);
+                   }));
+}
+
+/// A token that has no consuming member ends where the class that gave it out takes it back:
+///
+///   Slot Pool::acquire();
+///   void Pool::release(Slot slot) { write(pipe, &slot.byte, 1); }
+bool takesBack(const CXXMethodDecl *Method, const ParmVarDecl *Parameter, const Lowered &Code,
+               Contract &Rules) {
+  QualType Type = Parameter->getType().getNonReferenceType();
+  const CXXRecordDecl *Token = Type->getAsCXXRecordDecl();
+  auto Consumes = [](const CXXMethodDecl *One) {
+    return One->isImplicitObjectMemberFunction() && One->getIdentifier() &&
+           (roleOfObject(One) == Role::Consume || roleOfObject(One) == Role::TryConsume);
+  };
+  auto GivesOut = [&](const CXXMethodDecl *One) {
+    return Rules.Context.hasSameUnqualifiedType(One->getReturnType(), Type);
+  };
+  auto HandsOn = [&](const Site &At) {
+    return At.Subject && At.Subject->root().Declaration == Parameter && At.Subject->root().Released;
+  };
+  return Token && isMarkedLinear(Rules.Types.of(Type)) && Rules.Types.of(Type)->Owed &&
+         !Parameter->getType()->isLValueReferenceType() && Method->getIdentifier() &&
+         !hasMember(Token, Consumes) && hasMember(Method->getParent(), GivesOut) &&
+         llvm::none_of(Code.Sites, HandsOn);
+}
+
 } // namespace
 
 void suggestFromSummary(const FunctionDecl *Function, const Summary &Does, const Lowered &Code,
@@ -163,6 +198,11 @@ void suggestFromSummary(const FunctionDecl *Function, const Summary &Does, const
       isMarkedLinear(Rules.Types.of(Method->getFunctionObjectParameterType())))
     suggestFor({AccessPath(), Method, false, false}, Function, Does, Code, Rules, Into);
   for (auto [Index, Parameter] : llvm::enumerate(Function->parameters())) {
+    if (Method && takesBack(Method, Parameter, Code, Rules))
+      return suggest(Method, Mark::Unchecked, "",
+                     quoted(Method->getNameAsString()) +
+                         " takes back a value that no member can consume",
+                     Rules, Into);
     QualType Type = Parameter->getType();
     const Shape *Is = Rules.Types.of(Type.getNonReferenceType());
     bool IsPointee = !Is && Type->isPointerType();

@@ -29,7 +29,7 @@ std::optional<std::string> successText(const clang::FunctionDecl *Function, flow
                                        Contract &Rules);
 
 /// Adds the suggestion to mark a field, a function or a parameter. The mark goes where callers see
-/// it: on the first declaration, of the function that is overridden if there is one.
+/// it: on the first declaration, of the function that is overridden if the mark is inherited.
 void suggest(const clang::DeclaratorDecl *On, Mark Is, llvm::StringRef Text,
              const std::string &Because, Contract &Rules, std::vector<Finding> &Into);
 

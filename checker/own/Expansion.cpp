@@ -70,27 +70,30 @@ void Expansion::expand(const flow::Instr &I) {
   Code.emit(I);
   if (I.writes())
     copySelector(I.Cell, I.Code == flow::Op::Copy ? I.Source : None);
-  else if (I.Code == flow::Op::Assume && Wanted != Detail::None &&
-           !I.Numbers.overlaps({1, Range::Max}))
+  else if (I.Code == flow::Op::Assume && !I.Numbers.overlaps({1, Range::Max}))
     noteNull(I.Cell);
 }
 
 void Expansion::forEachReleasedState(NodeId Given, llvm::function_ref<void(CellId)> Visit) const {
   if (Given == None || Memory[Given].HeldBy == None)
     return;
-  if (Cells.treatmentOf(Given).Release)
+  if (const Tracking::Treatment &Does = Cells.treatmentOf(Given);
+      Wanted == Detail::None ? Does.IsReported : Does.Release != nullptr)
     Visit(Cells.stateOf(Given));
   Memory.walk(Given, [&](NodeId Slot) { forEachReleasedState(Memory[Slot].OnEntry, Visit); });
 }
 
-/// `if (!list) return;` leaves nothing unreleased, so a summary need not tell that path apart.
+/// `if (!list) return;` leaves nothing unreleased, so a summary need not tell that path apart. Nor
+/// can a null pointer be released twice.
 void Expansion::noteNull(CellId Id) {
   bool Matters = false;
   for (NodeId Held : Memory.of(Id).Nodes)
     forEachReleasedState(Held, [&](CellId) { Matters = true; });
   if (Matters)
     forEachHeld(Id, [&](NodeId Held) {
-      forEachReleasedState(Held, [&](CellId State) { Code.map(State, Unowned | Used, Null); });
+      forEachReleasedState(Held, [&](CellId State) {
+        Code.map(State, Wanted == Detail::None ? Unowned | Consumed : Unowned | Used, Null);
+      });
     });
 }
 
@@ -230,6 +233,7 @@ NodeId Expansion::unlinkedBy(NodeId Written) const {
 bool Expansion::isUnlinked(NodeId Element) const {
   bool Writes = false;
   Memory.walk(Element, [&](NodeId Link) {
+    Writes |= Memory[Link].IsTooDeep;
     if (NodeId Neighbour = Memory[Link].OnEntry;
         Neighbour != None && !Cells.treatmentOf(Neighbour).Release)
       Memory.walk(Neighbour, [&](NodeId Slot) {
@@ -392,7 +396,7 @@ void Expansion::forget(NodeId Slot) {
     Code.set(Selector, IsKept ? Tracking::Nothing : Out.IR.Cells[Selector].Initial);
   if (CellId State = Holder.OnEntry != None && !IsKept ? Cells.stateOf(Holder.OnEntry) : None;
       State != None)
-    Code.map(State, Consumed | Adopted, Escaped);
+    Code.map(State, Consumed | Adopted | (Wanted == Detail::None ? Null : 0), Escaped);
   if (Cells.isTested(Holder.Value) || Holder.Parent == None)
     Code.set(Holder.Value, Range());
 }

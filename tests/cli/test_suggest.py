@@ -61,6 +61,25 @@ class Suggest(GateTest):
         self.check(0, "--suggest", "--fix")
         self.assertIn("void shut(RASK_CONSUMES File &file)", self.read("a.cpp"))
 
+    def test_a_token_ends_where_its_issuer_takes_it_back(self):
+        marked = """\
+struct [[rask::linear]] Slot { Slot(int); Slot(Slot &&); int byte() const; };
+struct Issuer {
+  virtual Slot acquire();
+  [[rask::unchecked]] virtual void release(Slot slot) {}
+  void relay(Slot slot) { release(static_cast<Slot &&>(slot)); }
+};
+struct Pipe : Issuer {
+  int last;
+  [[rask::unchecked]] void release(Slot slot) override { last = slot.byte(); }
+};
+struct Worker { void run(Slot slot) { slot.byte(); } };
+"""
+        self.sources(a=marked.replace("[[rask::unchecked]] ", ""))
+        self.check(1, "--suggest", "--fix")
+        self.assertEqual(self.read("a.cpp"), INCLUDE + marked)
+        self.assertEqual(self.check(1).findings, ["a.cpp:12 leak"])
+
     def test_no_mark_is_guessed_for_what_no_mark_can_say(self):
         self.sources(a="bool busy();\nvoid sometimes(File &file) { if (busy()) file.close(); }\n")
         self.assertEqual(self.check(0, "--suggest").findings, [])

@@ -1,0 +1,168 @@
+// RUN: %expect %s
+// A function's main path shows that a doubtful step only borrowed, or that a result is new.
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+int busy(void);
+
+struct node { struct node *next; };
+static struct node *seen[8];
+static void note(struct node *node, int at) { seen[at] = node; }
+
+int released_on_success(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return -1;
+  note(node, at);
+  if (busy()) return -1; // expect: leak
+  free(node);
+  return 0;
+}
+
+void released_at_the_end(int at) {
+  struct node *node = malloc(sizeof *node);
+  note(node, at);
+  if (busy()) return; // expect: leak
+  free(node);
+}
+
+int taken_back_on_failure(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return -1;
+  note(node, at);
+  if (busy()) goto undo;
+  return 0;
+undo:
+  seen[at] = NULL;
+  free(node);
+  return -1;
+}
+
+int kept_unless_it_fails(int at) {
+  struct node *node = malloc(sizeof *node);
+  int status = busy();
+  note(node, at);
+  if (status < 0) free(node);
+  return status;
+}
+
+void kept_on_another_branch(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (busy()) {
+    note(node, at);
+    return;
+  }
+  free(node);
+}
+
+struct request { char *buffer; int size; };
+void dispose(struct request *request);
+
+int stays_in_its_field(int fd) {
+  struct request request = {malloc(64), 64};
+  if (!request.buffer) return -1;
+  if (ioctl(fd, 1, &request) < 0) return -1; // expect: leak
+  if (busy()) {
+    dispose(&request);
+    return -1;
+  }
+  free(request.buffer);
+  return 0;
+}
+
+void may_be_moved_out_of_its_field(void) {
+  struct request request = {0};
+  while (busy()) {
+    request.buffer = malloc(64);
+    dispose(&request);
+  }
+  free(request.buffer);
+}
+
+static struct node *remembered(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (node) note(node, at);
+  return node;
+}
+
+int shown_to_be_new(int at) {
+  struct node *node = remembered(at);
+  if (!node) return -1;
+  if (busy()) return -1; // expect: leak
+  free(node);
+  return 0;
+}
+
+int left_to_its_other_holder(int at) {
+  struct node *node = remembered(at);
+  if (!node) return -1;
+  if (busy()) {
+    free(node);
+    return -1;
+  }
+  return 0;
+}
+
+struct text { char *bytes; size_t used, room; };
+
+static int append(struct text *text, const char *more) {
+  size_t length = strlen(more);
+  if (text->used + length > text->room) {
+    char *larger = realloc(text->bytes, text->used + length);
+    if (!larger) return -1;
+    text->bytes = larger;
+    text->room = text->used + length;
+  }
+  memcpy(text->bytes + text->used, more, length);
+  text->used += length;
+  return 0;
+}
+
+int grows_a_buffer(const char *word) {
+  struct text text = {0};
+  if (append(&text, word) < 0) return -1;
+  if (append(&text, word) < 0) return -1; // expect: leak
+  free(text.bytes);
+  return 0;
+}
+
+int is_last(struct node *node);
+static void put(struct node *node) {
+  if (is_last(node)) free(node);
+}
+static int try_to_send(struct node *node) {
+  if (is_last(node)) free(node);
+  return busy();
+}
+
+int ends_in_a_destructor(int at) {
+  struct node *node = remembered(at);
+  if (!node) return -1;
+  if (busy()) return -1; // expect: leak
+  put(node);
+  return 0;
+}
+
+int may_have_been_released(void) {
+  struct node *node = malloc(sizeof *node);
+  if (try_to_send(node)) return -1;
+  free(node);
+  return 0;
+}
+
+static void detach(struct node **head, struct node *node) {
+  for (; *head; head = &(*head)->next)
+    if (*head == node) {
+      *head = node->next;
+      return;
+    }
+}
+
+struct node *a_misuse_refutes_the_borrow(void) {
+  struct node *all = calloc(1, sizeof *all), *wanted = all;
+  if (!all) return NULL;
+  detach(&all, wanted);
+  free(all);
+  return wanted;
+}
