@@ -8,10 +8,15 @@ namespace rask {
 
 using Verb = Effect::Verb;
 
+/// Whether the call goes to code that the callee's object holds, as a `std::function` does.
+static bool isIndirect(const FunctionDecl *Callee) {
+  return !Callee || Callee->getOverloadedOperator() == OO_Call;
+}
+
 Defaults::Defaults(const CallSite &Site, Contract &Rules, std::vector<Effect> &Effects)
     : Site(Site), Rules(Rules), Effects(Effects),
       Method(dyn_cast_or_null<CXXMethodDecl>(Site.Callee)),
-      IsLibrary(Site.Callee &&
+      IsLibrary(!isIndirect(Site.Callee) &&
                 (Site.Callee->getBuiltinID() || Rules.isInSystemHeader(Site.Callee) ||
                  Rules.isInSystemHeader(Site.Callee->getFirstDecl()))) {}
 
@@ -54,7 +59,7 @@ bool Defaults::isKept(unsigned Index) const {
   if (Type->isVoidPointerType())
     return !isBuffer(Index);
   if (!IsLibrary)
-    return !Site.Callee || isa<CXXConstructorDecl>(Site.Callee) || returnsOwner();
+    return isIndirect(Site.Callee) || isa<CXXConstructorDecl>(Site.Callee) || returnsOwner();
   // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`, and
   // not `text.append(characters)`.
   if (Type->isPointerType() && Type->getPointeeType().isConstQualified() &&
@@ -182,9 +187,8 @@ bool Defaults::isQuery() const {
 
 void Defaults::describeSideEffects() {
   // Logging, which is variadic, reopens nothing. A C library calls back only what it is handed.
-  if (!Site.Callee ||
-      (!Site.Callee->isVariadic() && !(IsLibrary && Site.Callee->isExternC()) &&
-       !(IsLibrary && Method && Method->isConst() && Method->getOverloadedOperator() != OO_Call)))
+  if (!Site.Callee || (!Site.Callee->isVariadic() && !(IsLibrary && Site.Callee->isExternC()) &&
+                       !(IsLibrary && Method && Method->isConst())))
     Effects.push_back({IsLibrary   ? Verb::RunLibrary
                        : isQuery() ? Verb::RunQuery
                                    : Verb::RunUnseen});

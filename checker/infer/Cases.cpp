@@ -380,6 +380,16 @@ static bool leavesUnknown(const Case &One, const AccessPath &Path, llvm::ArrayRe
   });
 }
 
+/// Whether the outcome releases a value only to put another there, as one does that grows a buffer.
+/// One that also stands for failure may have given the buffer up.
+static bool replaces(const Outcome &One, const AccessPath &Path, bool HasResult) {
+  bool IsOneSign =
+      !HasResult || Range::only(0).covers(One.Result) || Range{1, Range::Max}.covers(One.Result);
+  return IsOneSign && llvm::any_of(One.Effects, [&](const Effect &E) {
+           return E.Does == Verb::Receive && E.Operands.front() == Path;
+         });
+}
+
 Summary Cases::toSummary() const {
   Summary Does;
   Does.IsInferred = Does.ListsExceptions = true;
@@ -411,13 +421,10 @@ Summary Cases::toSummary() const {
     for (const Effect &Receipt : MayAcquire)
       if (One.Way == Outcome::Exit::Returns && leavesUnknown(One, Receipt.Operands.front(), Always))
         Made.Effects.push_back(Receipt);
+    for (Effect &E : Made.Effects)
+      E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front()) &&
+                     !replaces(Made, E.Operands.front(), HasResult);
   }
-  Does.updateEffects([&](Effect &E) {
-    // What is released only to be replaced, as a buffer is when it grows, stays with the caller.
-    auto Replaces = [&](const Effect &Receipt) { return Receipt.Operands == E.Operands; };
-    E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front()) &&
-                   llvm::none_of(MayAcquire, Replaces);
-  });
   llvm::sort(Does.Outcomes, [](const Outcome &A, const Outcome &B) {
     return std::pair(A.Way, toString(A)) < std::pair(B.Way, toString(B));
   });

@@ -96,7 +96,8 @@ struct Cases {
   bool HasHiddenCondition = false;
   /// The same for the number that it returns.
   bool HasHiddenResult = false;
-  /// The values of the type that it returns.
+  /// Whether it returns a number, and the values of that type.
+  bool HasResult = false;
   flow::Range Results;
   /// An exception that no case stands for may reach a handler of the caller.
   bool MayThrow = true;

@@ -433,6 +433,7 @@ Cases ExitStates::finish() {
             Found.MayAcquire.size() < MaxReceipts ? receiptIn(Id) : std::nullopt)
       Found.MayAcquire.push_back(*Receipt);
   }
+  Found.HasResult = llvm::any_of(Body.Nodes, std::mem_fn(&Node::isResult));
   Found.Always = describeUnwatched();
   return std::move(Found);
 }

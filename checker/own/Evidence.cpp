@@ -168,6 +168,12 @@ flow::IdSet<SiteId> Probes::confirmed() {
   return Sites;
 }
 
+Range successfulResults(Range Domain) {
+  // A `bool` or a pointer, which cannot be negative, is 0 on failure.
+  return Domain == Range{0, 1} || Domain == Range{0, Range::Max} ? Range{1, Range::Max}
+                                                                 : Range::only(0);
+}
+
 void weighEvidence(Lowered &Code) {
   auto Has = [&](Site::Kind What) {
     return llvm::any_of(Code.Sites, [&](const Site &At) { return At.Is == What; });
@@ -179,12 +185,9 @@ void weighEvidence(Lowered &Code) {
   if (Trial.code().TooLarge || !Watch.insert())
     return;
   for (const Node &Root : Code.Nodes)
-    if (Root.isResult() && Root.Value != None) {
-      // A `bool` or a pointer, which cannot be negative, is 0 on failure.
-      Range Domain = Code.IR.Cells[Root.Value].Domain;
-      bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
-      Watch.watchSuccess(Trial.endOf(Code.Returned), Root.Value, Range{0, 0, IsTruth});
-    }
+    if (Root.isResult() && Root.Value != None)
+      Watch.watchSuccess(Trial.endOf(Code.Returned), Root.Value,
+                         successfulResults(Code.IR.Cells[Root.Value].Domain));
   flow::IdSet<SiteId> Confirmed = Watch.confirmed();
 
   for (MemoryOp &One : Code.Operations)

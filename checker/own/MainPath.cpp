@@ -1,6 +1,7 @@
 #include "own/MainPath.h"
 
 #include "flow/Solver.h"
+#include "own/Evidence.h"
 #include "own/Expansion.h"
 
 #include "clang/AST/Decl.h"
@@ -49,7 +50,7 @@ private:
     return Acquisitions.at(State)->Suspected ? Live | Escaped : Escaped;
   }
   void followDestructors();
-  void addExit();
+  void addExits();
   void keepResources(llvm::function_ref<bool(CellId)> Keeps);
   void keepDoubtedAndReleased();
   void keepLostElsewhere();
@@ -60,13 +61,13 @@ private:
   Expansion &Trial;
   flow::Function &IR;
   const std::vector<Site> &Sites;
-  /// The block that the runs of the main path end in.
-  BlockId Exit = None;
+  /// The blocks that the runs of the main path end in, and all the runs that succeed.
+  BlockId Exit = None, Success = None;
   /// The resources that are still in question: the cell with the state of each, and its source.
   flow::IdMap<CellId, const MemoryOp *> Acquisitions;
   llvm::MapVector<CellId, llvm::MapVector<Doubt, Watch>> Watches;
-  /// The steps at which a callee may release the resource, and so does not just borrow it.
-  llvm::DenseSet<Doubt> MayRelease;
+  /// The resources that an early return leaves in doubt, though it does not fail.
+  flow::IdSet<CellId> KeptOnSuccess;
 };
 
 } // namespace
@@ -133,27 +134,27 @@ static bool releases(const Instr &I) { return I.Code == Op::Map && (I.To & (Cons
 void MainPath::followDestructors() {
   for (flow::Block &B : IR.Blocks)
     for (Instr &I : B.Instrs)
-      if (std::optional<Doubt> Met = doubtAt(I); Met && Sites[I.Site].MayRelease) {
-        MayRelease.insert(*Met);
+      if (doubtAt(I) && Sites[I.Site].MayRelease) {
         const auto *Callee = llvm::dyn_cast_or_null<clang::FunctionDecl>(Sites[I.Site].Declaration);
         bool IsDestructor = Callee && Callee->getReturnType()->isVoidType();
         I = {Op::Map, I.Cell, None, None, Live | Escaped | Lent, IsDestructor ? Adopted : Lent};
       }
 }
 
-void MainPath::addExit() {
+void MainPath::addExits() {
   CellId IsEarly = addCell(IR, {flow::Cell::Kind::Selector, flow::bit(0)});
   for (BlockId Id : Source.EarlyReturns)
     IR.Blocks[Id].Instrs.push_back({Op::Set, IsEarly, None, None, 0, flow::bit(1)});
-  std::vector<Instr> Tests = {{Op::Assume, IsEarly, None, None, flow::bit(0)}};
+  std::vector<Instr> IsMain = {{Op::Assume, IsEarly, None, None, flow::bit(0)}}, Succeeds;
   for (const Node &Root : Source.Nodes)
     if (Root.isResult() && Root.Value != None) {
-      // A `bool` or a pointer is 0 on failure, and an integer is negative.
-      Range Domain = IR.Cells[Root.Value].Domain;
-      bool IsTruth = Domain == Range{0, 1} || Domain == Range{0, Range::Max};
-      Tests.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{IsTruth, Range::Max}});
+      // The main path of a function that returns a count, or 1 for success, ends above 0.
+      Range Results = successfulResults(IR.Cells[Root.Value].Domain);
+      Succeeds.push_back({Op::Assume, Root.Value, None, None, 0, 0, Results});
+      IsMain.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{Results.Lo, Range::Max}});
     }
-  Exit = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(Tests));
+  Exit = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(IsMain));
+  Success = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(Succeeds));
 }
 
 void MainPath::keepResources(llvm::function_ref<bool(CellId)> Keeps) {
@@ -189,27 +190,51 @@ void MainPath::keepLostElsewhere() {
     if (Fails)
       Out.push_back({Op::Check, I.Cell, None, I.Site, Fails, Silenced});
   });
-  for (CellId State : llvm::make_first_range(Acquisitions))
-    addBlockAfter(Probed, Exit,
-                  {{Op::Check, State, None, None, doubtfulStates(State) | Lent, Lent}});
+  flow::IdSet<BlockId> OnSuccess;
+  for (CellId State : llvm::make_first_range(Acquisitions)) {
+    Mask Kept = doubtfulStates(State);
+    addBlockAfter(Probed, Exit, {{Op::Check, State, None, None, Kept | Lent, Silenced}});
+    OnSuccess.insert(
+        addBlockAfter(Probed, Success, {{Op::Check, State, None, None, Kept, Silenced}}));
+  }
 
   flow::IdSet<CellId> IsLost, IsRefuted;
   forEachFault(Probed, [&](const flow::Solver &Flow, flow::Fault Where) {
     const Instr &I = Flow.at(Where);
+    flow::IdSet<CellId> &Shown = OnSuccess.contains(Where.Block) ? KeptOnSuccess : IsRefuted;
     if (is(I, Site::Kind::Leak))
       IsLost.insert(I.Cell);
-    else if (!IsRefuted.contains(I.Cell) && Flow.isPossible(Where))
-      IsRefuted.insert(I.Cell);
+    else if (!Shown.contains(I.Cell) && Flow.isPossible(Where))
+      Shown.insert(I.Cell);
   });
   keepResources([&](CellId State) { return IsLost.contains(State) && !IsRefuted.contains(State); });
 }
 
+/// A step that is seen to store the value may be meant to keep it, until the main path takes it
+/// back: `enqueue(job); if (!wait) return 0; dequeue(job); free(job);`. So that is settled only if
+/// no run that succeeds leaves the value there, and never for a link that is part of the object.
 void MainPath::chooseWatches() {
+  llvm::DenseSet<clang::SourceLocation> Stores, Links;
+  for (auto [Op, IsInLoop] : Trial.memory().operations())
+    if (Op->Does == MemoryOp::Kind::Escape || Op->Does == MemoryOp::Kind::Store) {
+      if (Sites[Op->Site].Loc.isInvalid())
+        continue;
+      Stores.insert(Sites[Op->Site].Loc);
+      for (NodeId Held : Trial.memory().of(Op->Cell).Nodes)
+        if (const PointsTo::Object &Part = Trial.memory()[Held];
+            Part.Parent != None && !Part.isVague())
+          Links.insert(Sites[Op->Site].Loc);
+    }
+  auto MayBeMeant = [&](CellId State, clang::SourceLocation At) {
+    bool IsStore = At.isValid() ? Stores.contains(At) : !Acquisitions.at(State)->At;
+    return Links.contains(At) || (IsStore && KeptOnSuccess.contains(State));
+  };
   size_t Count = 0;
   for (const flow::Block &B : IR.Blocks)
     for (const Instr &I : B.Instrs) {
       std::optional<Doubt> Met = doubtAt(I);
-      if (!Met || MayRelease.contains(*Met) || Count == MaxDoubts || Watches[I.Cell].contains(*Met))
+      if (!Met || MayBeMeant(I.Cell, Met->first) || Count == MaxDoubts ||
+          Watches[I.Cell].contains(*Met))
         continue;
       const Site &At = Sites[I.Site];
       Watches[I.Cell][*Met] = {addCell(IR, {flow::Cell::Kind::Selector, NotMet}),
@@ -237,7 +262,7 @@ void MainPath::follow(const Instr &I, std::vector<Instr> &Out) const {
 
 std::vector<Doubt> MainPath::settledDoubts() {
   followDestructors();
-  addExit();
+  addExits();
   keepDoubtedAndReleased();
   // Watching each doubt is costly, and in correct code there is nothing left to watch.
   if (!Acquisitions.empty())
@@ -264,7 +289,8 @@ std::vector<Doubt> MainPath::settledDoubts() {
 }
 
 /// Supposes that the suspected receipts are new resources. A slot gets one only from the first call
-/// that may fill it, and only if the function can lose the slot.
+/// that may fill it, and only if the function can lose the slot. A test of a field beside the slot,
+/// as in `if (text.length == 0) return;`, may tell the function more than the summary says.
 static void supposeReceipts(Lowered &Code) {
   for (MemoryOp &One : Code.Operations)
     if (One.Suspected && !One.At)
@@ -274,6 +300,12 @@ static void supposeReceipts(Lowered &Code) {
     return;
   Expansion Outline(Code, Detail::Outline);
   const PointsTo &Memory = Outline.memory();
+  auto IsToldByNeighbour = [&](NodeId Slot) {
+    return Memory[Slot].Parent != None &&
+           llvm::any_of(Memory[Memory[Slot].Parent].Children, [&](NodeId Other) {
+             return Other != Slot && Outline.tracking().isTested(Memory[Other].Value);
+           });
+  };
   flow::IdMap<NodeId, clang::SourceLocation> FirstCalls;
   for (auto [Op, IsInLoop] : Memory.operations())
     if (FillsSlot(*Op))
@@ -281,7 +313,7 @@ static void supposeReceipts(Lowered &Code) {
         clang::SourceLocation Call = Code.Sites[Op->Site].Loc;
         if ((Memory[Slot].From == Node::Origin::Local ||
              Memory[Slot].From == Node::Origin::Acquired) &&
-            FirstCalls.try_emplace(Slot, Call).first->second == Call)
+            !IsToldByNeighbour(Slot) && FirstCalls.try_emplace(Slot, Call).first->second == Call)
           Code.Operations[Op - Code.Operations.data()].Family = Op->Suspected;
       });
 }

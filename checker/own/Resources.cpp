@@ -181,7 +181,7 @@ void Expansion::release(const MemoryOp &Op, NodeId Held) {
 }
 
 bool Expansion::onlyBorrows(NodeId Root) const {
-  return Current->Site != None && Memory[Root].MadeBy &&
+  return Current->Site != None && Memory[Root].MadeBy && !Source.Sites[Current->Site].MayRelease &&
          Source.Borrows.contains({Source.Sites[Current->Site].Loc, Memory[Root].MadeBy->Site});
 }
 

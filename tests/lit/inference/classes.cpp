@@ -121,3 +121,18 @@ void an_evident_override() {
 }
 
 void an_override_may_take_it(Listener &listener) { listener.accept(dup(0)); }
+
+#include <functional>
+
+void handed_to_a_callback(const std::function<void(int)> &accepted) {
+  int fd = dup(0);
+  if (fd >= 0) accepted(fd);
+}
+
+void lent_to_a_callback(const std::function<void(int)> &inspect, bool quick) {
+  int fd = dup(0);
+  if (fd < 0) return;
+  inspect(fd);
+  if (quick) return; // expect: leak
+  close(fd);
+}

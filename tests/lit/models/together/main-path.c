@@ -20,11 +20,25 @@ int released_on_success(int at) {
   return 0;
 }
 
-void released_at_the_end(int at) {
+int may_be_meant_to_stay(int at) {
   struct node *node = malloc(sizeof *node);
   note(node, at);
-  if (busy()) return; // expect: leak
+  if (busy()) return 0;
+  seen[at] = NULL;
   free(node);
+  return 0;
+}
+
+struct job { int id; struct node link; };
+
+int linked_by_a_part(int at) {
+  struct job *job = malloc(sizeof *job);
+  if (!job) return -1;
+  note(&job->link, at);
+  if (busy()) return 1;
+  seen[at] = NULL;
+  free(job);
+  return 0;
 }
 
 int taken_back_on_failure(int at) {
@@ -69,6 +83,12 @@ int stays_in_its_field(int fd) {
   }
   free(request.buffer);
   return 0;
+}
+
+void released_at_the_closing_brace(int fd) {
+  struct request request = {malloc(64), 64};
+  if (ioctl(fd, 1, &request) < 0) return; // expect: leak
+  free(request.buffer);
 }
 
 void may_be_moved_out_of_its_field(void) {
@@ -123,6 +143,30 @@ int grows_a_buffer(const char *word) {
   struct text text = {0};
   if (append(&text, word) < 0) return -1;
   if (append(&text, word) < 0) return -1; // expect: leak
+  free(text.bytes);
+  return 0;
+}
+
+int empty_by_its_length(const char *word) {
+  struct text text = {0};
+  while (busy())
+    if (append(&text, word) < 0) break;
+  if (text.used == 0) return -1;
+  free(text.bytes);
+  return 0;
+}
+
+static int append_or_give_up(struct text *text, const char *more) {
+  if (append(text, more) == 0) return 0;
+  free(text->bytes);
+  text->bytes = NULL;
+  return -1;
+}
+
+int freed_by_the_call_that_fails(const char *word) {
+  struct text text = {0};
+  if (append_or_give_up(&text, word) < 0) return -1;
+  if (append_or_give_up(&text, word) < 0) return -1;
   free(text.bytes);
   return 0;
 }
