@@ -6,6 +6,7 @@
 #include "calls/Survey.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Diagnose.h"
+#include "infer/Unread.h"
 #include "lower/Lower.h"
 #include "mend/Leaks.h"
 #include "mend/Suggest.h"
@@ -55,8 +56,10 @@ class UnitChecker final : OtherBodies {
 public:
   UnitChecker(UnitKnowledge &Known, const EngineOptions &Options, const ImportedSummaries *Given)
       : Known(Known), Rules(Known.Rules), Options(Options),
-        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given, Known.Inferred) {
-  }
+        Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given, Known.Inferred),
+        Unread(Options.Unread, Rules, Inferred) {}
+
+  bool needsUnreadCode() const { return NeedsUnreadCode; }
 
   void visit(const Decl *D);
   std::vector<Finding> takeFindings();
@@ -89,6 +92,8 @@ private:
   Contract &Rules;
   const EngineOptions &Options;
   Inference Inferred;
+  UnreadUses Unread;
+  bool NeedsUnreadCode = false;
   CrashContext Crash;
   std::vector<Finding> Findings;
   /// The unit will be checked again with its imports, so no more work goes into these findings.
@@ -184,6 +189,7 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
 
 std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, Discipline Under,
                                                  bool NotesStatements) {
+  NeedsUnreadCode |= Unread.affect(Unit);
   Inferred.prepare(Unit, Under);
   return lower(Unit, Rules, *this,
                {Under, Options.Exceptions == ExceptionMode::Strict, Inferred.surveyOf(Unit).Depth,
@@ -243,6 +249,8 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   if (Found.Invalid)
     return;
   bool IsFull = Under == Discipline::Full;
+  // A library's call of a constructor or a closure is followed, though no survey shows it.
+  NeedsUnreadCode |= IsFull && !isa<VarDecl>(Unit) && Unread.areNamedBy(Unit);
   if (!IsFull)
     Roots.push_back(Unit);
   if (Options.Task && !Options.Task->Checks)
@@ -344,6 +352,9 @@ static std::vector<bool> dependsOnImports(ArrayRef<GraphNode> Graph) {
 ExportedSummary UnitChecker::publish(const std::string &Symbol) {
   const FunctionDecl *Function = Known.Exported->lookup(Symbol);
   llvm::SaveAndRestore<const Decl *> Checking(Crash.Unit, Function);
+  NeedsUnreadCode |= Function && Unread.affect(Function);
+  if (NeedsUnreadCode)
+    return {Symbol, NoSummary, NoSummary};
   // A function is missing only if its file has changed during the run.
   return Function ? Inferred.publish(Function) : ExportedSummary{Symbol, NoSummary, NoSummary};
 }
@@ -353,6 +364,7 @@ void UnitChecker::answer(const InferenceRequest &Request, EngineResult &Result) 
     Inferred.beOptimistic();
   for (const std::string &Symbol : Request.Symbols)
     Result.Exports.push_back(publish(Symbol));
+  Result.NeedsUnreadCode |= NeedsUnreadCode;
 }
 
 void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
@@ -363,8 +375,13 @@ void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
     if (Node.Symbol.empty())
       continue;
     (*Known.Exported)[Node.Symbol] = cast<FunctionDecl>(Units[Index]);
-    if (Task.IsFirst && !Depends[Index])
+    if (Task.IsFirst && !Depends[Index] && !Unread.affect(Units[Index]))
       Result.Exports.push_back(publish(Node.Symbol));
+  }
+  for (auto &[Node, Function] : Unread.nodes()) {
+    if (Function)
+      (*Known.Exported)[Node.Symbol] = Function;
+    Graph.push_back(std::move(Node));
   }
   if (Task.IsFirst)
     Result.Graph = std::move(Graph);
@@ -418,6 +435,7 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   Result.MetLinearType = Rules.Types.metLinearType();
   if (ListsExports)
     Checker.listExports(*Task, Result);
+  Result.NeedsUnreadCode = Checker.needsUnreadCode();
   for (const InferenceRequest &Request :
        Task ? ArrayRef(Task->Requests) : ArrayRef<InferenceRequest>())
     UnitChecker(*Known, Options, &Request.Imports).answer(Request, Result);

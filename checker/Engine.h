@@ -16,6 +16,7 @@
 
 namespace clang {
 class ASTContext;
+class FunctionDecl;
 } // namespace clang
 
 namespace rask {
@@ -24,6 +25,20 @@ enum class ExceptionMode { Visible, Strict };
 
 /// What the engine has learnt of a unit that holds for every task on it.
 struct UnitKnowledge;
+
+/// The bodies that a host has skipped, having found that they touch nothing linear in this unit.
+struct UnreadCode {
+  std::vector<const clang::FunctionDecl *> Bodies;
+  /// The functions that they, or the templates that they would instantiate, may call.
+  std::vector<const clang::FunctionDecl *> Callees;
+  /// The names of the virtual functions that those templates may override, such as `~Base`.
+  std::set<std::string> Overridden;
+};
+
+/// The symbol of the last node of a call graph, if that stands for the unread code. The host must
+/// have the code read if one of the node's imports acquires or releases a handle. An import that is
+/// this text and a name stands for every instance of a template of that name.
+inline constexpr const char *UnreadSymbol = "<unread>";
 
 struct EngineOptions {
   ExceptionMode Exceptions = ExceptionMode::Visible;
@@ -45,6 +60,8 @@ struct EngineOptions {
   const ProgramTask *Task = nullptr;
   /// Where a host that has several tasks for one AST lets the engine keep things between them.
   std::shared_ptr<UnitKnowledge> *Kept = nullptr;
+  /// Null if the host has skipped none of the user's bodies.
+  const UnreadCode *Unread = nullptr;
 };
 
 struct EngineResult {
@@ -56,6 +73,8 @@ struct EngineResult {
   bool MetLinearType = false;
   /// The findings are left out, since they depend on imports that a first task is not given.
   bool IsProvisional = false;
+  /// Nothing here can be relied on, since it depends on EngineOptions::Unread.
+  bool NeedsUnreadCode = false;
   /// Those of userModelEntries() that name a declaration in this unit.
   std::set<std::string> MatchedModelEntries;
   /// What EngineOptions::Task has asked for.

@@ -1,4 +1,5 @@
-foreach(suite adoption advice baseline cache config database discipline first_run fix fix_leaks formats
-              html options program released sharing skipping suggest summaries suppression units)
+foreach(suite adoption advice baseline cache cases config database discipline first_run fix fix_leaks
+              formats html instantiation options program released sharing skipping suggest summaries
+              suppression units)
   rask_python_test(cli-${suite} test_${suite}.py)
 endforeach()

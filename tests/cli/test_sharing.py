@@ -1,26 +1,10 @@
 """Sharing headers among units, and skipping units, changes no finding."""
 
-import re
-
-from gate import INCLUDE, GateTest, leak
-
-LARGE = "#include <map>\n#include <regex>\n"
+from gate import INCLUDE, leak
+from savings import LARGE, SavingsTest
 
 
-class Sharing(GateTest):
-    def assert_same(self, expected, *options):
-        """Compares a run with one that parses everything, and returns what --stats counted."""
-        quick = self.check(None, "--no-cache", "--stats", *options)
-        self.assertEqual(quick.out, self.check(None, "--no-cache", "--full-parse", *options).out)
-        self.assertEqual(quick.findings, expected)
-        line = re.search(r"note: (parses: .*)", quick.err)[1]
-        return {name: int(count) for name, count in re.findall(r"(\w[\w ]*): (\d+)", line)}
-
-    def units(self, **texts):
-        for name, text in texts.items():
-            self.write(f"{name}.cpp", text)
-        self.database(*(f"{name}.cpp" for name in texts))
-
+class Sharing(SavingsTest):
     def test_common_headers_are_parsed_once(self):
         self.write("shared.hpp", "#pragma once\n" + INCLUDE + "inline " + leak("in_header"))
         self.units(**{name: LARGE + '#include "shared.hpp"\n' + leak(name) for name in "abc"})
@@ -87,3 +71,41 @@ class Sharing(GateTest):
         self.check(0)
         self.write("shared.hpp", "#pragma once\n" + INCLUDE + "inline " + leak("added"))
         self.assertEqual(self.check(1).findings, ["shared.hpp:3 leak"])
+
+    def test_a_static_and_a_shared_library_are_one_parse(self):
+        self.write("a.cpp", INCLUDE + "#ifdef a_EXPORTS\n"
+                                      '#define API __attribute__((visibility("default")))\n'
+                                      "#else\n#define API\n#endif\nAPI " + leak("a"))
+        self.database(self.entry("a.cpp", "-Da_EXPORTS", "-fPIC"), "a.cpp")
+        self.assertEqual(self.assert_same(["a.cpp:7 leak"])["parses"], 1)
+
+    def test_the_same_text_with_other_macros_is_not_taken_for_the_same_tokens(self):
+        self.write("body.hpp", "#define JOIN(a, b) a##b\n#define CALL(a, b) JOIN(a, b)\n"
+                               "inline void f() { File file; int a, b; file.CALL(PART, se)(); }\n")
+        self.write("a.cpp", INCLUDE + '#include "body.hpp"\n')
+        self.database(*(self.entry("a.cpp", *flags) for flags in (
+            ["-DPART=clo"], ["-DPART=clo", "-DUNUSED"], ["-DPART=u", "-Duse=descriptor"])))
+        self.write("file.hpp", "struct [[rask::linear]] File {\n  File(); void descriptor();\n"
+                               "  [[rask::consumes]] void close();\n};\n")
+        self.assertEqual(self.assert_same(["body.hpp:3 leak"], "-j1")["parses"], 2)
+
+    def test_a_mark_in_text_that_another_unit_has_read_is_seen(self):
+        self.units(a=LARGE + INCLUDE + leak("a"), b=LARGE + INCLUDE + leak("b"))
+        self.assertEqual(self.assert_same(["a.cpp:4 leak", "b.cpp:4 leak"],
+                                          "-j1")["units with no mark"], 0)
+
+    def test_a_system_header_that_only_other_units_include_changes_nothing(self):
+        self.write("system/extra.hpp", "#pragma once\n#include <regex>\n#define CAREFUL\n"
+                                       "struct File;\nvoid put(File &, int);\nstruct Taken {};\n")
+        start = "#include <map>\n"
+        wants = start + "#include <extra.hpp>\n" + INCLUDE
+        self.units("-isystem", "system", a=wants + leak("a"), b=wants + leak("b"),
+                   plain=start + INCLUDE + leak("plain"),
+                   macro=start + INCLUDE + "#ifndef CAREFUL\n" + leak("macro") + "#endif\n",
+                   overload=start + INCLUDE + "void put([[rask::consumes]] File &, long);\n"
+                                              "void overload() { File file; put(file, 1); }\n",
+                   clash=start + INCLUDE + "struct Taken {};\n")
+        counts = self.assert_same(["a.cpp:4 leak", "b.cpp:4 leak", "macro.cpp:4 leak",
+                                   "plain.cpp:3 leak"])
+        # The last three are parsed again, from the headers that all have in common.
+        self.assertEqual((counts["dropped"], counts["from shared headers"]), (3, 9))

@@ -50,14 +50,14 @@ public:
     Compiler.getLangOpts().DelayedTemplateParsing = Delayed;
     Compiler.getFrontendOpts().SkipFunctionBodies = false;
     // The analyzer looks at no file that has an error.
-    if (NeedsFullParse)
+    if (Skipper.NeedsFullParse)
       Diags.Report(Diags.getCustomDiagID(DiagnosticsEngine::Error, "a full parse is needed"));
     if (Diags.hasErrorOccurred())
       Compiler.getAnalyzerOpts().Config[AgainKey] = "true";
     restorePrinter();
   }
 
-  bool NeedsFullParse = false;
+  SkipperFindings Skipper;
 
 private:
   void restorePrinter() {
@@ -108,7 +108,7 @@ class BeforeAnalysis final : public PluginASTAction {
     Compiler.getAnalyzerOpts().IPAMode = "none";
     auto Judge = std::make_unique<Trial>(Compiler);
     std::vector<std::unique_ptr<ASTConsumer>> Both;
-    Both.push_back(createBodySkipper(Compiler, Judge->NeedsFullParse));
+    Both.push_back(createBodySkipper(Compiler, Judge->Skipper));
     Both.push_back(std::move(Judge));
     return std::make_unique<MultiplexConsumer>(std::move(Both));
   }

@@ -83,7 +83,8 @@ void writeCounts(const WorkCounts &Counts, llvm::raw_ostream &Out) {
   Out << "rask-check: note: parses: " << Counts.Parses
       << ", from shared headers: " << Counts.FromPrefix << ", dropped: " << Counts.Repeats.size()
       << ", shared prefixes: " << Counts.Prefixes << ", units with no mark: " << Counts.Unmarked
-      << ", units the same as another: " << Counts.Twins << '\n';
+      << ", units the same as another: " << Counts.Twins << ", bodies skipped: " << Counts.Cases
+      << '\n';
 }
 
 /// A worker that is kept for what it has parsed: some headers, or a unit.
@@ -102,6 +103,8 @@ struct Dispatcher::Snapshot {
   std::shared_ptr<Snapshot> Parent;
   /// For a prefix, the request that makes it, until that is sent.
   std::optional<Request> Recipe;
+  /// See Request::Instantiates and Prefix::HasExtras.
+  bool Instantiates = true, HasExtras = false;
   /// Null if it has failed, or is not made yet.
   std::shared_ptr<Worker> Process;
   uint64_t Bytes = 0;
@@ -113,7 +116,12 @@ Dispatcher::Dispatcher(ArrayRef<Unit> Units, ParseOptions Given, WorkerLimits Li
     : Units(Units), How(std::move(Given)),
       Pool(Limits, [this](Channel &Connection) { serve(this->Units, How, Connection); }),
       MostKeptBytes(availableBytes() / 4), Outlines(Units.size()), Parsed(Units.size()),
-      Ways(Units.size(), How.FullParse ? Way::Full : Way::Shared) {}
+      Ways(Units.size(), How.FullParse ? Way::Full : Way::Shared), Bodies(Units.size()) {}
+
+void Dispatcher::readAllOf(unsigned Index) {
+  if (std::exchange(Bodies[Index], Reading::Whole) == Reading::Partial)
+    Parsed[Index] = nullptr;
+}
 
 /// Dumps must come in order, and a trial of edits is there to see whether units compile.
 bool Dispatcher::takesShortcuts() const {
@@ -175,6 +183,9 @@ std::vector<Dispatcher::Job> Dispatcher::makeJobs(ArrayRef<unsigned> Indices, Ta
     Asked.HasTask = Task(Index) != nullptr;
     if (Asked.HasTask)
       Asked.Task = *Task(Index);
+    // Only a first task says what was skipped, so a later one with a new parse skips nothing.
+    Asked.SkipsCases = Bodies[Index] == Reading::Undecided && takesShortcuts() &&
+                       !How.ListsSummaries && (!Asked.HasTask || Asked.Task.IsFirst);
     if (Read) {
       auto [Same, IsNew] =
           Known.try_emplace({Units[Index].Setup.get(), Read->Meaning, encode(Asked)}, Jobs.size());
@@ -224,6 +235,7 @@ void Dispatcher::enqueue(std::vector<Job> Jobs) {
     for (Prefix &Planned : planPrefixes(Read)) {
       Made.push_back(
           std::make_shared<Snapshot>(*this, Planned.Parent ? Made[*Planned.Parent] : nullptr));
+      Made.back()->HasExtras = Planned.HasExtras;
       const Request &Model = Group.front()->Asked;
       Made.back()->Recipe = {Kind::Share, Model.Unit, std::move(Planned.Headers), Model.OwnMacros};
       for (unsigned Member : Planned.Units)
@@ -274,7 +286,7 @@ void Dispatcher::start(Job Next) {
   if (Unready && Unready->IsBusy)
     return Unready->Waiting.push_back(std::move(Next));
   if (Unready)
-    Next.From = nullptr;
+    Next.From = Next.Asked.Asks == Kind::Continue ? nullptr : Unready->Parent;
 
   Request &Asked = Next.Asked;
   std::shared_ptr<Worker> By;
@@ -285,6 +297,7 @@ void Dispatcher::start(Job Next) {
     Asked.Asks = Ways[Asked.Unit] == Way::Full ? Kind::FullParse : Kind::Parse;
     if (Next.From) {
       Asked.Fingerprint = Outlines[Asked.Unit]->Fingerprint;
+      Asked.Declarations = Outlines[Asked.Unit]->Declarations;
       for (const OutlineFile &File : Outlines[Asked.Unit]->Files)
         Asked.Written.push_back(File.At);
     }
@@ -294,6 +307,7 @@ void Dispatcher::start(Job Next) {
   }
   Show(Asked.Unit);
   std::string Bytes = encode(Asked);
+  Asked.Declarations = std::vector<uint64_t>();
   Asked.Written.clear();
   Pool.ask(By, Bytes, [this, By, Next = std::move(Next)](Answer Given) mutable {
     finish(std::move(Next), std::move(By), std::move(Given));
@@ -304,14 +318,20 @@ void Dispatcher::build(const std::shared_ptr<Snapshot> &Prefix) {
   ++Counts.Prefixes;
   Prefix->IsBusy = true;
   std::shared_ptr<Worker> By = Pool.fork(Prefix->Parent ? Prefix->Parent->Process : nullptr);
-  Pool.ask(By, encode(*std::exchange(Prefix->Recipe, std::nullopt)),
-           [this, Prefix, By](const Answer &Given) {
-             if (Reply Built = replyIn(Given); Built.Result.Failure.empty())
-               Prefix->hold(By, Built.PrivateBytes);
-             else
-               Counts.Repeats.push_back("shared headers: " + causeOf(Built.Result));
-             resume(*Prefix);
-           });
+  Request Asked = *std::exchange(Prefix->Recipe, std::nullopt);
+  Prefix->Instantiates &= !Prefix->Parent || Prefix->Parent->Instantiates;
+  Asked.Instantiates = Prefix->Instantiates;
+  Pool.ask(By, encode(Asked), [this, Prefix, By, Asked](const Answer &Given) {
+    if (Reply Built = replyIn(Given); Built.Result.Failure.empty()) {
+      Prefix->hold(By, Built.PrivateBytes);
+    } else {
+      Counts.Repeats.push_back("shared headers: " + causeOf(Built.Result));
+      // A template may need a class that only the units complete.
+      if (!Given.Failure && std::exchange(Prefix->Instantiates, false))
+        Prefix->Recipe = Asked;
+    }
+    resume(*Prefix);
+  });
 }
 
 void Dispatcher::resume(Snapshot &Idle) {
@@ -332,11 +352,24 @@ void Dispatcher::finish(Job Done, std::shared_ptr<Worker> By, Answer Given) {
   bool TimedOut = Given.Failure && Given.Failure->Is == WorkerFailure::Kind::Timeout;
   if (Failed && !TimedOut && Done.Asked.Asks != Kind::FullParse) {
     Counts.Repeats.push_back(Units[Done.Asked.Unit].File + ": " + causeOf(Got.Result));
+    if (!Continued && Got.Result.Failure == NeedsUnreadCode) {
+      assert(Done.Asked.SkipsCases && "nothing was skipped");
+      Done.Asked.SkipsCases = false;
+      return Queue.push_front(std::move(Done));
+    }
+    if (!Continued && Done.From && Done.From->HasExtras) {
+      while (Done.From->HasExtras)
+        Done.From = Done.From->Parent;
+      return Queue.push_front(std::move(Done));
+    }
     if (!Continued)
       Ways[Done.Asked.Unit] = Done.From ? Way::Alone : Way::Full;
     Done.From = nullptr;
     return Queue.push_front(std::move(Done));
   }
+  Counts.Cases += Continued ? 0 : Got.SkippedCases;
+  for (unsigned Index : Done.Units)
+    Bodies[Index] = Got.SkippedCases > 0 ? Reading::Partial : Reading::Whole;
   if (!Failed && !Continued)
     keepWorker(Done, std::move(By), Got);
   for (unsigned Index : ArrayRef(Done.Units).drop_back())

@@ -21,6 +21,8 @@ struct WorkCounts {
   size_t Prefixes = 0;
   /// The units that were not parsed: for having no mark, or for being the same as another.
   size_t Unmarked = 0, Twins = 0;
+  /// The bodies of the user's that were skipped.
+  size_t Cases = 0;
 };
 
 void writeCounts(const WorkCounts &Counts, llvm::raw_ostream &Out);
@@ -37,6 +39,10 @@ public:
 
   /// Calls `Receive` once for each of `Indices`, and `Show` whenever work on a unit starts.
   void run(llvm::ArrayRef<unsigned> Indices, TaskOf Task, Receiver Receive, Observer Show);
+  /// Skips none of the unit's bodies from now on.
+  void readAllOf(unsigned Index);
+  /// Whether the last task on the unit may have been done with bodies skipped.
+  bool hasSkipped(unsigned Index) const { return Bodies[Index] == Reading::Partial; }
   const WorkCounts &counts() const { return Counts; }
 
 private:
@@ -73,6 +79,8 @@ private:
   std::vector<std::shared_ptr<Snapshot>> Parsed;
   enum class Way { Shared, Alone, Full };
   std::vector<Way> Ways;
+  enum class Reading { Undecided, Partial, Whole };
+  std::vector<Reading> Bodies;
   std::deque<Job> Queue;
   Receiver Receive;
   Observer Show;

@@ -31,19 +31,20 @@ auto fields(UnitResult &R) {
 auto fields(Inclusion &I) { return std::tie(I.From, I.Name); }
 auto fields(Placement &P) { return std::tie(P.Key, P.UserTokensBefore); }
 auto fields(OutlineFile &F) {
-  return std::tie(F.At, F.IsSystem, F.Tokens, F.Includer, F.Includes, F.Barriers, F.Alone);
+  return std::tie(F.At, F.IsSystem, F.IsPinned, F.Tokens, F.Includer, F.Includes, F.Barriers,
+                  F.Alone);
 }
 auto fields(Outline &O) {
   return std::tie(O.IsUsable, O.Files, O.EndOfForced, O.Barriers, O.HeaderMacros, O.Fingerprint,
-                  O.Meaning, O.Tokens, O.MentionsRask, O.UserFiles, O.Inputs);
+                  O.Declarations, O.Meaning, O.Tokens, O.MentionsRask, O.UserFiles, O.Inputs);
 }
 auto fields(InferenceRequest &R) { return std::tie(R.Imports, R.Symbols, R.IsOptimistic); }
 auto fields(ProgramTask &T) { return std::tie(T.IsFirst, T.Checks, T.Imports, T.Requests); }
 auto fields(Request &R) {
-  return std::tie(R.Asks, R.Unit, R.Headers, R.OwnMacros, R.Fingerprint, R.Written, R.HasTask,
-                  R.Task);
+  return std::tie(R.Asks, R.Unit, R.Headers, R.OwnMacros, R.Instantiates, R.Fingerprint,
+                  R.Declarations, R.Written, R.SkipsCases, R.HasTask, R.Task);
 }
-auto fields(Reply &R) { return std::tie(R.Result, R.PrivateBytes); }
+auto fields(Reply &R) { return std::tie(R.Result, R.PrivateBytes, R.SkippedCases); }
 template <class A, class B> auto fields(std::pair<A, B> &P) { return std::tie(P.first, P.second); }
 
 struct Writer {

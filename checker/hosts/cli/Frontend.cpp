@@ -1,9 +1,12 @@
 #include "hosts/cli/Frontend.h"
 
+#include "hosts/cli/CaseSkipper.h"
 #include "hosts/cli/Encoding.h"
 #include "hosts/cli/Inputs.h"
+#include "hosts/cli/Instantiator.h"
 #include "hosts/cli/Invocation.h"
 #include "hosts/cli/MovedHeaders.h"
+#include "hosts/cli/ParseLoop.h"
 #include "hosts/cli/PrefixReader.h"
 #include "hosts/cli/TokenTrace.h"
 #include "hosts/cli/Workers.h"
@@ -14,6 +17,7 @@
 #include "clang/Basic/DiagnosticSema.h"
 #include "clang/Basic/Stack.h"
 #include "clang/Frontend/FrontendAction.h"
+#include "clang/Frontend/MultiplexConsumer.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
@@ -64,6 +68,26 @@ struct SkippedText final : PPCallbacks {
   std::vector<SourceRange> Ranges;
 };
 
+/// Skips a body if either the consumers or `Cases` would. `Cases` may be null.
+class QuickConsumer final : public MultiplexConsumer {
+public:
+  QuickConsumer(std::vector<std::unique_ptr<ASTConsumer>> Consumers, CaseSkipper *Cases)
+      : MultiplexConsumer(std::move(Consumers)), Cases(Cases) {}
+
+  bool shouldSkipFunctionBody(Decl *D) override {
+    return MultiplexConsumer::shouldSkipFunctionBody(D) || (Cases && Cases->skips(D));
+  }
+
+  void HandleTagDeclDefinition(TagDecl *Tag) override {
+    MultiplexConsumer::HandleTagDeclDefinition(Tag);
+    if (const auto *Class = dyn_cast<RecordDecl>(Tag); Class && Cases)
+      Cases->addClass(Class);
+  }
+
+private:
+  CaseSkipper *Cases;
+};
+
 /// The memory that no other process shares.
 uint64_t privateBytes() {
   constexpr uint64_t Kibibyte = 1024;
@@ -82,8 +106,8 @@ public:
   [[noreturn]] void run() {
     noteBottomOfStack();
     receive();
-    for (; Asked.Asks == Request::Kind::Outline; receive())
-      Connection.reply(encode(outlineOf(source())));
+    for (Outliner Reader; Asked.Asks == Request::Kind::Outline; receive())
+      Connection.reply(encode(Reader.outlineOf(source())));
     const std::string &Directory = source().Compile.Directory;
     if (std::error_code Fault = llvm::sys::fs::set_current_path(Directory))
       fail("cannot enter " + Directory + ": " + Fault.message());
@@ -131,8 +155,10 @@ private:
   void failUnlessSound() {
     if (getCompilerInstance().getDiagnosticClient().getNumErrors() > 0)
       fail(DoesNotCompile);
-    if (NeedsFullParse)
+    if (Skipper.NeedsFullParse)
       fail("it needs a full parse");
+    if (Templates && Templates->wasTooEarly())
+      fail("it overloads or specialises what its headers have instantiated");
   }
 
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
@@ -140,12 +166,11 @@ private:
     auto Watcher = std::make_unique<SkippedText>();
     Skipped = Watcher.get();
     Reader.addPPCallbacks(std::move(Watcher));
-    if (Asked.Asks == Request::Kind::Share) {
-      auto Follower = std::make_unique<TokenTrace>(Compiler.getSourceManager());
-      Trace = Follower.get();
-      Reader.addPPCallbacks(std::move(Follower));
+    auto Follower = std::make_unique<TokenTrace>(Compiler.getSourceManager());
+    Trace = Follower.get();
+    Reader.addPPCallbacks(std::move(Follower));
+    if (Asked.Asks == Request::Kind::Share)
       PrefixReader::install(Reader, [this](PrefixReader &Prefix) { extend(Prefix); });
-    }
     DiagnosticsEngine &Diags = Compiler.getDiagnostics();
     auto WatchMarks = misspeltMarkWatcher(
         Compiler.getSourceManager(), [&](SourceLocation Loc, StringRef Message) {
@@ -153,11 +178,48 @@ private:
         });
     Reader.setTokenWatcher([this, WatchMarks](const Token &Next) {
       WatchMarks(Next);
-      if (Trace)
+      if (HasPrefix || Asked.Asks == Request::Kind::Share)
         Trace->add(Next);
+      if (Templates && Next.is(tok::identifier) && Trace->isInSystemHeader())
+        Words.add(Next.getIdentifierInfo(), Next.getLocation());
+      if (Cases)
+        Cases->add(Next, Trace->isInSystemHeader());
     });
-    return Asked.Asks == Request::Kind::FullParse ? std::make_unique<ASTConsumer>()
-                                                  : createBodySkipper(Compiler, NeedsFullParse);
+    if (Asked.Asks == Request::Kind::FullParse)
+      return std::make_unique<ASTConsumer>();
+    std::vector<std::unique_ptr<ASTConsumer>> Consumers;
+    Consumers.push_back(createBodySkipper(Compiler, Skipper));
+    if (Compiler.getLangOpts().CPlusPlus) {
+      auto Made = std::make_unique<Instantiator>(Words, Skipper);
+      Templates = Made.get();
+      Consumers.push_back(std::move(Made));
+      Cases.emplace(Compiler.getASTContext(), Reader, Words, Skipper);
+    }
+    return std::make_unique<QuickConsumer>(std::move(Consumers), Cases ? &*Cases : nullptr);
+  }
+
+  void startCases() {
+    if (Cases && Asked.SkipsCases)
+      Cases->start(*source().Setup);
+  }
+
+  void parse() {
+    CompilerInstance &Compiler = getCompilerInstance();
+    // Clang checks the declarations of a module's interface at the first end that it meets.
+    if (Asked.Asks == Request::Kind::FullParse || Compiler.getLangOpts().isCompilingModule())
+      return ASTFrontendAction::ExecuteAction();
+    startCases();
+    Compiler.createSema(getTranslationUnitKind(), /*CompletionConsumer=*/nullptr);
+    parseWithPauses(
+        Compiler.getSema(),
+        [&] {
+          if (Templates && Asked.Instantiates)
+            Templates->catchUp(*source().Setup->Models);
+        },
+        [&] {
+          if (Templates)
+            Templates->finish(*source().Setup->Models);
+        });
   }
 
   /// The parse has come to the end of what it was given.
@@ -171,20 +233,26 @@ private:
       Prefix.readHeaders(Asked.Headers);
     else if (!Prefix.readSource(source().File, Asked.OwnMacros))
       fail("it cannot be read");
+    startCases();
   }
 
   void ExecuteAction() override {
-    ASTFrontendAction::ExecuteAction();
+    parse();
     failUnlessSound();
     ASTContext &Context = getCompilerInstance().getASTContext();
-    if (Trace && (Asked.Asks != Request::Kind::Parse || Trace->fingerprint() != Asked.Fingerprint ||
-                  seesMovedHeader(Context, *Trace, Asked.Written)))
+    if (HasPrefix &&
+        (Asked.Asks != Request::Kind::Parse || Trace->fingerprint() != Asked.Fingerprint ||
+         !Trace->hasDeclarations(Asked.Declarations, Asked.Written) ||
+         seesMovedHeader(Context, *Trace, Asked.Written)))
       fail("it depends on the order of its headers");
+    if (Cases && !Cases->finish(Unread))
+      fail(NeedsUnreadCode);
     std::vector<std::string> UserFiles = listUserFiles(Context.getSourceManager());
     std::vector<Input> ParseInputs = Files->inputs();
     Files->forgetAll();
     while (true) {
       Reply Done{check(Context)};
+      Done.SkippedCases = Unread.Bodies.size();
       if (Asked.HasTask && Asked.Asks != Request::Kind::Continue)
         Done.PrivateBytes = privateBytes();
       // The check reports a lost mark, or a model that does not fit, as a compile error.
@@ -204,12 +272,16 @@ private:
     Options.ListNoLints = !Asked.HasTask || Asked.Task.Checks;
     Options.Task = Asked.HasTask ? &Asked.Task : nullptr;
     Options.Kept = &Knowledge;
+    Options.Unread = Unread.Bodies.empty() ? nullptr : &Unread;
     Options.MatchModelEntries = How.MatchModelEntries;
     Options.DumpIR = How.DumpIR ? &llvm::outs() : nullptr;
     Options.DumpSummaries = How.DumpSummaries ? &llvm::outs() : nullptr;
     const Settings &Setup = *source().Setup;
     UnitResult Result;
-    keep(checkUnit(Context, Options, Setup.Values, Setup.Models), Context, Result);
+    CheckResult Checked = checkUnit(Context, Options, Setup.Values, Setup.Models);
+    if (Checked.NeedsUnreadCode)
+      fail(NeedsUnreadCode);
+    keep(Checked, Context, Result);
     return Result;
   }
 
@@ -247,7 +319,7 @@ private:
   std::vector<std::string> listUserFiles(const SourceManager &Sources) {
     std::set<std::string> Paths;
     for (FileID File : userFiles(Sources))
-      if (!Trace || Trace->keyOf(File) != 0)
+      if (!HasPrefix || Trace->keyOf(File) != 0)
         Paths.insert(canonicalPathOf(Sources, File));
     return {Paths.begin(), Paths.end()};
   }
@@ -260,9 +332,15 @@ private:
   std::string Errors;
   std::shared_ptr<UnitKnowledge> Knowledge;
   const SkippedText *Skipped = nullptr;
-  /// Null unless the parse began with shared headers.
+  /// It is given the tokens only if the parse begins with shared headers.
   TokenTrace *Trace = nullptr;
-  bool HasPrefix = false, NeedsFullParse = false;
+  SystemWords Words;
+  SkipperFindings Skipper;
+  /// Null for C, and in a full parse.
+  Instantiator *Templates = nullptr;
+  std::optional<CaseSkipper> Cases;
+  UnreadCode Unread;
+  bool HasPrefix = false;
 };
 
 } // namespace

@@ -60,6 +60,23 @@ private:
   RecordingFileSystem &Owner;
 };
 
+class RememberedFile final : public vfs::File {
+public:
+  RememberedFile(vfs::Status Status, llvm::StringRef Text)
+      : Status(std::move(Status)), Text(Text) {}
+
+  ErrorOr<vfs::Status> status() override { return Status; }
+  std::error_code close() override { return {}; }
+  ErrorOr<std::unique_ptr<llvm::MemoryBuffer>> getBuffer(const Twine &Name, int64_t, bool,
+                                                         bool) override {
+    return llvm::MemoryBuffer::getMemBuffer(Text, Name.str());
+  }
+
+private:
+  vfs::Status Status;
+  llvm::StringRef Text;
+};
+
 } // namespace
 
 std::string ask(Question Asked, const std::string &Path) {
@@ -86,16 +103,53 @@ void addInputs(std::vector<Input> &Into, llvm::ArrayRef<Input> More) {
   Into = std::move(Both);
 }
 
+ErrorOr<vfs::Status> RecordingFileSystem::statusOf(const Twine &Path) {
+  if (!Memo || Path.str().empty())
+    return ProxyFileSystem::status(Path);
+  std::string Name = absolute(Path);
+  auto Known = Memo->Statuses.find(Name);
+  if (Known == Memo->Statuses.end())
+    Known = Memo->Statuses.try_emplace(Name, ProxyFileSystem::status(Path)).first;
+  return Known->second ? vfs::Status::copyWithNewName(*Known->second, Path) : Known->second;
+}
+
+const FileMemo::Contents *RecordingFileSystem::remembered(const Twine &Path) {
+  constexpr size_t MostBytes = size_t{48} << 20;
+  std::string Name = absolute(Path);
+  if (auto Known = Memo->Texts.find(Name); Known != Memo->Texts.end())
+    return &Known->second;
+  if (Memo->Bytes > MostBytes)
+    return nullptr;
+  auto Read = llvm::MemoryBuffer::getFile(Name, /*IsText=*/false, /*RequiresNullTerminator=*/true,
+                                          /*IsVolatile=*/true);
+  if (!Read)
+    return nullptr;
+  Memo->Bytes += (*Read)->getBufferSize();
+  std::string Digest = digest((*Read)->getBuffer());
+  return &(Memo->Texts[Name] = {std::move(*Read), std::move(Digest)});
+}
+
 ErrorOr<vfs::Status> RecordingFileSystem::status(const Twine &Path) {
-  ErrorOr<vfs::Status> Status = ProxyFileSystem::status(Path);
+  ErrorOr<vfs::Status> Status = statusOf(Path);
   record(Question::Kind, Path, kindOf(Status));
   return Status;
 }
 
 ErrorOr<std::unique_ptr<vfs::File>> RecordingFileSystem::openFileForRead(const Twine &Path) {
-  if (HidesPipes && kindOf(ProxyFileSystem::status(Path)) == "other") {
+  if (HidesPipes && kindOf(statusOf(Path)) == "other") {
     MetPipe = true;
     return std::make_error_code(std::errc::operation_not_permitted);
+  }
+  if (Memo) {
+    ErrorOr<vfs::Status> Status = statusOf(Path);
+    if (!Status) {
+      record(Question::Kind, Path, "");
+      return Status.getError();
+    }
+    if (const FileMemo::Contents *Known = Status->isRegularFile() ? remembered(Path) : nullptr) {
+      record(Question::Contents, Path, Known->Digest);
+      return std::make_unique<RememberedFile>(std::move(*Status), Known->Text->getBuffer());
+    }
   }
   ErrorOr<std::unique_ptr<vfs::File>> Opened = ProxyFileSystem::openFileForRead(Path);
   if (!Opened) {

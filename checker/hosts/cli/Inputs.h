@@ -2,6 +2,8 @@
 #pragma once
 
 #include "hosts/cli/Unit.h"
+#include "llvm/ADT/StringMap.h"
+#include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/VirtualFileSystem.h"
 
 #include <set>
@@ -14,12 +16,24 @@ std::string ask(Input::Question Asked, const std::string &Path);
 /// Adds inputs to others. Both lists are in order.
 void addInputs(std::vector<Input> &Into, llvm::ArrayRef<Input> More);
 
+/// What a worker has learnt of files, by their absolute paths, for one that reads many units.
+struct FileMemo {
+  struct Contents {
+    std::unique_ptr<llvm::MemoryBuffer> Text;
+    std::string Digest;
+  };
+  llvm::StringMap<llvm::ErrorOr<llvm::vfs::Status>> Statuses;
+  llvm::StringMap<Contents> Texts;
+  size_t Bytes = 0;
+};
+
 /// The real file system, with a record of what it was asked.
 class RecordingFileSystem final : public llvm::vfs::ProxyFileSystem {
 public:
-  /// `Directory` is the working directory.
-  explicit RecordingFileSystem(std::string Directory)
-      : ProxyFileSystem(llvm::vfs::getRealFileSystem()), Directory(std::move(Directory)) {}
+  /// `Directory` is the working directory. `Memo` may be null, and answers what it can.
+  explicit RecordingFileSystem(std::string Directory, FileMemo *Memo = nullptr)
+      : ProxyFileSystem(llvm::vfs::getRealFileSystem()), Directory(std::move(Directory)),
+        Memo(Memo) {}
 
   llvm::ErrorOr<llvm::vfs::Status> status(const llvm::Twine &Path) override;
   bool exists(const llvm::Twine &Path) override { return bool(status(Path)); }
@@ -40,8 +54,12 @@ public:
 
 private:
   std::string absolute(const llvm::Twine &Path) const;
+  llvm::ErrorOr<llvm::vfs::Status> statusOf(const llvm::Twine &Path);
+  /// Null if the file cannot be read, or the memo is full.
+  const FileMemo::Contents *remembered(const llvm::Twine &Path);
 
   std::string Directory;
+  FileMemo *Memo;
   bool HidesPipes = false, MetPipe = false;
   /// A file that changes during the run is here with two answers, which cannot both hold again.
   std::set<std::tuple<Input::Question, std::string, std::string>> Answers;

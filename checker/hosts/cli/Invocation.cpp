@@ -54,9 +54,9 @@ void silence(CompilerInvocation &Invocation) {
   Diagnostics.ShowCarets = false;
 }
 
-std::unique_ptr<CompilerInstance> tryArguments(ArrayRef<std::string> Arguments,
-                                               const std::string &File, const FileSystem &Files,
-                                               DiagnosticConsumer &Errors) {
+std::shared_ptr<CompilerInvocation> tryArguments(ArrayRef<std::string> Arguments,
+                                                 const std::string &File, const FileSystem &Files,
+                                                 DiagnosticConsumer &Errors) {
   std::vector<const char *> Words;
   for (const std::string &Argument : Arguments)
     Words.push_back(Argument.c_str());
@@ -83,7 +83,7 @@ std::unique_ptr<CompilerInstance> tryArguments(ArrayRef<std::string> Arguments,
       compilerFor(std::make_shared<CompilerInvocation>(*Invocation), Files, Errors);
   if (!Trial->createTarget() || Trial->getDiagnostics().hasErrorOccurred())
     return nullptr;
-  return compilerFor(std::move(Invocation), Files, Errors);
+  return Invocation;
 }
 
 /// A tuning flag with the value that follows it, as a part of the arguments. Clang may reject one
@@ -212,16 +212,19 @@ void unmaskCMakeHeaders(CompilerInstance &Compiler) {
 
 std::unique_ptr<CompilerInstance> createCompiler(const Unit &Source, const FileSystem &Files,
                                                  DiagnosticConsumer &Errors) {
-  std::vector<std::string> Arguments = Source.Compile.Arguments;
-  if (Source.Compile.Foreign)
-    Arguments = without(rejectedIn(Arguments, Source.File, Files), Arguments);
-  std::unique_ptr<CompilerInstance> Compiler =
-      tryArguments(Arguments, Source.File,
-                   llvm::makeIntrusiveRefCnt<WithoutRivalHeaders>(Files, Arguments), Errors);
-  if (Compiler) {
-    replacePrecompiledHeader(*Compiler);
-    unmaskCMakeHeaders(*Compiler);
-  }
+  ArrayRef<std::string> All = Source.Compile.Arguments;
+  FileSystem Seen = llvm::makeIntrusiveRefCnt<WithoutRivalHeaders>(Files, All);
+  IgnoringDiagConsumer Ignore;
+  std::shared_ptr<CompilerInvocation> Invocation =
+      tryArguments(All, Source.File, Seen, Source.Compile.Foreign ? Ignore : Errors);
+  if (!Invocation && Source.Compile.Foreign)
+    Invocation =
+        tryArguments(without(rejectedIn(All, Source.File, Files), All), Source.File, Seen, Errors);
+  if (!Invocation)
+    return nullptr;
+  std::unique_ptr<CompilerInstance> Compiler = compilerFor(std::move(Invocation), Seen, Errors);
+  replacePrecompiledHeader(*Compiler);
+  unmaskCMakeHeaders(*Compiler);
   return Compiler;
 }
 

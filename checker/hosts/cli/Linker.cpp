@@ -1,5 +1,6 @@
 #include "hosts/cli/Linker.h"
 
+#include "Engine.h"
 #include "hosts/cli/Inputs.h"
 #include "support/Digest.h"
 #include "clang/Basic/Stack.h"
@@ -10,10 +11,17 @@ using llvm::StringRef;
 
 namespace rask {
 
+bool hasUnreadCode(const UnitResult &Result) {
+  return !Result.Graph.empty() && Result.Graph.back().Symbol == UnreadSymbol;
+}
+
 Linker::Linker(ArrayRef<Unit> Units, llvm::MutableArrayRef<UnitResult> Results,
                std::vector<unsigned> Checked, bool WantsAll)
     : Results(Results), Graph(Units, Results), Unsettled(std::move(Checked)), WantsAll(WantsAll) {
   clang::noteBottomOfStack();
+  for (auto [Index, Result] : llvm::enumerate(Results))
+    if (hasUnreadCode(Result))
+      Unread.push_back(Index);
 }
 
 /// A chain of calls can be as long as the program.
@@ -171,7 +179,7 @@ void Linker::request(FunctionId Id, View Given) {
 }
 
 std::optional<Linker::View> Linker::viewForFindings(unsigned From) {
-  ArrayRef<GraphNode> Nodes = Results[From].Graph;
+  ArrayRef<GraphNode> Nodes = ArrayRef(Results[From].Graph).drop_back(hasUnreadCode(Results[From]));
   std::vector<std::vector<unsigned>> Callers(Nodes.size());
   llvm::SetVector<unsigned> Checked;
   bool IsOpen = false;
@@ -211,9 +219,23 @@ void Linker::addWhatIsReady(unsigned From) {
   }
 }
 
+void Linker::checkUnreadCode() {
+  std::erase_if(Unread, [&](unsigned Index) {
+    bool IsOpen = false;
+    for (const std::string &Symbol : Results[Index].Graph.back().Imports) {
+      std::optional<bool> Touches = touchesHandles(Index, Symbol, std::nullopt);
+      if (Touches.value_or(false))
+        return ToRead.insert(Index).second;
+      IsOpen |= !Touches;
+    }
+    return !IsOpen;
+  });
+}
+
 std::vector<Assignment> Linker::nextRound() {
   ++Round;
   Waiting.clear();
+  checkUnreadCode();
   std::erase_if(Unsettled, [&](unsigned Index) {
     if (!Results[Index].Failure.empty())
       return true;

@@ -22,6 +22,9 @@ struct Assignment {
   std::map<std::string, ExportedSummary> Expected = {};
 };
 
+/// Whether the first task on a unit has left some of its code unread: see UnreadCode.
+bool hasUnreadCode(const UnitResult &Result);
+
 class Linker {
 public:
   /// `Results` are those of a first task, or of an earlier run on the same files. The findings of
@@ -32,6 +35,9 @@ public:
 
   /// Tasks that can run side by side. None when the work is done.
   std::vector<Assignment> nextRound();
+  /// The units whose unread code, as the last round has shown, can acquire or release a handle
+  /// through another unit. They need a new first task, and the work must then start again.
+  const std::set<unsigned> &unitsToRead() const { return ToRead; }
   /// Merges the result of a task into that of its unit.
   void complete(const Assignment &Done, UnitResult Result);
   /// The texts of the summaries that were wanted, in order of symbol.
@@ -71,6 +77,7 @@ private:
   /// Null unless the function is in a cycle across units that can be solved.
   Recursion *recursionOf(FunctionId Id);
   void request(FunctionId Id, View Given);
+  void checkUnreadCode();
   void addWhatIsReady(unsigned From);
   Assignment &assignmentOf(unsigned Index) {
     return Planned.try_emplace(Index, Assignment{Index}).first->second;
@@ -81,6 +88,9 @@ private:
   /// The units whose findings are not final.
   std::vector<unsigned> Unsettled;
   bool WantsAll;
+  /// The units with unread code that is not yet known to be idle, and those where it is not.
+  std::vector<unsigned> Unread;
+  std::set<unsigned> ToRead;
   std::map<FunctionId, Function> Functions;
   std::map<unsigned, Recursion> Recursions;
 

@@ -72,8 +72,13 @@ public:
 private:
   Results resultsOf(llvm::ArrayRef<Unit> Units, const EditedFiles &Edited = {},
                     bool FullParse = false) const {
-    ParseOptions How{Given.Explain,       Given.ListUnmatchedModels,    Given.DumpIR,
-                     Given.DumpSummaries, Given.FullParse || FullParse, Edited};
+    ParseOptions How{Given.Explain,
+                     Given.ListUnmatchedModels,
+                     Given.DumpIR,
+                     Given.DumpSummaries,
+                     Given.FullParse || FullParse,
+                     !Given.WriteSummariesPath.empty(),
+                     Edited};
     // Opened each time, since a cache remembers what it has read of the files.
     std::optional<Cache> Store = Edited.empty() ? openCache(Given, Planned) : std::nullopt;
     ProgramOptions Program;

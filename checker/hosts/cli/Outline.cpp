@@ -2,13 +2,16 @@
 
 #include "hosts/cli/Inputs.h"
 #include "hosts/cli/Invocation.h"
-#include "hosts/cli/TokenTrace.h"
+#include "hosts/cli/TextMemo.h"
+#include "hosts/cli/TokenLog.h"
 #include "hosts/common/Check.h"
 #include "support/Digest.h"
 #include "clang/Frontend/FrontendAction.h"
 #include "clang/Lex/HeaderSearch.h"
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
+
+#include <numeric>
 
 using namespace clang;
 
@@ -26,6 +29,14 @@ public:
   }
 
   void finish() { countTokens(); }
+
+  /// What is being read tests or expands a macro.
+  void useMacro(const IdentifierInfo *Name, const MacroInfo *Macro) {
+    if (Open.back().File != 0 && FlagMacros.erase(Name))
+      Made.HeaderMacros.push_back(Name->getName().str());
+    if (auto Known = UserMacros.find(Macro); Known != UserMacros.end())
+      dependOn(Known->second);
+  }
 
 private:
   /// A file that is being read.
@@ -77,7 +88,9 @@ private:
     Next.By = std::exchange(Directive, {});
     Next.FilesBefore = Made.Files.size();
     if (IsNew)
-      Made.Files.push_back({{Trace.keyOf(File), Trace.userTokensBefore(File)}, IsSystem});
+      Made.Files.push_back({{Trace.keyOf(File), Trace.userTokensBefore(File)},
+                            IsSystem,
+                            IsSystem && Trace.pinsHeaders()});
     if (!Open.empty()) {
       const Frame &Around = Open.back();
       if (IsNew)
@@ -144,10 +157,7 @@ private:
   }
 
   void use(const Token &Name, const MacroDefinition &Macro) {
-    if (Open.back().File != 0 && FlagMacros.erase(Name.getIdentifierInfo()))
-      Made.HeaderMacros.push_back(Name.getIdentifierInfo()->getName().str());
-    if (auto Known = UserMacros.find(Macro.getMacroInfo()); Known != UserMacros.end())
-      dependOn(Known->second);
+    useMacro(Name.getIdentifierInfo(), Macro.getMacroInfo());
   }
 
   void MacroExpands(const Token &Name, const MacroDefinition &Macro, SourceRange,
@@ -193,15 +203,18 @@ std::vector<std::string> languageFlags(CompilerInvocation Flags) {
   Flags.getCodeGenOpts() = NoCode;
   Flags.getDiagnosticOpts().Warnings.clear();
   Flags.getFrontendOpts().Inputs.clear();
+  Flags.getFrontendOpts().OutputFile.clear();
   LangOptions &Language = Flags.getLangOpts();
   Language.PICLevel = Language.PIE = Language.InlineVisibilityHidden = 0;
+  Language.SemanticInterposition = Language.HalfNoSemanticInterposition = 0;
   Language.setValueVisibilityMode(DefaultVisibility);
   return Flags.getCC1CommandLine();
 }
 
 class OutlineAction final : public PreprocessorFrontendAction {
 public:
-  OutlineAction(RecordingFileSystem &Files, Outline &Made) : Files(Files), Made(Made) {}
+  OutlineAction(RecordingFileSystem &Files, TextMemo &Memo, Outline &Made)
+      : Files(Files), Memo(Memo), Made(Made) {}
 
 private:
   void ExecuteAction() override {
@@ -210,12 +223,17 @@ private:
     const SourceManager &Sources = Compiler.getSourceManager();
     auto *Trace = new TokenTrace(Sources);
     auto *Includes = new IncludeWatcher(Reader, *Trace, Made);
+    std::vector<std::string> Parts = languageFlags(Compiler.getInvocation());
+    auto *Known = new MemoReader(Reader, Memo, llvm::hash_combine_range(Parts.begin(), Parts.end()),
+                                 std::bind_front(&IncludeWatcher::useMacro, Includes));
+    Reader.addPPCallbacks(std::unique_ptr<PPCallbacks>(Known));
     Reader.addPPCallbacks(std::unique_ptr<PPCallbacks>(Trace));
     Reader.addPPCallbacks(std::unique_ptr<PPCallbacks>(Includes));
-    Made.IsUsable = readTokens(Reader, *Trace) && Sources.loaded_sloc_entry_size() == 0;
+    Made.IsUsable = readTokens(Reader, *Known, *Trace) && Sources.loaded_sloc_entry_size() == 0;
     Includes->finish();
     Made.Tokens = Trace->tokens();
     Made.Fingerprint = Trace->fingerprint();
+    Made.Declarations = Trace->declarations();
 
     std::set<std::string> Paths;
     for (FileID File : userFiles(Sources)) {
@@ -225,17 +243,17 @@ private:
       Made.MentionsRask |= Text.contains("NOLINT") && Text.contains("rask");
     }
     Made.UserFiles.assign(Paths.begin(), Paths.end());
-    std::vector<std::string> Parts = languageFlags(Compiler.getInvocation());
     Parts.push_back(llvm::utostr(Made.Fingerprint));
+    Parts.push_back(llvm::utostr(
+        std::accumulate(Made.Declarations.begin(), Made.Declarations.end(), uint64_t{0})));
     for (const OutlineFile &Each : Made.Files)
       Parts.push_back(llvm::utostr(Each.At.Key + Each.At.UserTokensBefore));
     Made.Meaning = digestAll(Parts);
   }
 
   /// Returns false if the unit uses modules, whose declarations are not among its tokens.
-  bool readTokens(Preprocessor &Reader, TokenTrace &Trace) {
-    const IdentifierInfo *Rask = Reader.getIdentifierInfo("rask"),
-                         *Import = Reader.getIdentifierInfo("import"),
+  bool readTokens(Preprocessor &Reader, MemoReader &Known, TokenTrace &Trace) {
+    const IdentifierInfo *Import = Reader.getIdentifierInfo("import"),
                          *Module = Reader.getIdentifierInfo("module");
     Reader.IgnorePragmas();
     Reader.EnterMainSourceFile();
@@ -244,32 +262,39 @@ private:
       if (Next.isAnnotation())
         return false;
       const IdentifierInfo *Name = Next.getIdentifierInfo();
-      if (Reader.getLangOpts().CPlusPlusModules && Trace.isAtTopLevel() &&
-          (Name == Import || Name == Module || Next.is(tok::kw_export)))
+      bool IsOfModules = Reader.getLangOpts().CPlusPlusModules &&
+                         (Name == Import || Name == Module || Next.is(tok::kw_export));
+      if (IsOfModules && Trace.isAtTopLevel())
         return false;
-      // A mark is `[[rask::linear]]`, or an attribute with the string "rask::linear".
-      Made.MentionsRask |=
-          Name == Rask || (tok::isStringLiteral(Next.getKind()) && spellsRask(Next));
-      Trace.add(Next);
+      bool MayBeMark = mayBeMark(Next);
+      Made.MentionsRask |= MayBeMark;
+      if (IsOfModules || MayBeMark)
+        Known.interrupt();
+      Known.pass(Next, Trace);
     }
     return true;
   }
 
-  static bool spellsRask(const Token &Literal) {
-    StringRef Text(Literal.getLiteralData(), Literal.getLength());
-    return Text.contains("\"rask") || Text.contains("rask::");
-  }
-
   RecordingFileSystem &Files;
+  TextMemo &Memo;
   Outline &Made;
 };
 
 } // namespace
 
-Outline outlineOf(const Unit &Source) {
+struct Outliner::Memory {
+  FileMemo Files;
+  TextMemo Text;
+};
+
+Outliner::Outliner() : Kept(std::make_unique<Memory>()) {}
+Outliner::~Outliner() = default;
+
+Outline Outliner::outlineOf(const Unit &Source) {
   if (llvm::sys::fs::set_current_path(Source.Compile.Directory))
     return {};
-  auto Files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(Source.Compile.Directory);
+  auto Files =
+      llvm::makeIntrusiveRefCnt<RecordingFileSystem>(Source.Compile.Directory, &Kept->Files);
   Files->leavePipesUnread();
   DiagnosticConsumer CountsErrors;
   std::unique_ptr<CompilerInstance> Compiler = createCompiler(Source, Files, CountsErrors);
@@ -278,7 +303,7 @@ Outline outlineOf(const Unit &Source) {
     return {};
   Compiler->getFrontendOpts().DisableFree = false;
   Outline Made;
-  OutlineAction Action(*Files, Made);
+  OutlineAction Action(*Files, Kept->Text, Made);
   bool IsUsable = Compiler->ExecuteAction(Action) && Made.IsUsable && !Files->metPipe();
   Made.Inputs = Files->inputs();
   return IsUsable ? std::move(Made) : Outline();

@@ -24,6 +24,8 @@ struct Placement {
 struct OutlineFile {
   Placement At;
   bool IsSystem = false;
+  /// A system header that takes meaning from what is around it: see TokenTrace::pinsHeaders().
+  bool IsPinned = false;
   /// Not counting those of the files that it includes.
   unsigned Tokens = 0;
   // These are indices into Outline::Files.
@@ -46,8 +48,9 @@ struct Outline {
   std::vector<unsigned> Barriers;
   /// The names of the macros from `-D` that a header uses.
   std::vector<std::string> HeaderMacros;
-  /// See TokenTrace::fingerprint().
+  // See TokenTrace.
   uint64_t Fingerprint = 0;
+  std::vector<uint64_t> Declarations;
   /// The same for two commands that give the same tokens the same meaning.
   std::string Meaning;
   unsigned Tokens = 0;
@@ -63,7 +66,18 @@ inline llvm::StringRef macroName(llvm::StringRef Definition) {
   return Definition.take_front(Definition.find_first_of("=("));
 }
 
-/// Runs the preprocessor. It changes the working directory, so it is for workers.
-Outline outlineOf(const Unit &Source);
+/// Runs the preprocessor on one unit after another, and keeps what the next one can use. It changes
+/// the working directory, so it is for workers.
+class Outliner {
+public:
+  Outliner();
+  ~Outliner();
+
+  Outline outlineOf(const Unit &Source);
+
+private:
+  struct Memory;
+  std::unique_ptr<Memory> Kept;
+};
 
 } // namespace rask

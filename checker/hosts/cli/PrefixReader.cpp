@@ -1,5 +1,6 @@
 #include "hosts/cli/PrefixReader.h"
 
+#include "hosts/cli/ParseLoop.h"
 #include "hosts/cli/TokenTrace.h"
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Lex/Preprocessor.h"
@@ -31,7 +32,8 @@ void PrefixReader::install(Preprocessor &Reader, std::function<void(PrefixReader
   Reader.setPredefines(Reader.getPredefines() + pragmaLine());
 }
 
-/// Each pragma reads the next header that is waiting, and one that finds none asks.
+/// Each pragma reads the next header that is waiting. After the last header one pragma pauses the
+/// parse, and the next one asks.
 void PrefixReader::HandlePragma(Preprocessor &, PragmaIntroducer Introducer, Token &) {
   Reader.DiscardUntilEndOfDirective();
   Here = Introducer.Loc;
@@ -40,7 +42,7 @@ void PrefixReader::HandlePragma(Preprocessor &, PragmaIntroducer Introducer, Tok
   if (Sources.getFileEntryForID(Sources.getFileID(Sources.getExpansionLoc(Here))))
     return;
   if (Waiting.empty())
-    return Ask(*this);
+    return std::exchange(MustPause, false) ? requestPause(Reader) : Ask(*this);
   // A file beside the one that had the #include finds the same header under the same name.
   StringRef From = Waiting.front().From;
   std::string Name =
@@ -55,8 +57,9 @@ void PrefixReader::HandlePragma(Preprocessor &, PragmaIntroducer Introducer, Tok
 
 void PrefixReader::readHeaders(ArrayRef<Inclusion> Headers) {
   Waiting.assign(Headers.begin(), Headers.end());
+  MustPause = true;
   std::string Text;
-  for (size_t Count = 0; Count <= Headers.size(); ++Count)
+  for (size_t Count = 0; Count < Headers.size() + 2; ++Count)
     Text += pragmaLine();
   readText(Text);
 }

@@ -25,6 +25,7 @@ public:
   /// Call it once the preprocessor exists. `Ask` must call one of the two functions below.
   static void install(clang::Preprocessor &Reader, std::function<void(PrefixReader &)> Ask);
 
+  /// The parse pauses after them: see ParseLoop.h.
   void readHeaders(llvm::ArrayRef<Inclusion> Headers);
   /// First defines `Macros`, as `-D` would. Returns false if the file cannot be opened.
   bool readSource(llvm::StringRef Path, llvm::ArrayRef<std::string> Macros);
@@ -40,6 +41,7 @@ private:
   std::deque<Inclusion> Waiting;
   clang::SourceLocation Here;
   unsigned Files = 0;
+  bool MustPause = false;
 };
 
 } // namespace rask

@@ -15,8 +15,11 @@ namespace {
 
 /// Parsing this many tokens takes about as long as starting a worker and checking its order.
 constexpr size_t LeastSaving = 20'000;
-/// The user's tokens cost more than a system header's, whose bodies are skipped.
-constexpr size_t UserTokenWeight = 3;
+/// The user's tokens cost far more than a system header's: their bodies are not skipped, and they
+/// instantiate the templates that a library only defines.
+constexpr size_t UserTokenWeight = 30;
+/// A system header is read for all the units of a prefix if one in this many includes it.
+constexpr size_t LeastShare = 8;
 /// Each level takes one of the preprocessor's nested includes.
 constexpr unsigned MostLevels = 16;
 
@@ -31,6 +34,7 @@ public:
       for (auto [File, Number] : llvm::zip(Source->Files, Own)) {
         Header &Known = Headers[Number];
         Known.IsSystem = File.IsSystem;
+        Known.IsUsers |= !File.IsSystem;
         Known.Weight = File.Tokens * (File.IsSystem ? 1 : UserTokenWeight);
         if (!Known.Alone && !File.Alone.Name.empty())
           Known.Alone = &File.Alone;
@@ -57,6 +61,8 @@ private:
   /// What all the units know of a file.
   struct Header {
     bool IsSystem = false;
+    /// It is not a system header in some unit.
+    bool IsUsers = false;
     size_t Weight = 0;
     const Inclusion *Alone = nullptr;
     llvm::SmallSetVector<unsigned, 8> Includes;
@@ -81,12 +87,16 @@ private:
     return Weight;
   }
 
+  size_t barriersPassed(unsigned Unit, const BitVector &Read) const {
+    ArrayRef<unsigned> Barriers = Units[Unit]->Barriers;
+    return llvm::find_if(Barriers, [&](unsigned File) { return !Read.test(Numbers[Unit][File]); }) -
+           Barriers.begin();
+  }
+
   void addCandidates(unsigned Unit, const BitVector &Read, Candidates &Into) const {
     const Outline &Source = *Units[Unit];
     ArrayRef<unsigned> Own = Numbers[Unit];
-    size_t Passed =
-        llvm::find_if(Source.Barriers, [&](unsigned File) { return !Read.test(Own[File]); }) -
-        Source.Barriers.begin();
+    size_t Passed = barriersPassed(Unit, Read);
     // A header of the user's can come next if all that is unread before it is open around it.
     std::optional<unsigned> Innermost = 0;
     for (unsigned Index = 1; Index < Own.size(); ++Index) {
@@ -130,10 +140,48 @@ private:
     return Next;
   }
 
+  /// The files that must not be read yet for some unit of a group.
+  BitVector blockedFor(ArrayRef<unsigned> Group, const BitVector &Read) const {
+    BitVector Blocked(Headers.size());
+    for (auto [Number, Known] : llvm::enumerate(Headers))
+      Blocked[Number] = Known.IsUsers;
+    for (unsigned Unit : Group) {
+      size_t Passed = barriersPassed(Unit, Read);
+      for (auto [File, Number] : llvm::zip(Units[Unit]->Files, Numbers[Unit]))
+        if (File.IsPinned || File.Barriers > Passed)
+          Blocked.set(Number);
+    }
+    return Blocked.reset(Read);
+  }
+
+  /// Reads the system headers that many units of a group want, and none has to keep back. Returns
+  /// nothing if that saves too little.
+  std::vector<Inclusion> readExtras(ArrayRef<unsigned> Group, BitVector &Read) const {
+    BitVector Blocked = blockedFor(Group, Read), Now = Read;
+    std::vector<Inclusion> Extras;
+    size_t Saving = 0;
+    for (const auto &[Number, Found] : candidatesOf(Group, Read)) {
+      if (Now.test(Number) || Found.Units.size() < 2 ||
+          Found.Units.size() * LeastShare < Group.size())
+        continue;
+      BitVector After = Now;
+      size_t Weight = read(Number, After);
+      if (After.anyCommon(Blocked))
+        continue;
+      Now = std::move(After);
+      Saving += Weight * (Found.Units.size() - 1);
+      Extras.push_back(*Headers[Number].Alone);
+    }
+    if (Saving < LeastSaving)
+      return {};
+    Read = std::move(Now);
+    return Extras;
+  }
+
   /// Gives a group a prefix of all that its units have in common.
   void share(ArrayRef<unsigned> Group, std::optional<unsigned> Parent, BitVector Read,
              unsigned Level) {
-    Prefix Made{Parent, {}, {}};
+    Prefix Made{Parent, {}, {}, Parent && Planned[*Parent].HasExtras};
     for (std::vector<unsigned> Next; !(Next = commonNext(Group, Read)).empty();)
       for (unsigned Number : Next)
         if (!Read.test(Number)) {
@@ -141,6 +189,11 @@ private:
           Made.Headers.push_back(*Headers[Number].Alone);
         }
     Planned.push_back(std::move(Made));
+    // They get a prefix of their own, so that a unit which they disturb can do without them.
+    if (std::vector<Inclusion> Extras = readExtras(Group, Read); !Extras.empty()) {
+      Planned.push_back({Planned.size() - 1, std::move(Extras), {}, /*HasExtras=*/true});
+      ++Level;
+    }
     split(llvm::to_vector(Group), Planned.size() - 1, Read, Level + 1);
   }
 
@@ -149,21 +202,31 @@ private:
              const BitVector &Read, unsigned Level) {
     llvm::DenseMap<unsigned, size_t> Weights;
     while (Level < MostLevels) {
-      llvm::SmallVector<unsigned> Best;
-      size_t BestSaving = LeastSaving - 1;
-      for (auto &[Number, Found] : candidatesOf(Group, Read)) {
-        if (Found.Units.size() < 2)
-          continue;
-        auto [Weight, IsNew] = Weights.try_emplace(Number);
-        if (IsNew) {
-          BitVector After = Read;
-          Weight->second = read(Number, After);
+      Candidates Next = candidatesOf(Group, Read);
+      // Among the headers that all of `Core` and some other units can read.
+      auto BestBeyond = [&](ArrayRef<unsigned> Core) {
+        ArrayRef<unsigned> Best;
+        size_t BestSaving = LeastSaving - 1;
+        for (const auto &[Number, Found] : Next) {
+          if (Found.Units.size() < 2 || Found.Units.size() <= Core.size() ||
+              !std::ranges::includes(Found.Units, Core))
+            continue;
+          auto [Weight, IsNew] = Weights.try_emplace(Number);
+          if (IsNew) {
+            BitVector After = Read;
+            Weight->second = read(Number, After);
+          }
+          if (size_t Saving = Weight->second * (Found.Units.size() - 1); Saving > BestSaving) {
+            BestSaving = Saving;
+            Best = Found.Units;
+          }
         }
-        if (size_t Saving = Weight->second * (Found.Units.size() - 1); Saving > BestSaving) {
-          BestSaving = Saving;
-          Best = std::move(Found.Units);
-        }
-      }
+        return Best;
+      };
+      // A wider group goes first, since the narrower one can still branch off from it.
+      ArrayRef<unsigned> Best;
+      for (ArrayRef<unsigned> Wider; !(Wider = BestBeyond(Best)).empty();)
+        Best = Wider;
       if (Best.empty())
         break;
       share(Best, Parent, Read, Level);

@@ -1,8 +1,11 @@
 #include "hosts/cli/ProgramGraph.h"
 
+#include "Engine.h"
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/ADT/SetVector.h"
 #include "llvm/Support/Path.h"
+
+#include <array>
 
 using llvm::ArrayRef;
 using llvm::StringRef;
@@ -26,6 +29,25 @@ template <> struct llvm::GraphTraits<rask::Vertex *> {
 
 namespace rask {
 
+/// The definitions whose symbols have the name as a part, in Itanium's mangling, in Microsoft's, or
+/// in that of a stand-in.
+static const std::vector<FunctionId> &
+instancesNamed(StringRef Name, const llvm::StringMap<std::vector<FunctionId>> &Defined,
+               llvm::StringMap<std::vector<FunctionId>> &Known) {
+  auto [Found, IsNew] = Known.try_emplace(Name);
+  if (!IsNew)
+    return Found->second;
+  const std::array Spellings = {std::to_string(Name.size()) + Name.str(), Name.str() + "@",
+                                "::" + Name.str() + "."};
+  for (const auto &[Symbol, Definitions] : Defined)
+    if (Name.empty() || llvm::any_of(Spellings, [&, Whole = Symbol](StringRef Part) {
+          return Whole.contains(Part);
+        }))
+      llvm::append_range(Found->second, Definitions);
+  llvm::sort(Found->second);
+  return Found->second;
+}
+
 ProgramGraph::ProgramGraph(ArrayRef<Unit> Units, ArrayRef<UnitResult> Results)
     : Units(Units), Results(Results), HasMain(Units.size()), Meant(Units.size()) {
   assert(Units.size() == Results.size() && "each unit needs a result");
@@ -34,13 +56,16 @@ ProgramGraph::ProgramGraph(ArrayRef<Unit> Units, ArrayRef<UnitResult> Results)
     for (auto [Position, Node] : llvm::enumerate(Result.Graph))
       if (StringRef(Node.Symbol).starts_with("main/"))
         HasMain[Index] = true;
-      else if (!Node.Symbol.empty())
+      else if (!Node.Symbol.empty() && Node.Symbol != UnreadSymbol)
         Defined[Node.Symbol].push_back({unsigned(Index), unsigned(Position)});
+  llvm::StringMap<std::vector<FunctionId>> Instances;
   for (auto [Index, Result] : llvm::enumerate(Results))
     for (const GraphNode &Node : Result.Graph)
       for (const std::string &Symbol : Node.Imports)
         if (auto It = Defined.find(Symbol); It != Defined.end() && !Meant[Index].contains(Symbol))
           Meant[Index][Symbol] = choose(Index, It->second);
+        else if (StringRef Name = Symbol; Name.consume_front(UnreadSymbol))
+          Meant[Index][Symbol] = instancesNamed(Name, Defined, Instances);
   findCycles();
   if (dropSharedCycles())
     findCycles();

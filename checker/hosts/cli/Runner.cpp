@@ -1,5 +1,6 @@
 #include "hosts/cli/Runner.h"
 
+#include "hosts/cli/Inputs.h"
 #include "hosts/cli/Linker.h"
 #include "hosts/cli/Progress.h"
 #include "summary/Model.h"
@@ -104,14 +105,21 @@ private:
         Known[Index].Failure = Units[Index].Failure;
       else if (std::optional<UnitResult> Cached =
                    Store ? Store->find(Units[Index], Links) : std::nullopt;
-               Cached && (!AreWanted || Cached->Failure.empty()) && !readsOverlay(*Cached))
+               Cached && (!AreWanted || Cached->Failure.empty()) && !readsOverlay(*Cached) &&
+               !(How.ListsSummaries && hasUnreadCode(*Cached)))
         keep(Index, std::move(*Cached));
       else
         Queue.push_back(Index);
+    doFirstTasks(Queue);
+  }
+
+  void doFirstTasks(llvm::ArrayRef<unsigned> Indices) {
     const ProgramTask First;
     parse(
-        Queue, [&](unsigned) { return Links ? &First : nullptr; },
+        Indices, [&](unsigned) { return Links ? &First : nullptr; },
         [&](unsigned Index, UnitResult Result) {
+          // A worker that has had an earlier task does not list its inputs again.
+          addInputs(Result.Inputs, Known[Index].Inputs);
           remember(Index, Result);
           keep(Index, std::move(Result));
         });
@@ -125,8 +133,25 @@ private:
         Rest.push_back(Index);
     start(Rest, /*AreWanted=*/false);
 
-    Linker Summaries(Units, Known, Checked, ListsSummaries);
-    for (std::vector<Assignment> Round; !(Round = Summaries.nextRound()).empty();) {
+    while (true) {
+      Linker Summaries(Units, Known, Checked, ListsSummaries);
+      std::vector<unsigned> ToRead = doRounds(Summaries);
+      if (ToRead.empty())
+        return ListsSummaries ? Summaries.summaries() : std::vector<std::string>();
+      for (unsigned Index : ToRead)
+        Parser->readAllOf(Index);
+      doFirstTasks(ToRead);
+    }
+  }
+
+  /// Stops early if the call graphs of some units lack code that matters, and returns those.
+  std::vector<unsigned> doRounds(Linker &Summaries) {
+    std::vector<unsigned> ToRead;
+    while (ToRead.empty()) {
+      std::vector<Assignment> Round = Summaries.nextRound();
+      llvm::append_range(ToRead, Summaries.unitsToRead());
+      if (Round.empty() || !ToRead.empty())
+        break;
       std::map<unsigned, const Assignment *> Tasks;
       for (const Assignment &One : Round)
         Tasks[One.Unit] = &One;
@@ -134,6 +159,8 @@ private:
           llvm::to_vector(llvm::make_first_range(Tasks)),
           [&](unsigned Index) { return &Tasks[Index]->Task; },
           [&](unsigned Index, UnitResult Result) {
+            if (hasUnreadCode(Known[Index]) && !Parser->hasSkipped(Index))
+              return ToRead.push_back(Index);
             const Assignment &Done = *Tasks[Index];
             if (Done.Task.Checks && !Store)
               LastChecks[Index] = {/*IsFirst=*/false, /*Checks=*/true, Done.Task.Imports};
@@ -141,7 +168,7 @@ private:
             remember(Index, Known[Index]);
           });
     }
-    return ListsSummaries ? Summaries.summaries() : std::vector<std::string>();
+    return ToRead;
   }
 
   void parse(llvm::ArrayRef<unsigned> Indices, Dispatcher::TaskOf Task,

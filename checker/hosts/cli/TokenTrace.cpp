@@ -6,7 +6,9 @@
 #include "clang/Lex/Lexer.h"
 #include "llvm/Support/xxhash.h"
 
+#include <array>
 #include <bit>
+#include <unordered_set>
 
 using namespace clang;
 
@@ -25,6 +27,31 @@ static uint64_t hashOf(const Token &Next) {
   return Name ? llvm::xxh3_64bits(Name->getName()) : uint64_t{Next.getKind()};
 }
 
+TokenTrace::Spelling TokenTrace::spellingOf(const Token &Next) {
+  uint64_t Hash = hashOf(Next);
+  return {static_cast<uint32_t>(Hash), static_cast<uint32_t>(Hash >> 32), Next.getKind()};
+}
+
+std::vector<uint64_t> TokenTrace::declarations() const {
+  auto Hashes = llvm::make_first_range(Declarations);
+  std::vector<uint64_t> Sorted(Hashes.begin(), Hashes.end());
+  llvm::sort(Sorted);
+  return Sorted;
+}
+
+bool TokenTrace::hasDeclarations(ArrayRef<uint64_t> Wanted, ArrayRef<Placement> Files) const {
+  std::unordered_set<uint64_t> Keys;
+  for (const Placement &Each : Files)
+    Keys.insert(Each.Key);
+  size_t Found = 0;
+  for (auto [Hash, File] : Declarations)
+    if (llvm::binary_search(Wanted, Hash))
+      ++Found;
+    else if (Keys.contains(File))
+      return false;
+  return Found == Wanted.size();
+}
+
 void TokenTrace::addUnordered(uint64_t Hash) {
   // The set keeps the two largest values for itself.
   if (Members.insert(Hash >> 1).second)
@@ -32,37 +59,66 @@ void TokenTrace::addUnordered(uint64_t Hash) {
 }
 
 void TokenTrace::addPlace(SourceLocation Loc) {
-  auto [File, Offset] = Sources.getDecomposedLoc(Loc);
-  Ordered = mix(mix(mix(Ordered, keyOf(File)), Offset), Braces.size());
+  uint64_t Key = CurrentKey;
+  unsigned Offset = Loc.getRawEncoding() - Current.getBegin().getRawEncoding();
+  if (!Current.fullyContains(Loc)) {
+    Key = keyOf(Sources.getFileID(Loc));
+    Offset = Sources.getFileOffset(Loc);
+  }
+  Ordered = mix(mix(mix(Ordered, Key), Offset), Braces.size());
 }
 
 void TokenTrace::add(const Token &Next) {
-  if (Next.isAnnotation() || Next.is(tok::eof))
+  if (!Next.isAnnotation() && Next.isNot(tok::eof))
+    add(spellingOf(Next), Next.getLocation());
+}
+
+/// `__attribute__((visibility("...")))` is left out. It means nothing to the checker, and is often
+/// all that tells the build of a shared library from that of a static one.
+void TokenTrace::add(Spelling Next, SourceLocation At) {
+  static constexpr std::array Attribute = {tok::kw___attribute, tok::l_paren, tok::l_paren,
+                                           tok::identifier,     tok::l_paren, tok::string_literal,
+                                           tok::r_paren,        tok::r_paren, tok::r_paren};
+  static const uint64_t Visibility = llvm::xxh3_64bits("visibility");
+  if (!InSystem && Next.Kind == Attribute[Held.size()] &&
+      (Next.Kind != tok::identifier || Next.hash() == Visibility)) {
+    Held.emplace_back(Next, At);
+    if (Held.size() == Attribute.size())
+      Held.clear();
     return;
+  }
+  for (auto [Earlier, Loc] : Held)
+    count(Earlier, Loc);
+  Held.clear();
+  count(Next, At);
+}
+
+void TokenTrace::count(Spelling Next, SourceLocation At) {
   ++Tokens;
   HeaderHasTokens = true;
   uint64_t &Hash = InSystem && !IsPinned ? Declaration : Ordered;
-  Hash = mix(Hash, hashOf(Next));
+  Hash = mix(Hash, Next.hash());
   if (!InSystem)
-    addPlace(UserTokens.emplace_back(Sources.getExpansionLoc(Next.getLocation())));
-  followBraces(Next);
+    addPlace(UserTokens.emplace_back(Sources.getExpansionLoc(At)));
+  followBraces(Next.Kind);
 }
 
 /// A declaration ends at a `;` or a `}` that is outside all braces but those of `extern "C" {`.
-void TokenTrace::followBraces(const Token &Next) {
-  bool Ends = Next.isOneOf(tok::semi, tok::r_brace);
-  if (Next.is(tok::l_brace)) {
+void TokenTrace::followBraces(tok::TokenKind Next) {
+  bool Ends = Next == tok::semi || Next == tok::r_brace;
+  if (Next == tok::l_brace) {
     Ends = Linkage == 2;
     Braces.push_back(Ends);
     Depth += !Ends;
-  } else if (Next.is(tok::r_brace) && !Braces.empty()) {
+  } else if (Next == tok::r_brace && !Braces.empty()) {
     Depth -= !Braces.back();
     Braces.pop_back();
   }
-  Linkage = Next.is(tok::kw_extern) ? 1 : Linkage == 1 && Next.is(tok::string_literal) ? 2 : 0;
+  Linkage = Next == tok::kw_extern ? 1 : Linkage == 1 && Next == tok::string_literal ? 2 : 0;
   InDeclaration = !Ends || Depth > 0;
+  // The map keeps the two largest values for itself.
   if (!InDeclaration && Declaration != 0)
-    addUnordered(std::exchange(Declaration, 0));
+    Declarations.try_emplace(std::exchange(Declaration, 0) >> 1, CurrentKey);
 }
 
 void TokenTrace::FileChanged(SourceLocation Loc, FileChangeReason Reason,
@@ -83,10 +139,15 @@ void TokenTrace::FileChanged(SourceLocation Loc, FileChangeReason Reason,
 
   FileID File = Sources.getFileID(Loc);
   OptionalFileEntryRef Opened = Sources.getFileEntryRefForID(File);
-  if (Reason != EnterFile || !Opened || Entered.contains(File) ||
-      Opened->getName().contains(PrefixName))
-    return;
-  uint64_t Key = mix(mix(0, Opened->getUniqueID().getDevice()), Opened->getUniqueID().getFile());
+  if (Reason == EnterFile && Opened && !Entered.contains(File) &&
+      !Opened->getName().contains(PrefixName))
+    enter(File, *Opened);
+  CurrentKey = keyOf(File);
+  Current = {Sources.getLocForStartOfFile(File), Sources.getLocForEndOfFile(File)};
+}
+
+void TokenTrace::enter(FileID File, FileEntryRef Opened) {
+  uint64_t Key = mix(mix(0, Opened.getUniqueID().getDevice()), Opened.getUniqueID().getFile());
   if (!InSystem) {
     // The name decides whether the file is excluded.
     Key = mix(Key, llvm::xxh3_64bits(pathOf(Sources, File)));

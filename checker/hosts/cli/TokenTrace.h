@@ -1,6 +1,8 @@
 // Follows the tokens of a unit, to tell whether two orders of its headers give the same code.
 #pragma once
 
+#include "hosts/cli/Outline.h"
+#include "clang/Basic/TokenKinds.h"
 #include "clang/Lex/PPCallbacks.h"
 #include "llvm/ADT/DenseSet.h"
 
@@ -20,13 +22,26 @@ class TokenTrace final : public clang::PPCallbacks {
 public:
   explicit TokenTrace(const clang::SourceManager &Sources) : Sources(Sources) {}
 
+  /// All that matters of a token, apart from its place.
+  struct Spelling {
+    uint32_t Low, High;
+    clang::tok::TokenKind Kind;
+
+    uint64_t hash() const { return uint64_t{High} << 32 | Low; }
+  };
+  static Spelling spellingOf(const clang::Token &Next);
+
   /// Takes each token that the parser would get.
   void add(const clang::Token &Next);
+  void add(Spelling Next, clang::SourceLocation At);
 
-  /// A hash of the user's tokens, with their order and their places, and of the set of declarations
-  /// in system headers. Their order is left out, as is which header has which: the C library, for
-  /// one, defines `ssize_t` in whichever header comes first.
+  /// A hash of the user's tokens, with their order and their places.
   uint64_t fingerprint() const { return mix(Ordered, Unordered); }
+  /// The hashes of the declarations in system headers, sorted. Their order is left out, as is which
+  /// header has which: the C library, for one, defines `ssize_t` in whichever header comes first.
+  std::vector<uint64_t> declarations() const;
+  /// Whether it has all the declarations that are `Wanted`, and no other in one of those `Files`.
+  bool hasDeclarations(llvm::ArrayRef<uint64_t> Wanted, llvm::ArrayRef<Placement> Files) const;
 
   /// The same for a file in every unit. Zero for a buffer that is no file of the unit.
   uint64_t keyOf(clang::FileID File) const { return Entered.lookup(File).Key; }
@@ -51,7 +66,9 @@ private:
   static uint64_t mix(uint64_t Hash, uint64_t Value);
   void addUnordered(uint64_t Hash);
   void addPlace(clang::SourceLocation Loc);
-  void followBraces(const clang::Token &Next);
+  void count(Spelling Next, clang::SourceLocation At);
+  void followBraces(clang::tok::TokenKind Next);
+  void enter(clang::FileID File, clang::FileEntryRef Opened);
   void forgetPragma();
 
   void FileChanged(clang::SourceLocation Loc, FileChangeReason Reason,
@@ -71,6 +88,13 @@ private:
   unsigned Tokens = 0;
   uint64_t Ordered = 0, Unordered = 0;
   llvm::DenseSet<uint64_t> Members;
+  /// With the key of the first file that has each.
+  llvm::DenseMap<uint64_t, uint64_t> Declarations;
+  /// The file that is being read: its key, and where it begins and ends.
+  uint64_t CurrentKey = 0;
+  clang::SourceRange Current;
+  /// The tokens so far of what may be a visibility attribute.
+  llvm::SmallVector<std::pair<Spelling, clang::SourceLocation>> Held;
 
   bool InSystem = false, IsPinned = false;
   /// The hash of the declaration that is being read in a system header.

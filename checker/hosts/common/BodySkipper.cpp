@@ -16,8 +16,8 @@ namespace {
 /// Follows the preprocessor in and out of system headers.
 class HeaderWatcher final : public PPCallbacks {
 public:
-  explicit HeaderWatcher(CompilerInstance &Compiler)
-      : Compiler(Compiler), Sources(Compiler.getSourceManager()),
+  HeaderWatcher(CompilerInstance &Compiler, SkipperFindings &Found)
+      : Compiler(Compiler), Sources(Compiler.getSourceManager()), Found(Found),
         AlwaysDelays(Compiler.getLangOpts().DelayedTemplateParsing) {}
 
   void FileChanged(SourceLocation Loc, FileChangeReason Reason, SrcMgr::CharacteristicKind Kind,
@@ -33,27 +33,25 @@ public:
 
   void FileSkipped(const FileEntryRef &File, const Token &Name,
                    SrcMgr::CharacteristicKind) override {
-    SystemUsesUserCode |=
+    Found.SystemUsesUserCode |=
         UserHeaders.contains(&File.getFileEntry()) && Sources.isInSystemHeader(Name.getLocation());
   }
-
-  /// Whether a system header has included one of the user's, as generated code does.
-  bool SystemUsesUserCode = false;
 
 private:
   CompilerInstance &Compiler;
   const SourceManager &Sources;
+  SkipperFindings &Found;
   bool AlwaysDelays;
   llvm::DenseSet<const FileEntry *> UserHeaders;
 };
 
 class BodySkipper final : public ASTConsumer {
 public:
-  BodySkipper(const SourceManager &Sources, const HeaderWatcher &Headers, bool &NeedsFullParse)
-      : Sources(Sources), Headers(Headers), NeedsFullParse(NeedsFullParse) {}
+  BodySkipper(const SourceManager &Sources, SkipperFindings &Found)
+      : Sources(Sources), Found(Found) {}
 
   bool shouldSkipFunctionBody(Decl *D) override {
-    return !Headers.SystemUsesUserCode && !D->isTemplated() &&
+    return !Found.SystemUsesUserCode && !D->isTemplated() &&
            Sources.isInSystemHeader(D->getLocation());
   }
 
@@ -65,7 +63,7 @@ public:
           Function ? Function->getTemplateInstantiationPattern() : nullptr;
       if (Pattern && Sources.isInSystemHeader(Pattern->getLocation()) &&
           Seen.insert(Pattern).second)
-        NeedsFullParse |= namesLaterUserCode(*Pattern);
+        Found.NeedsFullParse |= namesLaterUserCode(*Pattern);
     }
     return true;
   }
@@ -73,8 +71,8 @@ public:
 private:
   /// A body that is parsed late sees what was declared after it, which by the rules it must not.
   bool namesLaterUserCode(const FunctionDecl &Pattern) const {
-    auto IsLaterUserCode = [&](const NamedDecl *Found) {
-      const Decl *First = Found->getUnderlyingDecl()->getCanonicalDecl();
+    auto IsLaterUserCode = [&](const NamedDecl *Named) {
+      const Decl *First = Named->getUnderlyingDecl()->getCanonicalDecl();
       SourceLocation Loc = First->getLocation();
       return !First->isImplicit() && First->getDeclContext()->getRedeclContext()->isFileContext() &&
              Loc.isValid() && !Sources.isInSystemHeader(Loc) &&
@@ -94,20 +92,16 @@ private:
   }
 
   const SourceManager &Sources;
-  const HeaderWatcher &Headers;
-  bool &NeedsFullParse;
+  SkipperFindings &Found;
   llvm::DenseSet<const FunctionDecl *> Seen;
 };
 
 } // namespace
 
-std::unique_ptr<ASTConsumer> createBodySkipper(CompilerInstance &Compiler, bool &NeedsFullParse) {
+std::unique_ptr<ASTConsumer> createBodySkipper(CompilerInstance &Compiler, SkipperFindings &Found) {
   Compiler.getFrontendOpts().SkipFunctionBodies = true;
-  auto Headers = std::make_unique<HeaderWatcher>(Compiler);
-  auto Skipper =
-      std::make_unique<BodySkipper>(Compiler.getSourceManager(), *Headers, NeedsFullParse);
-  Compiler.getPreprocessor().addPPCallbacks(std::move(Headers));
-  return Skipper;
+  Compiler.getPreprocessor().addPPCallbacks(std::make_unique<HeaderWatcher>(Compiler, Found));
+  return std::make_unique<BodySkipper>(Compiler.getSourceManager(), Found);
 }
 
 } // namespace rask

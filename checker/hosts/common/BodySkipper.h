@@ -14,9 +14,16 @@ class CompilerInstance;
 
 namespace rask {
 
-/// Call it once the preprocessor exists and before parsing starts. Sets `NeedsFullParse` if it
-/// turns out that a full parse could instantiate something else.
+/// What turns out during the parse.
+struct SkipperFindings {
+  /// A system header has included one of the user's, as generated code does.
+  bool SystemUsesUserCode = false;
+  /// A full parse could instantiate something else.
+  bool NeedsFullParse = false;
+};
+
+/// Call it once the preprocessor exists and before parsing starts.
 std::unique_ptr<clang::ASTConsumer> createBodySkipper(clang::CompilerInstance &Compiler,
-                                                      bool &NeedsFullParse);
+                                                      SkipperFindings &Found);
 
 } // namespace rask

@@ -93,6 +93,7 @@ llvm::Expected<CheckResult> check(ASTContext &Context, const CheckOptions &Optio
   Engine.DumpSummaries = Options.DumpSummaries;
   Engine.Task = Options.Task;
   Engine.Kept = Options.Kept;
+  Engine.Unread = Options.Unread;
   Engine.MendLeaks = Settings.Wanted.ForLeaks;
   Engine.SuggestMarks = Settings.Wanted.Marks;
   Engine.OfMarks = Settings.OfMarks;

@@ -25,6 +25,7 @@ struct CheckOptions {
   const ProgramTask *Task = nullptr;
   /// As in EngineOptions.
   std::shared_ptr<UnitKnowledge> *Kept = nullptr;
+  const UnreadCode *Unread = nullptr;
 };
 
 /// A name in a NOLINT comment that begins with `rask`.
