@@ -133,6 +133,7 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   std::set<std::pair<int, const void *>> Reported;
   // One store through a pointer has a site for each object that the pointer can lead to.
   std::set<std::pair<const Site *, SourceLocation>> Overwrites;
+  std::set<std::pair<const NamedDecl *, const Place *>> OverwritingCallees;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
     if (Check.Is == Kind::Change)
@@ -153,6 +154,11 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
     if (const Site *Born = Text.first(*Failed, Kind::Born);
         Born && Check.Is == Kind::Leak && Check.How == Loss::Overwrite &&
         Code.Under == Discipline::Gradual && !Overwrites.insert({Born, Check.Loc}).second)
+      continue;
+    // A callee that overwrites the value makes that mistake once, however often it is called.
+    if (Check.Is == Kind::Leak && Check.How == Loss::Overwrite && Check.Declaration &&
+        (Check.InCallee.isValid() || !Check.InOtherUnit.empty()) &&
+        !OverwritingCallees.insert({Check.Declaration, Check.Subject}).second)
       continue;
     std::pair<int, const void *> Mistake = {int(Check.Is), &Check};
     if (losesForgottenValue(Check))

@@ -51,9 +51,17 @@ void ExitStates::chooseSubjects() {
   const std::vector<bool> IsWritten = cellsWhere(IR, std::mem_fn(&Instr::writes));
   spreadOverCopies(IR, IsTested, /*Backward=*/true);
   std::vector<std::pair<Precondition, CellId>> Candidates;
-  for (NodeId Id = 0; Id < Memory.size() && Wanted == Detail::Everything; ++Id) {
+  // `if (!self->table) self->table = malloc(...);` overwrites nothing, but only the test says so.
+  flow::IdSet<CellId> Filled;
+  for (NodeId Slot : Cells.outputs())
+    if (llvm::any_of(Memory.of(Memory[Slot].Value).Nodes,
+                     [&](NodeId Held) { return Memory[Held].Family; }))
+      Filled.insert(Memory[Slot].Value);
+  for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     CellId Value = Memory[Id].Value;
-    std::optional<AccessPath> Path = Memory[Id].OnEntry == None ? std::nullopt : Memory.pathOf(Id);
+    if (Memory[Id].OnEntry == None || (Wanted != Detail::Everything && !Filled.contains(Value)))
+      continue;
+    std::optional<AccessPath> Path = Memory.pathOf(Id);
     if (!Path)
       continue;
     if (IsTested[Value])
@@ -62,11 +70,12 @@ void ExitStates::chooseSubjects() {
       if (Bits.Of == Value && IsTested[Bits.Tested] && !IsWritten[Value])
         Candidates.push_back({{*Path, {}, Bits.Bits}, Bits.Tested});
   }
-  llvm::sort(Candidates, [](const auto &A, const auto &B) {
+  llvm::sort(Candidates, [&](const auto &A, const auto &B) {
     auto Rank = [](const AccessPath &Path) {
       return std::pair(Path.Steps.size() + (Path.From == AccessPath::Root::Global ? 2 : 0), Path);
     };
-    return std::pair(Rank(A.first.Of), A.second) < std::pair(Rank(B.first.Of), B.second);
+    return std::tuple(!Filled.contains(A.second), Rank(A.first.Of), A.second) <
+           std::tuple(!Filled.contains(B.second), Rank(B.first.Of), B.second);
   });
   for (const auto &[Subject, Id] : llvm::ArrayRef(Candidates).take_front(MaxSubjects)) {
     Found.Subjects.push_back(Subject);

@@ -123,7 +123,10 @@ void Expansion::expand(const MemoryOp &Op) {
   case Kind::Reread:
     return Memory.forEachNodeAt(Op.At, [&](NodeId Id) {
       if (CellId Value = Memory[Id].Value;
-          Cells.isTested(Value) && Memory[Id].OnEntry != None && !Cells.treatmentOf(Id).Store)
+          Cells.isTested(Value) &&
+          (Memory[Id].OnEntry != None
+               ? !Cells.treatmentOf(Id).Store
+               : llvm::is_contained(Shared, Memory[Id].Root) && Cells.selectorOf(Value) == None))
         Code.set(Value, Range());
     });
   case Kind::Differ:
@@ -431,7 +434,13 @@ void Expansion::runUnknownCode(Kind Runs) {
             exposeSlot(Slot, true);
         });
     } else if (State == None) {
-      expose(Root, true);
+      // So is a local that it has left to an option parser, and only reads from then on.
+      Memory.walk(Root, [&](NodeId Slot) {
+        if (CellId Value = Memory[Slot].Value;
+            Value != None &&
+            (Cells.treatmentOf(Slot).IsStoredLate || Cells.selectorOf(Value) != None))
+          expose(Slot, true);
+      });
     } else if (!IsLibrary) {
       Code.either([&] { Code.assume(State, ~Escaped); },
                   [&] {

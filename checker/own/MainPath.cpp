@@ -226,7 +226,7 @@ void MainPath::chooseWatches() {
           Links.insert(Sites[Op->Site].Loc);
     }
   auto MayBeMeant = [&](CellId State, clang::SourceLocation At) {
-    bool IsStore = At.isValid() ? Stores.contains(At) : !Acquisitions.at(State)->At;
+    bool IsStore = At.isValid() ? Stores.contains(At) : Acquisitions.at(State)->At.Steps.empty();
     return Links.contains(At) || (IsStore && KeptOnSuccess.contains(State));
   };
   size_t Count = 0;
@@ -301,10 +301,11 @@ static void supposeReceipts(Lowered &Code) {
   Expansion Outline(Code, Detail::Outline);
   const PointsTo &Memory = Outline.memory();
   auto IsToldByNeighbour = [&](NodeId Slot) {
-    return Memory[Slot].Parent != None &&
-           llvm::any_of(Memory[Memory[Slot].Parent].Children, [&](NodeId Other) {
-             return Other != Slot && Outline.tracking().isTested(Memory[Other].Value);
-           });
+    bool IsTold = false;
+    Memory.walk(Memory[Slot].Root, [&](NodeId Other) {
+      IsTold |= Other != Slot && Outline.tracking().isTested(Memory[Other].Value);
+    });
+    return IsTold;
   };
   flow::IdMap<NodeId, clang::SourceLocation> FirstCalls;
   for (auto [Op, IsInLoop] : Memory.operations())

@@ -76,6 +76,7 @@ void Tracking::surveyOperations() {
       StoresOutOfSight = Op->At.Root == None && (Pointer.MayBeUnknown || Pointer.Nodes.empty());
       Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
         Treatments[Id].Store = Treatments[Id].Store ? Treatments[Id].Store : Op;
+        Treatments[Id].IsStoredLate |= IsInLoop || Treatments[Memory[Id].Root].Escapes;
         StoresOutOfSight |= Memory[Id].isVague();
       });
     }

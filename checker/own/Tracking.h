@@ -22,6 +22,8 @@ public:
     const MemoryOp *Release = nullptr;
     /// The first operation that stores to it.
     const MemoryOp *Store = nullptr;
+    /// It can be stored to after unknown code has got hold of it.
+    bool IsStoredLate = false;
     /// Some other operation releases it as another type.
     bool ReleasesDiffer = false;
     bool Escapes = false, IsUsed = false;

@@ -145,6 +145,22 @@ static std::set<std::string> transfersOf(const Summary &Does) {
   return Ways;
 }
 
+/// Anything may happen, and what one of the targets releases may well have been released.
+static Summary disagreement(llvm::ArrayRef<const Summary *> Targets, unsigned Arguments) {
+  std::set<AccessPath> Released;
+  for (const Summary *One : Targets)
+    if (One)
+      One->forEachPath([&](const Effect &E, const AccessPath &Path) {
+        if ((E.Does == Verb::Consume || E.MayRelease) && Path.From == AccessPath::Root::Argument)
+          Released.insert(Path);
+      });
+  Summary Does = anythingMayHappen(Arguments);
+  for (const AccessPath &Path : Released)
+    Does.Outcomes.front().Effects.push_back(
+        {.Does = Verb::Trust, .Operands = {Path}, .MayRelease = true});
+  return Does;
+}
+
 std::optional<Summary> agreement(llvm::ArrayRef<const Summary *> Targets, unsigned Arguments) {
   if (llvm::all_of(Targets, [](const Summary *One) { return !One; }))
     return std::nullopt;
@@ -154,11 +170,11 @@ std::optional<Summary> agreement(llvm::ArrayRef<const Summary *> Targets, unsign
                Targets,
                [](const Summary *One) { return !One || transfersOf(*One) == transfersOf({}); })
                ? std::nullopt
-               : std::optional(anythingMayHappen(Arguments));
+               : std::optional(disagreement(Targets, Arguments));
   Summary All = *Targets.front();
   for (const Summary *One : Targets.drop_front()) {
     if (transfersOf(*One) != transfersOf(*Targets.front()))
-      return anythingMayHappen(Arguments);
+      return disagreement(Targets, Arguments);
     All.ListsExceptions &= One->ListsExceptions;
     for (const Effect &E : One->Effects)
       if (!llvm::is_contained(All.Effects, E))

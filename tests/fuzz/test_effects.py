@@ -50,7 +50,7 @@ CALLABLES = ("[&] {}", "[&](auto &&...) { return any<File>(); }", "[](File f) { 
 # A `%` stands for an operand.
 EFFECTS = [
     *(f"{verb} %{handle}" for handle in ("", " lock")
-      for verb in "consume adopt trust acquire try_acquire clear".split()),
+      for verb in "consume adopt trust may_consume receive acquire try_acquire clear".split()),
     *(f"{verb} %" for verb in """use ignore lend expose reveal settle refill receive lose drop
       discharge test index count observe refer release truth tie require construct assign call
       repeat spawn dismiss run""".split()),

@@ -362,17 +362,21 @@ Value CallLowering::inlineOrApply(Call &C) {
   });
 }
 
-/// In unmarked code, two calls such as `strcmp(path, "-")` with the same arguments agree.
+/// In unmarked code, two calls such as `strcmp(path, "-")` or `strlen(path)` with the same
+/// arguments agree.
 Number CallLowering::resultOfPure(const Call &C) {
   if (!Memory.enabled() || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
-      !C.Result->isIntegerType() || C.Arguments.size() != 2 || !C.Arguments[1].Source)
+      !C.Result->isIntegerType() || C.Arguments.empty() || C.Arguments.size() > 2 ||
+      C.Arguments[0].V.Num.Cell == None)
     return {};
-  const auto *Literal = dyn_cast<StringLiteral>(C.Arguments[1].Source->IgnoreParenImpCasts());
-  if (!Literal || C.Arguments[0].V.Num.Cell == None)
+  const Expr *Second = C.Arguments.size() == 2 ? C.Arguments[1].Source : nullptr;
+  const auto *Literal = Second ? dyn_cast<StringLiteral>(Second->IgnoreParenImpCasts()) : nullptr;
+  if (!Literal && C.Arguments.size() == 2)
     return {};
-  Number Result = Known.derive(
-      reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl()), C.Arguments[0].V.Num,
-      Number::constant(llvm::xxh3_64bits(Literal->getBytes())), Known.domain(C.Result));
+  Number Result =
+      Known.derive(reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl()), C.Arguments[0].V.Num,
+                   Number::constant(Literal ? llvm::xxh3_64bits(Literal->getBytes()) : 0),
+                   Known.domain(C.Result));
   // A loop may rewrite the string.
   if (Result.Cell != None)
     Paths.noteFactRead(Result.Cell);

@@ -4,6 +4,7 @@
 #include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
+#include "lower/values/Expressions.h"
 #include "lower/values/Owners.h"
 #include "lower/values/Paths.h"
 #include "lower/values/Storage.h"
@@ -94,6 +95,21 @@ void SummaryRunner::noteDeclined(const Outcome &One) {
                      .Success = One.Result});
 }
 
+/// `list_append(list, item);` keeps the item unless it fails, and a caller that does not look at
+/// the result takes it to succeed. Gives the arguments that only another result would have kept.
+static SmallVector<AccessPath, 1> keptByOtherResults(const Summary &Does, const Outcome &One) {
+  SmallVector<AccessPath, 1> Kept;
+  for (const Outcome &Other : Does.Outcomes)
+    for (const Effect &E : Other.Effects)
+      if (Other.Way == Outcome::Exit::Returns && !Other.Result.overlaps(One.Result) &&
+          ((E.Does == Effect::Verb::Trust && !E.MayRelease) ||
+           (E.Does == Effect::Verb::Copy && E.Operands.front().From != AccessPath::Root::Result)) &&
+          E.Operands.back() == AccessPath::argument(E.Operands.back().Index) &&
+          !llvm::is_contained(Kept, E.Operands.back()))
+        Kept.push_back(E.Operands.back());
+  return Kept;
+}
+
 void SummaryRunner::run(const Outcome &One) {
   ResultIsWritten &= !Does.IsInferred;
   loadOperands(One);
@@ -113,6 +129,10 @@ void SummaryRunner::run(const Outcome &One) {
   if (YieldsFirst && Results != Range())
     yield({Results});
   run(One.Effects);
+  if (Does.IsInferred && C.Source && Exprs.isDiscarded(C.Source))
+    for (const AccessPath &Path : keptByOtherResults(Does, One))
+      if (!placeAt(Path))
+        trust({Verb::Trust, {Path}});
   if (isGuess(One))
     for (const Effect &E : One.Effects)
       if (E.acquires())

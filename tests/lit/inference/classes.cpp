@@ -136,3 +136,20 @@ void lent_to_a_callback(const std::function<void(int)> &inspect, bool quick) {
   if (quick) return; // expect: leak
   close(fd);
 }
+
+struct Step { virtual bool run(int *fd) = 0; };
+struct Check : Step { bool run(int *fd) override { return fsync(*fd) == 0; } };
+struct Insist : Step {
+  bool run(int *fd) override {
+    if (fsync(*fd) == 0) return true;
+    close(*fd);
+    return false;
+  }
+};
+
+bool one_target_may_close_it(Step &step) {
+  int fd = dup(0);
+  if (fd < 0 || !step.run(&fd)) return false;
+  close(fd);
+  return true;
+}

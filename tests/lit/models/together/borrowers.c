@@ -115,3 +115,56 @@ int split(const char *text) {
 }
 
 char *last_part(const char *path) { return basename(strdup(path)); }
+
+struct option { const char *name; void *value; };
+void parse_options(struct option *options);
+
+void left_to_an_option_parser(const char *log) {
+  struct { char *path; int level; } settings = {"", 0};
+  struct option options[] = {{"path", &settings.path}, {"level", &settings.level}};
+  FILE *in = NULL, *out = NULL;
+  parse_options(options);
+  if (settings.level) in = fopen("in", "r");
+  if (strlen(log)) out = fopen(log, "w");
+  busy();
+  if (settings.level && in) fclose(in);
+  if (strlen(log) && out) fclose(out);
+}
+
+struct cache { int a, b, c, d, e, f, g; char *table; };
+static void fill_once(struct cache *cache) {
+  if (cache->table) return;
+  if (cache->a || cache->b || cache->c || cache->d || cache->e || cache->f || cache->g) return;
+  cache->table = malloc(64);
+}
+static void fill_again(struct cache *cache) { cache->table = malloc(64); }
+
+void filled_only_if_empty(struct cache *cache) {
+  fill_once(cache);
+  fill_once(cache);
+}
+
+void one_mistake_in_the_callee(struct cache *cache) {
+  fill_again(cache);
+  fill_again(cache); // expect: leak
+  fill_again(cache);
+}
+
+struct link { void *data; struct link *next; };
+static int push(struct link **head, void *data) {
+  struct link *link = malloc(sizeof *link);
+  if (!link) return -1;
+  link->data = data;
+  link->next = *head;
+  *head = link;
+  return 0;
+}
+
+void taken_to_succeed(struct link **head) { push(head, strdup("a")); }
+
+int seen_to_fail(struct link **head) {
+  char *text = strdup("a");
+  if (!text) return -1;
+  if (push(head, text) < 0) return -1; // expect: leak
+  return 0;
+}
