@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 int busy(void);
 
@@ -167,4 +168,20 @@ int seen_to_fail(struct link **head) {
   if (!text) return -1;
   if (push(head, text) < 0) return -1; // expect: leak
   return 0;
+}
+
+int from_the_environment(const char *given) {
+  char *name = getenv("NAME");
+  if (!name) return 0;
+  if (busy()) return 1;
+  if (given) name = strdup(given);
+  if (given || busy()) free(name);
+  return 0;
+}
+
+void replaced_by_another_program(char **arguments) {
+  char *path = strdup(arguments[0]);
+  free(path);
+  if (execvp("env", arguments)) exit(1);
+  free(path);
 }
