@@ -98,15 +98,15 @@ static void replaceChecks(flow::Function &IR,
   }
 }
 
-/// Shows `Visit` each check that may fail, or none if the function is too much work.
-static void forEachFault(flow::Function &IR,
-                         llvm::function_ref<void(const flow::Solver &, flow::Fault)> Visit) {
+/// Shows `Read` the checks that may fail, unless the function is too much work.
+static void
+solve(flow::Function &IR,
+      llvm::function_ref<void(const flow::Solver &, llvm::ArrayRef<flow::Fault>)> Read) {
   flow::prepare(IR);
   flow::slice(IR);
   flow::Solver Flow(IR);
   if (Flow.solve(/*MustBeExact=*/false, Flow.modestWork()))
-    for (flow::Fault Where : Flow.faults())
-      Visit(Flow, Where);
+    Read(Flow, Flow.faults());
 }
 
 MainPath::MainPath(const Lowered &Source, Expansion &Trial)
@@ -199,13 +199,17 @@ void MainPath::keepLostElsewhere() {
   }
 
   flow::IdSet<CellId> IsLost, IsRefuted;
-  forEachFault(Probed, [&](const flow::Solver &Flow, flow::Fault Where) {
-    const Instr &I = Flow.at(Where);
-    flow::IdSet<CellId> &Shown = OnSuccess.contains(Where.Block) ? KeptOnSuccess : IsRefuted;
-    if (is(I, Site::Kind::Leak))
-      IsLost.insert(I.Cell);
-    else if (!Shown.contains(I.Cell) && Flow.isPossible(Where))
-      Shown.insert(I.Cell);
+  solve(Probed, [&](const flow::Solver &Flow, llvm::ArrayRef<flow::Fault> Faults) {
+    for (flow::Fault Where : Faults)
+      if (is(Flow.at(Where), Site::Kind::Leak))
+        IsLost.insert(Flow.at(Where).Cell);
+    for (flow::Fault Where : Faults) {
+      const Instr &I = Flow.at(Where);
+      flow::IdSet<CellId> &Shown = OnSuccess.contains(Where.Block) ? KeptOnSuccess : IsRefuted;
+      if (IsLost.contains(I.Cell) && !is(I, Site::Kind::Leak) && !IsRefuted.contains(I.Cell) &&
+          !Shown.contains(I.Cell) && Flow.isPossible(Where))
+        Shown.insert(I.Cell);
+    }
   });
   keepResources([&](CellId State) { return IsLost.contains(State) && !IsRefuted.contains(State); });
 }
@@ -281,9 +285,10 @@ std::vector<Doubt> MainPath::settledDoubts() {
       Probes[addBlockAfter(IR, Exit, std::move(Probe))] = Watched;
     }
   std::vector<Doubt> Settled;
-  forEachFault(IR, [&](const flow::Solver &Flow, flow::Fault Where) {
-    if (Flow.isCertain(Where))
-      Settled.push_back(Probes.at(Where.Block));
+  solve(IR, [&](const flow::Solver &Flow, llvm::ArrayRef<flow::Fault> Faults) {
+    for (flow::Fault Where : Faults)
+      if (Flow.isCertain(Where))
+        Settled.push_back(Probes.at(Where.Block));
   });
   return Settled;
 }
