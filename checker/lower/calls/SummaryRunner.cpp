@@ -175,9 +175,14 @@ void SummaryRunner::raise() {
 
 /// Whether the result of a call tells of the world outside, and not of the program's own state.
 static bool dependsOnChance(const Call &C, Contract &Rules) {
-  return C.Callee &&
-         (C.Model || (Rules.isInSystemHeader(C.Callee) ? !C.Object && !C.Callee->hasAttr<PureAttr>()
-                                                       : !C.Object && C.Arguments.empty()));
+  // An operator, such as `==` on strings, computes on what it is given. So does a library template.
+  if (!C.Callee || C.Callee->isOverloadedOperator())
+    return false;
+  if (C.Model)
+    return true;
+  return !C.Object && (Rules.isInSystemHeader(C.Callee)
+                           ? !C.Callee->hasAttr<PureAttr>() && !C.Callee->isTemplateInstantiation()
+                           : C.Arguments.empty());
 }
 
 void SummaryRunner::prepareResult() {

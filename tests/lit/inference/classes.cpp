@@ -1,6 +1,7 @@
 // Summaries of members, templates, lambdas and functions that throw.
 // RUN: %expect %s
 #include <optional>
+#include <string>
 #include <unistd.h>
 
 static void assign(int &fd) { fd = dup(0); }
@@ -152,4 +153,17 @@ bool one_target_may_close_it(Step &step) {
   if (fd < 0 || !step.run(&fd)) return false;
   close(fd);
   return true;
+}
+
+struct Address {
+  std::string protocol;
+  int fd = -1;
+  ~Address() {
+    if (protocol == "tcp") close(fd);
+  }
+};
+
+void closed_according_to_a_string(const std::string &protocol) {
+  Address address{protocol};
+  address.fd = dup(0);
 }
