@@ -10,6 +10,13 @@ function(rask_library name)
   target_link_libraries(${name} PUBLIC rask_llvm_headers nlohmann_json::nlohmann_json)
 endfunction()
 
+# Reading Clang's headers is most of the cost of compiling a file.
+function(rask_precompile target)
+  target_precompile_headers(${target} PRIVATE ${ARGN})
+  # A package upgrade can change a header's time without making it newer than the precompiled one.
+  target_compile_options(${target} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+endfunction()
+
 add_subdirectory(support)
 add_subdirectory(report)
 include(Engine.cmake)

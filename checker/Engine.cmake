@@ -29,8 +29,6 @@ file(GLOB_RECURSE stages CONFIGURE_DEPENDS types/*.cpp calls/*.cpp own/*.cpp low
      diagnose/*.cpp mend/*.cpp)
 rask_library(rask_engine Engine.cpp ${stages})
 target_link_libraries(rask_engine PUBLIC rask_flow rask_models)
-target_precompile_headers(
-  rask_engine PRIVATE <clang/AST/ASTContext.h> <clang/AST/Attr.h> <clang/AST/DeclTemplate.h>
+rask_precompile(
+  rask_engine <clang/AST/ASTContext.h> <clang/AST/Attr.h> <clang/AST/DeclTemplate.h>
   <clang/AST/ExprCXX.h> <clang/AST/StmtCXX.h> <clang/Basic/SourceManager.h>)
-# A package upgrade can change a header's time without making it newer than the precompiled one.
-target_compile_options(rask_engine PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")

@@ -4,6 +4,7 @@ rask_library(rask_report Catalogue.cpp NoLint.cpp)
 rask_library(rask_formats Baseline.cpp Branch.cpp HtmlFormat.cpp JsonFormats.cpp Report.cpp Resolver.cpp
              SarifFormat.cpp TextFormats.cpp)
 target_link_libraries(rask_formats PUBLIC rask_report rask_support)
+rask_precompile(rask_formats <clang/Basic/SourceManager.h> <nlohmann/json.hpp>)
 target_compile_definitions(rask_formats PUBLIC RASK_VERSION="${PROJECT_VERSION}")
 
 # The files of the HTML report become strings in the binary.
