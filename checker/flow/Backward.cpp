@@ -77,14 +77,25 @@ bool Solver::undoBlock(BlockId Id, size_t Length, Constraints &Wanted, bool &IsE
   return true;
 }
 
-static Mask allowed(const Constraints &Wanted, CellId Id) {
-  const auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });
-  return It == Wanted.end() ? AnyValue : It->second;
+/// Both are sorted by cell, as undoBlock() leaves them.
+static bool implies(const Constraints &Narrow, const Constraints &Wide) {
+  const auto *Next = Narrow.begin();
+  return llvm::all_of(Wide, [&](const auto &One) {
+    while (Next != Narrow.end() && Next->first < One.first)
+      ++Next;
+    Mask Allowed = Next != Narrow.end() && Next->first == One.first ? Next->second : AnyValue;
+    return !(Allowed & ~One.second);
+  });
 }
 
-static bool implies(const Constraints &Narrow, const Constraints &Wide) {
-  return llvm::all_of(Wide,
-                      [&](const auto &One) { return !(allowed(Narrow, One.first) & ~One.second); });
+/// The index of the one constraint in which the two differ, if both have it.
+static std::optional<size_t> onlyDifference(const Constraints &A, const Constraints &B) {
+  if (A.size() != B.size())
+    return std::nullopt;
+  auto [Left, Right] = std::ranges::mismatch(A, B);
+  bool IsOnly =
+      Left != A.end() && Left->first == Right->first && std::equal(Left + 1, A.end(), Right + 1);
+  return IsOnly ? std::optional<size_t>(Left - A.begin()) : std::nullopt;
 }
 
 /// Adds an alternative, merged with any that differs from it in one cell, as the two sides of an
@@ -92,12 +103,10 @@ static bool implies(const Constraints &Narrow, const Constraints &Wide) {
 static void addAlternative(std::vector<Constraints> &All, Constraints New) {
   for (size_t I = All.size(); I-- > 0;) {
     const Constraints &Old = All[I];
-    auto Differs = [&](const auto &One) { return allowed(Old, One.first) != One.second; };
     if (implies(New, Old))
       return;
-    bool Merges = Old.size() == New.size() && llvm::count_if(New, Differs) == 1;
-    if (auto *Odd = llvm::find_if(New, Differs); Merges && allowed(Old, Odd->first) != AnyValue)
-      Odd->second |= allowed(Old, Odd->first);
+    if (std::optional<size_t> Odd = onlyDifference(Old, New))
+      New[*Odd].second |= Old[*Odd].second;
     else if (!implies(Old, New))
       continue;
     All.erase(All.begin() + I);
