@@ -49,6 +49,8 @@ private:
   void followModel();
   void followBody();
   void followSignature();
+  /// Returns whether the callee makes its result.
+  bool followConvention();
   void addMarks();
   void runInPlace();
   bool bodySees(int Index) const;
@@ -151,6 +153,24 @@ void Describer::followBody() {
   }
 }
 
+bool Describer::followConvention() {
+  const TypeModel *Handle = Rules.Names.handle();
+  if (!Handle || !Site.Callee || Site.Arguments.size() < Site.Callee->getNumParams())
+    return false;
+  if (Rules.Names.releases(Site.Callee)) {
+    Does.Effects = {{Verb::Consume, {AccessPath::argument(0)}, Handle->Name}};
+    return false;
+  }
+  std::optional<AccessPath> Into = Rules.Names.madeBy(Site.Callee);
+  if (Into == AccessPath::result())
+    Does.Outcomes.front().Effects = {{Verb::TryAcquire, {*Into}, Handle->Name}};
+  else if (Into)
+    Does.Outcomes = {
+        {.Result = flow::Range::only(0), .Effects = {{Verb::Acquire, {*Into}, Handle->Name}}},
+        {.Result = !flow::Range::only(0)}};
+  return Into == AccessPath::result();
+}
+
 void Describer::followSignature() {
   Defaults Guess(Site, Rules, Does.Effects);
   if (Under == Discipline::Gradual) {
@@ -160,8 +180,9 @@ void Describer::followSignature() {
       Guess.describeArgument(I);
     Guess.describeSideEffects();
   }
+  bool MakesResult = Under == Discipline::Gradual && followConvention();
   Does.Effects.push_back({Verb::MayThrow});
-  if (Under == Discipline::Gradual && !returnsOwner())
+  if (Under == Discipline::Gradual && !returnsOwner() && !MakesResult)
     Guess.describeResult();
   // The number that stands for an object is 0 while it is `ok()`.
   if (isOkMember(Site.Callee) && Site.Object && Site.Object->As == Role::Read)

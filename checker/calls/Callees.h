@@ -1,8 +1,8 @@
 // Answers one question: what does this call do?
 //
 // For each operand the answer comes from the first of: the callee's marks; its model; its ownership
-// attributes; the summary inferred from its body; a model's takers; a default that goes by the
-// signature.
+// attributes; the summary inferred from its body; a model's takers or convention; a default that
+// goes by the signature.
 #pragma once
 
 #include "calls/Contract.h"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "calls/Constants.h"
+#include "calls/Conventions.h"
 #include "calls/Exceptions.h"
 #include "calls/OwnershipAttributes.h"
 #include "calls/Targets.h"
@@ -30,6 +31,7 @@ struct Contract {
   Contract(clang::ASTContext &Context, const ModelSet &Loaded, Discipline OfMarks)
       : Context(Context), Models(Loaded), Types(Context, Models, OfMarks), Shared(Context),
         Constants(Context, Shared), Targets(Context, Shared), Attributes(Context, Loaded),
+        Names(Context, Loaded),
         InfersEffects(OfMarks == Discipline::Gradual || Loaded.definesLinearTypes()) {}
 
   bool isInSystemHeader(const clang::Decl *D) const {
@@ -47,6 +49,7 @@ struct Contract {
   ConstantVariables Constants;
   KnownTargets Targets;
   OwnershipAttributes Attributes;
+  Conventions Names;
   /// Whether any value can have the gradual discipline, under which bodies say what calls do.
   bool InfersEffects;
   /// What survey() has found out.

@@ -8,7 +8,7 @@ namespace rask {
 
 using Verb = Effect::Verb;
 
-/// Whether the call goes to code that the callee's object holds, as a `std::function` does.
+/// Whether the call goes through a pointer or a function object, which may hold any code.
 static bool isIndirect(const FunctionDecl *Callee) {
   return !Callee || Callee->getOverloadedOperator() == OO_Call;
 }
@@ -17,8 +17,8 @@ Defaults::Defaults(const CallSite &Site, Contract &Rules, std::vector<Effect> &E
     : Site(Site), Rules(Rules), Effects(Effects),
       Method(dyn_cast_or_null<CXXMethodDecl>(Site.Callee)),
       IsLibrary(!isIndirect(Site.Callee) &&
-                (Site.Callee->getBuiltinID() || Rules.isInSystemHeader(Site.Callee) ||
-                 Rules.isInSystemHeader(Site.Callee->getFirstDecl()))) {}
+                (Site.Callee->getBuiltinID() || isInLibrary(Site.Callee) ||
+                 isInLibrary(Site.Callee->getFirstDecl()))) {}
 
 void Defaults::add(Verb Does, const AccessPath &Path, std::string Handle) {
   Effects.push_back({Does, {Path}, std::move(Handle)});
@@ -26,7 +26,7 @@ void Defaults::add(Verb Does, const AccessPath &Path, std::string Handle) {
 
 bool Defaults::isOwnRecord(QualType Type) const {
   const RecordDecl *Record = Type.isNull() ? nullptr : Type->getAsRecordDecl();
-  return Record && !Rules.isInSystemHeader(Record);
+  return Record && !isInLibrary(Record);
 }
 
 /// A C library's `void *` that comes with a size, and with no callback to pass it to.
@@ -101,6 +101,26 @@ bool Defaults::mayLibraryKeep(unsigned Index) const {
   return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front()));
 }
 
+/// In `array_add(array, item)` the first object is the one that is worked on, and it may keep the
+/// others. It may be kept itself by the object that comes back, or for a callback.
+bool Defaults::mayKeepLibraryObject(unsigned Index) const {
+  const Passed &Given = Site.Arguments[Index];
+  if (Site.Model || !Rules.Names.isObject(Given.Parameter.isNull() ? Given.Type : Given.Parameter))
+    return false;
+  auto IsObject = [](QualType Type) {
+    return !Type.isNull() && Type->isPointerType() && Type->getPointeeType()->isRecordType() &&
+           !Type->getPointeeType().isConstQualified();
+  };
+  auto CanKeep = [&](const auto &Other) {
+    QualType Type = Other.value().Parameter;
+    return !Type.isNull() &&
+           (Type->isFunctionPointerType() || (Other.index() < Index && IsObject(Type)) ||
+            (Type->isPointerType() && IsObject(Type->getPointeeType())));
+  };
+  return !IsLibrary || Method || Given.Parameter.isNull() || IsObject(Site.Result) ||
+         llvm::any_of(llvm::enumerate(Site.Arguments), CanKeep);
+}
+
 void Defaults::describeObject() {
   const AccessPath This;
   // A mark says all that happens to a linear object.
@@ -141,6 +161,8 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
                             ((IsMemory || !IsPointer) && hasPlaceToKeep(Index))
                       : mayLibraryKeep(Index))
     add(Verb::Lend, Argument);
+  else if (mayKeepLibraryObject(Index))
+    add(Verb::Lend, Argument, Rules.Names.handle()->Name);
   if (IsPointer && !(Target.isConstQualified() && Target->isAnyCharacterType()))
     add(Target.isConstQualified() ? Verb::Reveal : Verb::Expose, Argument.target());
 }

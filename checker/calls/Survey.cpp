@@ -168,6 +168,9 @@ private:
 void Surveyor::addCallee(const FunctionDecl *Callee) {
   Found.NamesNoReturn |= Callee->isNoReturn();
   visitModel(Rules.Attributes.of(Callee));
+  if (Rules.Names.handle() && !Found.TouchesHandles &&
+      (Rules.Names.releases(Callee) || Rules.Names.madeBy(Callee)))
+    Found.TouchesHandles = Found.Touches.Gradual = true;
   if (const FunctionDecl *Own = programFunction(Callee);
       Own && (Rules.InfersEffects || Own->hasBody()))
     Found.Callees.insert(Own);

@@ -17,6 +17,8 @@ constexpr size_t MaxAlternatives = 64;
 /// Past this many, constraints are left out. A block may ask about many more cells than matter at
 /// its start, as a check that no other variable holds a value does.
 constexpr size_t MaxConstraints = 96, MaxConstraintsInBlock = 256;
+/// A function in which this many searches for one run have failed is not searched that way again.
+constexpr unsigned MaxFruitlessSearches = 24;
 
 static Mask take(Constraints &Wanted, CellId Id) {
   auto *It = llvm::find_if(Wanted, [Id](const auto &One) { return One.first == Id; });
@@ -115,7 +117,7 @@ static void addAlternative(std::vector<Constraints> &All, Constraints New) {
   All.push_back(std::move(New));
 }
 
-Solver::Verdict Solver::recheck(Fault Where) const {
+Solver::Verdict Solver::searchBroadly(Fault Where) const {
   // What is wanted at the end of each block, by rank: still to be undone, and undone already.
   std::map<uint32_t, std::vector<Constraints>> Pending, Done;
   bool IsExact = true;
@@ -145,6 +147,44 @@ Solver::Verdict Solver::recheck(Fault Where) const {
     }
   }
   return Verdict::CannotHappen;
+}
+
+bool Solver::findRun(Fault Where) const {
+  // The start of a block, and what must hold there.
+  std::vector<std::pair<BlockId, Constraints>> Open;
+  IdMap<BlockId, std::vector<Constraints>> Seen;
+  auto Enter = [&](BlockId Id, size_t Length, Constraints Wanted) {
+    if (bool IsExact = true; !undoBlock(Id, Length, Wanted, IsExact) || !IsExact)
+      return;
+    std::vector<Constraints> &Tried = Seen[Id];
+    if (Tried.size() < MaxAlternatives &&
+        llvm::none_of(Tried, [&](const Constraints &Old) { return implies(Wanted, Old); }))
+      Open.emplace_back(Id, Tried.emplace_back(std::move(Wanted)));
+  };
+  Enter(Where.Block, Where.Index, {{at(Where).Cell, at(Where).From}});
+  for (size_t Budget = searchBudget() / 4; !Open.empty() && Budget > 0; --Budget) {
+    auto [Id, Wanted] = std::move(Open.back());
+    Open.pop_back();
+    if (Wanted.empty() || Id == 0)
+      return true;
+    // The predecessor that is nearest to the entry is tried first.
+    llvm::SmallVector<BlockId> Before(Blocks.predecessors(Id));
+    llvm::sort(Before, [&](BlockId A, BlockId B) { return Blocks.rank(A) > Blocks.rank(B); });
+    for (BlockId Previous : Before)
+      if (Out[Previous] && Space.satisfiable(*Out[Previous], Wanted))
+        Enter(Previous, F.Blocks[Previous].Instrs.size(), Wanted);
+  }
+  return false;
+}
+
+Solver::Verdict Solver::recheck(Fault Where) const {
+  Verdict Found = searchBroadly(Where);
+  if (Found != Verdict::Unknown || FruitlessSearches == MaxFruitlessSearches)
+    return Found;
+  if (findRun(Where))
+    return Verdict::Happens;
+  ++FruitlessSearches;
+  return Verdict::Unknown;
 }
 
 } // namespace rask::flow

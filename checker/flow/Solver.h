@@ -76,6 +76,10 @@ private:
   enum class Verdict { Happens, CannotHappen, Unknown };
 
   Verdict recheck(Fault Where) const;
+  /// These search all runs at once, which can refute a fault, and one run at a time, which soon
+  /// finds one that trips it even where there are too many to list.
+  Verdict searchBroadly(Fault Where) const;
+  bool findRun(Fault Where) const;
   /// Turns what must hold after the first `Length` instructions of a block into what must hold on
   /// entry to it. Returns false if no run that arrives there can. Clears `IsExact` if it has to
   /// leave a constraint out.
@@ -85,6 +89,7 @@ private:
   const Function &F;
   Order Blocks;
   StateSpace Space;
+  mutable unsigned FruitlessSearches = 0;
   /// Nothing where no run arrives.
   std::vector<std::optional<State>> In, Out;
   /// The start of a block, the cell that holds a value there, and what must hold.

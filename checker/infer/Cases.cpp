@@ -47,6 +47,9 @@ static std::optional<Write> join(const std::optional<Write> &A, const std::optio
     return join(B, A);
   if (B->Is == Number)
     return Write{Number, A->Numbers.unite(B->Numbers)};
+  if (A->Is == Copy && B->Is == Copy && A->From == B->From && A->IsInside != B->IsInside &&
+      A->Handle == B->Handle)
+    return A->IsInside ? A : B;
   if (A->Is == Number && B->Is == Received && Range{Range::Min, 0}.covers(A->Numbers))
     return B;
   if (isResource(*B) &&
@@ -115,7 +118,7 @@ static Case merge(const Case &A, const Case &B, bool &IsExact) {
     if (Above && !isResource(*Above))
       Joined.reset();
     for (const std::optional<Write> *Side : {&Left, &Right}) {
-      if (!*Side || (*Side)->Is != Write::Kind::Copy || *Side == Joined)
+      if (!*Side || (*Side)->Is != Write::Kind::Copy || (Joined && Joined->Is == Write::Kind::Copy))
         continue;
       // A copy that is no longer certain is one more holder that the caller does not know of.
       if (!(*Side)->Handle.empty())
@@ -156,10 +159,16 @@ struct Difference {
   bool IsUncertain = false;
   /// One of them acquires a handle where the other leaves a number, which the caller can test.
   bool ShowsInHandle = false;
+  /// That one has only results of one sign, so it is all success or all failure.
+  bool AcquiresAtOneSign = false;
   /// They leave different numbers in a slot, as a constructor does that sets a flag on success.
   bool ShowsInFlag = false;
 };
 } // namespace
+
+static bool isOneSign(Range Results) {
+  return Range::only(0).covers(Results) || Range{1, Range::Max}.covers(Results);
+}
 
 static Difference compare(const Case &A, const Case &B) {
   Difference Found;
@@ -178,9 +187,12 @@ static Difference compare(const Case &A, const Case &B) {
     auto IsPlain = [](const std::optional<Write> &W) {
       return !W || W->Is == Write::Kind::Number || W->Is >= Write::Kind::Received;
     };
-    Found.ShowsInHandle |=
-        Left && Right &&
-        std::minmax({Left->Is, Right->Is}) == std::pair(Write::Kind::Number, Write::Kind::Acquired);
+    if (Left && Right &&
+        std::minmax({Left->Is, Right->Is}) ==
+            std::pair(Write::Kind::Number, Write::Kind::Acquired)) {
+      Found.ShowsInHandle = true;
+      Found.AcquiresAtOneSign = isOneSign((isResource(*Left) ? A : B).Result);
+    }
     Found.ShowsInFlag |= Left && Right && Left->Is == Write::Kind::Number &&
                          Right->Is == Write::Kind::Number &&
                          !Left->Numbers.overlaps(Right->Numbers);
@@ -296,11 +308,22 @@ void Cases::reduce() {
     Difference D = compare(A, B);
     return D.Resources + D.Numbers == 0 && IsExact();
   };
+  std::set<AccessPath> Filled;
+  for (const Case &One : All)
+    for (const auto &[Path, Written] : One.Writes)
+      if (isResource(Written) && Path == AccessPath::argument(Path.Index).target())
+        Filled.insert(Path);
   auto IsConfusable = [&](const Case &A, const Case &B, Exactness IsExact) {
     if (!overlap(A, B))
       return false;
     Difference D = compare(A, B);
-    return !(D.ShowsInHandle && D.Resources == 1 && D.Numbers > 0) &&
+    // One that leaves a slot alone and one that clears it would merge to one that says nothing.
+    if (D.Resources == 0 && llvm::any_of(Filled, [&](const AccessPath &Slot) {
+          return A.Writes.contains(Slot) != B.Writes.contains(Slot);
+        }))
+      return false;
+    bool TellsMore = D.Numbers > 0 || (D.AcquiresAtOneSign && A.Result != B.Result);
+    return !(D.ShowsInHandle && D.Resources == 1 && TellsMore) &&
            (D.Resources == 0 ? IsExact() : HasHiddenCondition || (D.IsUncertain && !D.ShowsInFlag));
   };
   auto Limit = [&] {
@@ -353,7 +376,8 @@ static void addWrite(const AccessPath &Path, const Write &W, std::vector<Effect>
   if (W.Is == Number && Path != AccessPath::result())
     Effects.push_back({Verb::Set, {Path}, "", W.Numbers, {}, {}, W.Where});
   else if (W.Is == Copy)
-    Effects.push_back({Verb::Copy, {Path, W.From}, "", {}, {}, {}, W.Where});
+    Effects.push_back(
+        {.Does = Verb::Copy, .Operands = {Path, W.From}, .Where = W.Where, .IsInside = W.IsInside});
   else if (W.Is == Received)
     Effects.push_back({Verb::Receive, {Path}});
   else if (W.Is == Unknown && Path.From != AccessPath::Root::Result)
@@ -383,9 +407,7 @@ static bool leavesUnknown(const Case &One, const AccessPath &Path, llvm::ArrayRe
 /// Whether the outcome releases a value only to put another there, as one does that grows a buffer.
 /// One that also stands for failure may have given the buffer up.
 static bool replaces(const Outcome &One, const AccessPath &Path, bool HasResult) {
-  bool IsOneSign =
-      !HasResult || Range::only(0).covers(One.Result) || Range{1, Range::Max}.covers(One.Result);
-  return IsOneSign && llvm::any_of(One.Effects, [&](const Effect &E) {
+  return (!HasResult || isOneSign(One.Result)) && llvm::any_of(One.Effects, [&](const Effect &E) {
            return E.Does == Verb::Receive && E.Operands.front() == Path;
          });
 }

@@ -61,10 +61,12 @@ struct Write {
   AccessPath From = {};
   std::string Handle = {};
   uint32_t Where = 0;
+  /// See Effect::IsInside.
+  bool IsInside = false;
 
   bool operator==(const Write &Other) const {
     return Is == Other.Is && Numbers == Other.Numbers && From == Other.From &&
-           Handle == Other.Handle;
+           Handle == Other.Handle && IsInside == Other.IsInside;
   }
 };
 

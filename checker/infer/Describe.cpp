@@ -138,6 +138,17 @@ void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Wr
     DescribeFields(DescribeFields, Root, Path.target());
 }
 
+/// The caller's pointer that leads to the same object, if the cell holds an element of that. A
+/// pointer to a field may be kept in the object's place, as the link of a list is.
+std::optional<AccessPath> ExitStates::pointeeOf(CellId Value, Mask Held) const {
+  for (NodeId One : Memory.of(Value).Nodes)
+    if (const PointsTo::Object &Part = Memory[One]; Cells.codeOf(Value, One) == Held &&
+                                                    Part.isVague() && Part.Parent == Part.Root &&
+                                                    Memory[Part.Root].HeldBy != None)
+      return valuePathOf(Part.Root);
+  return std::nullopt;
+}
+
 void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                               Case &Into) const {
   Seen.Slots.insert(Slot);
@@ -172,6 +183,8 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
     // The copy of a null pointer is null, and no second name for anything.
   } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
     Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};
+  } else if (std::optional<AccessPath> Whole = IsResult ? pointeeOf(Value, Held) : std::nullopt) {
+    Written = {.Is = Write::Kind::Copy, .From = *Whole, .IsInside = true};
   } else {
     escapeHeld(Slot, Held, Into);
     // It may be unchanged, or there is no telling what it was.
@@ -355,6 +368,13 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
           Reopened.insert(*Path);
   }
 
+  // What lies behind a global pointer is seldom the caller's, and a logger alone has much there.
+  for (std::set<AccessPath> *Paths : {&Trusted, &Exposed, &Revealed})
+    for (const AccessPath &Path : std::exchange(*Paths, {}))
+      if (std::optional<AccessPath> Object = Path.behindGlobal())
+        (Paths == &Trusted ? Exposed : *Paths).insert(*Object);
+      else
+        Paths->insert(Path);
   // The globals that a function and its callees touch can be too many to list.
   for (std::set<AccessPath> *Paths : {&Trusted, &Exposed, &Revealed}) {
     auto IsGlobal = [](const AccessPath &Path) { return Path.From == AccessPath::Root::Global; };

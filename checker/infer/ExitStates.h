@@ -59,6 +59,7 @@ private:
   Case describe(Outcome::Exit Way, const Row &Values, Reached &Seen) const;
   /// Adds to `Seen.Shared`, and says whether it has.
   bool findUnnamedHolders(const Row &Values, Reached &Seen) const;
+  std::optional<AccessPath> pointeeOf(CellId Value, Mask Held) const;
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;
   void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,

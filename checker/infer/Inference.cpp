@@ -57,6 +57,9 @@ constexpr size_t TrivialSize = 12;
 constexpr size_t MaxBlocksForDetail = 600;
 /// How often the summary of a recursive function may change before it is given up.
 constexpr unsigned MaxRevisions = 8;
+/// Each revision of a function that walks a tree reaches one level further. So after the first few
+/// it keeps to the fields of its operands, and later it stops asking what decides its outcome.
+constexpr unsigned DeepRevisions = 2, DetailedRevisions = 4, ShallowPointerDepth = 2;
 
 /// A pointer may hold a library's function, as in `void (*lib_free)(void *) = free;`.
 static const Summary *modelOfTarget(const FunctionDecl *Target, Contract &Rules) {
@@ -225,7 +228,8 @@ std::vector<std::unique_ptr<Lowered>> Inference::lowerForgottenFields(const Decl
   return Lives;
 }
 
-std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic) {
+std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic,
+                                                unsigned Revision) {
   if (Rules.Shared.find(Function.Unit))
     return summariseStandIn(Function);
   std::unique_ptr<Lowered> Code = lower(Function.Unit, Rules, Others,
@@ -235,6 +239,9 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
                                          .IsForSummary = true});
   if (Code->TooLarge)
     return std::nullopt;
+  if (Revision >= DeepRevisions)
+    Code->PointerDepth = ShallowPointerDepth;
+  bool HasDetail = Code->IR.Blocks.size() <= MaxBlocksForDetail && Revision < DetailedRevisions;
   // An approximation forgets what it must, and may forget that a result is a new resource. So the
   // numbers that seldom matter are given up first.
   using enum ExitStates::Precision;
@@ -245,8 +252,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
                                {Detail::FewResources, HandlesOnly},
                                {Detail::Resources, Any},
                                {Detail::Outline, Any}}) {
-    if ((Wanted == Detail::Everything && Code->IR.Blocks.size() > MaxBlocksForDetail) ||
-        Wanted == TooLarge)
+    if ((Wanted == Detail::Everything && !HasDetail) || Wanted == TooLarge)
       continue;
     ExitStates Exits(*Code, Wanted);
     std::optional<Cases> Found = Exits.read(Least);
@@ -294,8 +300,9 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
     }
     std::vector<std::pair<Body *, std::optional<Summary>>> Changed;
     for (Body *One : Stale.takeVector())
-      if (std::optional<Summary> New =
-              Revisions[One] < MaxRevisions ? summariseOnce(*One, IsOptimistic) : std::nullopt;
+      if (std::optional<Summary> New = Revisions[One] < MaxRevisions
+                                           ? summariseOnce(*One, IsOptimistic, Revisions[One])
+                                           : std::nullopt;
           One->Does && New != One->Does)
         Changed.emplace_back(One, std::move(New));
     for (auto &[One, New] : Changed) {

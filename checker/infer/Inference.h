@@ -92,7 +92,9 @@ private:
   void summariseCycle(llvm::ArrayRef<Body *> Cycle, bool IsRecursive);
   void solveCycle(llvm::ArrayRef<Body *> Cycle);
   /// With `IsOptimistic`, cases stay apart even if something hidden may decide between them.
-  std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false);
+  /// `Revision` counts the summaries that a recursive function has had.
+  std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false,
+                                       unsigned Revision = 0);
   Summary summariseStandIn(const Body &Function);
   void excuseCallers(Body &Destructor, Summary &Does);
 

@@ -12,7 +12,11 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
     for (const Instr &I : B.Instrs)
       if (I.Code == Op::Assume)
         ++Tests[I.Cell];
-  std::vector<bool> IsDefended(Expanded.Cells.size()), IsOpen(Expanded.Cells.size());
+  std::vector<bool> IsDefended(Expanded.Cells.size()), IsOpen(Expanded.Cells.size()),
+      IsZero(Expanded.Cells.size());
+  for (CellId Id : Source.ReleasesAtZero)
+    IsZero[Id] = true;
+  spreadOverCopies(Expanded, IsZero, /*Backward=*/true);
   for (auto [Id, Count] : Tests)
     (Count == Source.Defences.lookup(Id) ? IsDefended : IsOpen)[Id] = true;
   spreadOverCopies(Expanded, IsDefended, /*Backward=*/true);
@@ -21,11 +25,11 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
   auto IsPresumed = [&](CellId Id) {
     return IsDefended[Id] && !IsOpen[Id] && !Source.Chance.contains(Id);
   };
-  constexpr Range NotZero = !Range::only(0);
+  auto Presumed = [&](CellId Id) { return IsZero[Id] ? Range::only(0) : Range{1, Range::Max}; };
   for (Block &B : Expanded.Blocks)
     for (Instr &I : B.Instrs)
       if (I.Code == Op::Set && I.Numbers == Range() && IsPresumed(I.Cell))
-        I.Numbers = NotZero;
+        I.Numbers = Presumed(I.Cell);
   // A signed parameter that is handed on is a flag more often than a count.
   for (const Node &Root : Source.Nodes)
     if (Root.From == Node::Origin::Local && Root.Value != None &&
@@ -34,7 +38,7 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
   std::vector<Instr> OnEntry;
   for (CellId Id = 0; Id < Expanded.Cells.size(); ++Id)
     if (IsPresumed(Id))
-      OnEntry.push_back({Op::Assume, Id, None, None, 0, 0, NotZero});
+      OnEntry.push_back({Op::Assume, Id, None, None, 0, 0, Presumed(Id)});
   std::vector<Instr> &First = Expanded.Blocks.front().Instrs;
   First.insert(First.begin(), OnEntry.begin(), OnEntry.end());
 }

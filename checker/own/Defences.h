@@ -2,8 +2,9 @@
 //
 //   void drop(struct temp *t) { if (!t->path) return; close(t->fd); }
 //
-// So a value that is not known, and that only such tests look at, is taken not to be zero. One that
-// the caller sets to zero, tests itself or gets by chance is left as it is.
+// So a value that is not known, and that only such tests look at, is taken to be positive. It is
+// taken to be zero if the callee releases more then, as after `if (t->is_borrowed) return;`. One
+// that the caller sets, tests itself or gets by chance is left as it is.
 #pragma once
 
 #include "own/Lowered.h"

@@ -152,7 +152,7 @@ flow::IdSet<SiteId> Probes::confirmed() {
   flow::prepare(Code.IR);
   flow::slice(Code.IR);
   flow::Solver Flow(Code.IR);
-  if (!Flow.solve())
+  if (!Flow.solve(/*MustBeExact=*/false, Flow.modestWork()))
     return Sites;
   std::set<std::pair<SiteId, Shows>> Shown;
   for (flow::Fault Where : Flow.faults())

@@ -118,8 +118,10 @@ void Expansion::expand(const MemoryOp &Op) {
     return forEachAt(Op.At, [&](NodeId Id) { Id == None ? void() : end(Id); });
   case Kind::Expose:
   case Kind::Reveal:
-    return forEachAt(Op.At,
-                     [&](NodeId Id) { Id == None ? void() : expose(Id, Op.Does == Kind::Expose); });
+    return forEachAt(Op.At, [&](NodeId Id) {
+      if (Id != None)
+        expose(Id, Op.Does == Kind::Expose && !isGlobalSetting(Op, Id));
+    });
   case Kind::Reread:
     return Memory.forEachNodeAt(Op.At, [&](NodeId Id) {
       if (CellId Value = Memory[Id].Value;
@@ -270,8 +272,7 @@ void Expansion::store(const MemoryOp &Op) {
     if (To == None) {
       if (Carries)
         forEachHeld(Op.Cell, [&](NodeId Held) { Held == None ? void() : escape(Held, nullptr); });
-      // The runs on which the slot is known must not forget anything.
-      return exposeFarReached();
+      return;
     }
     auto Overwrite = [&] { copySelector(To, Op.Cell); };
     if (Memory[Memory[Slot].Root].MayBeRevisited)
@@ -318,16 +319,20 @@ bool Expansion::isSetting(NodeId Slot) const {
   return Held == None || (!Cells.treatmentOf(Held).Release && Memory[Held].Children.empty());
 }
 
+/// The same holds for a global that a callee only may write, unless it is handed the address.
+bool Expansion::isGlobalSetting(const MemoryOp &Op, NodeId Slot) const {
+  return Op.At.Root != None && Memory[Op.At.Root].isGlobal() && Memory[Slot].Children.empty() &&
+         Source.Sites[Op.Site].Declaration && isSetting(Slot);
+}
+
 void Expansion::expose(NodeId Id, bool Writes) {
   if (Memory[Id].isVague())
     Id = Memory[Id].Parent;
   // Which object a pointer leads to is asked only near the start, since each level multiplies the
   // code.
   constexpr unsigned ExactLevels = 2;
-  if (ExposureDepth == ExactLevels) {
-    FarReached.insert({Id, Writes});
-    return;
-  }
+  if (ExposureDepth == ExactLevels)
+    return reachFar(Id, Writes);
   llvm::SaveAndRestore Deeper(ExposureDepth, ExposureDepth + 1);
   Memory.walk(Id, [&](NodeId Slot) {
     if (Memory[Slot].Value != None)
@@ -340,19 +345,32 @@ void Expansion::exposeTargets(NodeId Slot, bool Writes) {
   for (NodeId Held : Memory.of(Value).Nodes)
     if (Cells.codeOf(Value, Held)) {
       trust(Memory[Held].Root, Slot, Site::Kind::Trust);
-      FarReached.insert({Memory[Held].Root, Writes});
+      reachFar(Memory[Held].Root, Writes);
     }
 }
 
+void Expansion::reachFar(NodeId Id, bool Writes) {
+  if (IsFarReached == None)
+    IsFarReached = Code.selector();
+  Code.set(IsFarReached, flow::bit(1));
+  FarReached.insert({Id, Writes});
+}
+
 void Expansion::exposeFarReached() {
-  for (size_t I = 0; I < FarReached.size(); ++I) {
-    auto [Id, Writes] = FarReached[I];
-    Memory.walk(Id, [&](NodeId Slot) {
-      exposeTargets(Slot, Writes);
-      if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)))
-        forget(Slot);
-    });
-  }
+  if (FarReached.empty())
+    return;
+  Code.fork(2, [&](size_t IsReached) {
+    Code.assume(IsFarReached, IsReached ? ~flow::bit(0) : flow::bit(0));
+    for (size_t I = 0; IsReached && I < FarReached.size(); ++I) {
+      auto [Id, Writes] = FarReached[I];
+      Memory.walk(Id, [&](NodeId Slot) {
+        exposeTargets(Slot, Writes);
+        if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)))
+          forget(Slot);
+      });
+    }
+    Code.set(IsFarReached, flow::bit(0));
+  });
   FarReached.clear();
 }
 

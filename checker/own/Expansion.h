@@ -51,8 +51,10 @@ private:
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
   bool isSetting(NodeId Slot) const;
+  bool isGlobalSetting(const MemoryOp &Op, NodeId Slot) const;
   /// Exposes all that the slot can hold, without asking which of it the slot holds now.
   void exposeTargets(NodeId Slot, bool Writes);
+  void reachFar(NodeId Id, bool Writes);
   void exposeFarReached();
   void forget(NodeId Slot);
   /// What is known of the slots in an object goes, as if it had just been met.
@@ -117,6 +119,8 @@ private:
   unsigned ExposureDepth = 0;
   /// The objects that unknown code may reach through a longer chain of pointers, and may write.
   llvm::SetVector<std::pair<NodeId, unsigned>> FarReached;
+  /// Says whether the present run has come to one of those.
+  CellId IsFarReached = None;
   SiteId WholeArray = None;
 };
 

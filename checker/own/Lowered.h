@@ -159,6 +159,8 @@ struct Lowered {
   flow::IdSet<flow::CellId> Chance;
   /// How many of the tests of a cell are a callee's tests for null (own/Defences.h).
   flow::IdMap<flow::CellId, unsigned> Defences;
+  /// Those of these cells for which the callee releases more when they are 0.
+  flow::IdSet<flow::CellId> ReleasesAtZero;
   /// Whether a branch tests something that has no cell.
   bool TestsUnknown = false;
   /// Whether it calls something that may throw an exception which is not visible.
@@ -170,6 +172,8 @@ struct Lowered {
   llvm::DenseSet<std::pair<clang::SourceLocation, flow::SiteId>> Borrows;
   /// Those are being looked for, so every such step leaves the resource in its slot.
   bool IsOnTrial = false;
+  /// How many pointers are followed from a parameter or a global, counting that itself.
+  unsigned PointerDepth = 4;
   /// The closing brace, if the function is `main`.
   clang::SourceLocation EndOfProgram;
 

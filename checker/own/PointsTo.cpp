@@ -7,13 +7,14 @@ namespace rask {
 using Kind = MemoryOp::Kind;
 using Origin = Node::Origin;
 
-/// Fields within fields, and pointers followed from a parameter.
-constexpr unsigned MaxFieldDepth = 6, MaxPointerDepth = 4;
+/// Fields within fields.
+constexpr unsigned MaxFieldDepth = 6;
 /// More targets than this of one cell count as unknown. Code that walks a tree or a list mixes up
 /// many of its caller's objects, so those have a lower limit.
 constexpr size_t MaxTargets = 48, MaxGivenTargets = 6;
 
-PointsTo::PointsTo(const Lowered &Source, const flow::Order &Blocks, Builder &Code) : Code(Code) {
+PointsTo::PointsTo(const Lowered &Source, const flow::Order &Blocks, Builder &Code)
+    : Code(Code), MaxPointerDepth(Source.PointerDepth) {
   for (const Node &Root : Source.Nodes)
     add({Root});
   for (NodeId Id = 0; Id < Source.Nodes.size(); ++Id)

@@ -90,6 +90,7 @@ private:
   void findRevisits();
 
   Builder &Code;
+  unsigned MaxPointerDepth;
   std::deque<Object> Objects;
   std::vector<Targets> Sets;
   std::vector<Occurrence> Operations;

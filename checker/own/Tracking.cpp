@@ -96,7 +96,9 @@ void Tracking::surveyOperations() {
                           Op->Family->Model->IsMemory && Memory[Root].From == Origin::Entry;
         NodeId Holder = Memory[Root].HeldBy;
         bool MayRepeat = IsInLoop && Holder != None && Memory[Memory[Holder].Root].MayBeRevisited;
-        Does.IsReported |= !MayRepeat && (!Op->Family || (Op->Family->Owed && !FreesNodes));
+        bool MayBeCounted = Op->Family && Op->Family->Model && Op->Family->Model->goesByNames();
+        Does.IsReported |=
+            !MayRepeat && !MayBeCounted && (!Op->Family || (Op->Family->Owed && !FreesNodes));
       } else if (Releases || StoresOutOfSight || Op->Does == Kind::Escape ||
                  Op->Does == Kind::Lend) {
         Escape(Root);
@@ -124,20 +126,26 @@ void Tracking::chooseInterface(Detail Wanted) {
     NodeId Pointer = Memory[Slot].HeldBy;
     return Acquires && Pointer != None && Memory[Pointer].From == Origin::Local;
   };
+  auto IsBehindGlobal = [&](NodeId Slot) {
+    std::optional<AccessPath> Path = Memory.pathOf(Slot);
+    return Path && Path->behindGlobal();
+  };
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const PointsTo::Object &At = Memory[Id];
     const Treatment &Does = Treatments[Id];
     bool IsResult = Memory[At.Root].isResult();
     if (Does.Store && At.Value != None &&
         (At.From == Origin::Acquired || (At.From != Origin::Local && Memory.pathOf(Id))) &&
-        (Wanted == Detail::Everything || IsResult || HoldsResource(Id) || IsOutParameter(Id)))
+        ((Wanted == Detail::Everything && !IsBehindGlobal(Id)) || IsResult || HoldsResource(Id) ||
+         IsOutParameter(Id)))
       Outputs.push_back(Id);
     // That a pointer parameter is used goes without saying, and an object with fields is no handle.
     bool IsUsedAsHandle = Does.IsUsed && At.HeldBy != None && At.Children.empty() &&
                           (Memory[At.HeldBy].From != Origin::Local ||
                            Code.output().IR.Cells[Memory[At.HeldBy].Value].Domain.Lo < 0);
     if (At.HeldBy != None && !At.IsUnlisted && Memory.pathOf(Id) &&
-        (Does.Release || (Memory[At.HeldBy].FitsHandle && (Does.Escapes || IsUsedAsHandle))))
+        (Does.Release || (Memory[At.HeldBy].FitsHandle && (Does.Escapes || IsUsedAsHandle) &&
+                          !IsBehindGlobal(At.HeldBy))))
       Inputs.push_back(Id);
   }
   auto Depth = [&](NodeId Id) { return Memory.pathOf(Id).value_or(AccessPath()).Steps.size(); };

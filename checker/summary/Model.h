@@ -58,6 +58,8 @@ struct TypeModel {
   flow::Range Valid, Invalid;
   /// A function with no body in sight takes the handle over if its name has one of these words.
   std::vector<std::string> Takers;
+  /// The words in the names of a library's functions that make and release its opaque objects.
+  std::vector<std::string> Makers, Releasers;
   /// False for a handle that only marks where an object begins and ends, and is never reported.
   bool IsOwed = true;
   /// A handle that a pointer of any type can hold, so that any function may keep or release it.
@@ -82,6 +84,9 @@ struct TypeModel {
   bool ReportsThrow = false;
   /// The guard is a local class that a macro writes. Name is the static member that holds its body.
   bool NamesBody = false;
+
+  /// A name cannot show that a release is the last, so what follows one is then no fault.
+  bool goesByNames() const { return !Releasers.empty(); }
 };
 
 /// What a library's algorithm does with the elements of the ranges and iterators that it is given.
@@ -136,6 +141,8 @@ public:
   bool touchesHandles(const Summary &Does) const;
   /// The handles for which a function of this name is a taker.
   std::vector<const TypeModel *> takenBy(llvm::StringRef FunctionName) const;
+  /// The last handle that has a convention, or null.
+  const TypeModel *conventional() const;
   const std::vector<Entry> &userEntries() const { return UserEntries; }
 
 private:

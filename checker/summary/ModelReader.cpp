@@ -174,12 +174,12 @@ private:
     using Kind = TypeModel::Kind;
     using flow::Range;
     if (!isObject(
-            At,
-            {"name",          "kind",    "description",   "hint",         "empty",
-             "out_parameter", "failure", "least",         "parts",        "default",
-             "value",         "moved",   "selectors",     "owns_pointer", "deleter",
-             "takers",        "runs",    "reports_throw", "names_body",   "fallback",
-             "owed",          "memory",  "family",        "verbs",        "empty_once_consumed"}) ||
+            At, {"name",          "kind",    "description",   "hint",         "empty",
+                 "out_parameter", "failure", "least",         "parts",        "default",
+                 "value",         "moved",   "selectors",     "owns_pointer", "deleter",
+                 "takers",        "runs",    "reports_throw", "names_body",   "fallback",
+                 "owed",          "memory",  "family",        "verbs",        "empty_once_consumed",
+                 "convention"}) ||
         !require(At, "kind"))
       return;
     TypeModel Type;
@@ -207,6 +207,11 @@ private:
     Type.OwnsPointer = flag(At / "owns_pointer");
     Type.Deleter = number(At / "deleter");
     Type.Takers = texts(At / "takers");
+    if (Pointer Words = At / "convention";
+        find(Words) && isObject(Words, {"makers", "releasers"}) && require(Words, "releasers")) {
+      Type.Makers = texts(Words / "makers");
+      Type.Releasers = texts(Words / "releasers");
+    }
     Type.IsOwed = !find(At / "owed") || flag(At / "owed");
     Type.IsMemory = flag(At / "memory");
     Type.Family = text(At / "family");
@@ -399,6 +404,13 @@ bool ModelSet::touchesHandles(const Summary &Does) const {
   Does.forEachEffect(
       [&](const Effect &E) { Touches |= !E.Handle.empty() && handle(E.Handle)->IsOwed; });
   return Touches;
+}
+
+const TypeModel *ModelSet::conventional() const {
+  for (const TypeModel &Type : llvm::reverse(TypeStorage))
+    if (Type.goesByNames() && Type.IsOwed && handle(Type.Name) == &Type)
+      return &Type;
+  return nullptr;
 }
 
 std::vector<const TypeModel *> ModelSet::takenBy(llvm::StringRef FunctionName) const {

@@ -1,7 +1,9 @@
 #include "summary/Summary.h"
-#include <set>
 
 #include "llvm/ADT/STLExtras.h"
+
+#include <map>
+#include <set>
 
 namespace rask {
 
@@ -17,10 +19,17 @@ bool AccessPath::leadsTo(const AccessPath &Other) const {
          std::equal(Steps.begin(), Steps.end(), Other.Steps.begin());
 }
 
+std::optional<AccessPath> AccessPath::behindGlobal() const {
+  auto Pointer = std::ranges::find(Steps, Step::Kind::Target, &Step::By);
+  if (From != Root::Global || Pointer == Steps.end())
+    return std::nullopt;
+  return AccessPath{From, Index, Name, {Steps.begin(), std::next(Pointer)}};
+}
+
 bool Effect::operator==(const Effect &Other) const {
   return Does == Other.Does && Operands == Other.Operands && Handle == Other.Handle &&
          Number == Other.Number && Into == Other.Into && Branches == Other.Branches &&
-         MayRelease == Other.MayRelease;
+         MayRelease == Other.MayRelease && IsInside == Other.IsInside;
 }
 
 bool Summary::neverReturns() const {
@@ -99,7 +108,13 @@ Summary neverComesBack() {
   return Does;
 }
 
-/// The effects of an outcome that change who owns what.
+/// Whether the effect changes who owns what.
+static bool isTransfer(const Effect &E) {
+  return E.acquires() || llvm::is_contained({Verb::Consume, Verb::Adopt, Verb::Trust, Verb::Lend,
+                                             Verb::Settle, Verb::Refill, Verb::Clear, Verb::Copy},
+                                            E.Does);
+}
+
 static std::vector<Effect> transfersIn(const Outcome &One, const Summary &Does) {
   std::vector<Effect> Found;
   for (Effect E : llvm::concat<const Effect>(One.Effects, Does.Effects)) {
@@ -109,9 +124,7 @@ static std::vector<Effect> transfersIn(const Outcome &One, const Summary &Does) 
     if (E.Does == Verb::Consume && !Found.empty() &&
         Found.back() == Effect{Verb::Acquire, E.Operands, E.Handle})
       Found.pop_back();
-    else if (llvm::is_contained({Verb::Consume, Verb::Adopt, Verb::Trust, Verb::Lend, Verb::Settle,
-                                 Verb::Acquire, Verb::Refill, Verb::Clear, Verb::Copy},
-                                E.Does))
+    else if (isTransfer(E))
       Found.push_back(std::move(E));
   }
   return Found;
@@ -145,19 +158,52 @@ static std::set<std::string> transfersOf(const Summary &Does) {
   return Ways;
 }
 
-/// Anything may happen, and what one of the targets releases may well have been released.
+/// The handle that every call returns, unless it returns null. Empty if there is none, or if an
+/// out-parameter may be what says whether there is one.
+static std::string resultOfAll(llvm::ArrayRef<const Summary *> Targets) {
+  std::set<std::string> Handles;
+  for (const Summary *Target : Targets)
+    for (const Outcome &One : Target->Outcomes) {
+      if (One.Way != Outcome::Exit::Returns || One.Result == flow::Range::only(0))
+        continue;
+      if (llvm::any_of(One.Effects, [](const Effect &E) {
+            return E.Does == Verb::Set && E.Operands.front().From == AccessPath::Root::Argument;
+          }))
+        return "";
+      std::vector<Effect> Transfers = transfersIn(One, *Target);
+      llvm::erase_if(Transfers, [](const Effect &E) {
+        return !llvm::is_contained(E.Operands, AccessPath::result());
+      });
+      Handles.insert(
+          Transfers.size() == 1 && Transfers.front().acquires() ? Transfers.front().Handle : "");
+    }
+  return Handles.size() == 1 ? *Handles.begin() : "";
+}
+
+/// Whatever one of the targets releases or keeps is trusted, and all that they are given may
+/// change.
 static Summary disagreement(llvm::ArrayRef<const Summary *> Targets, unsigned Arguments) {
-  std::set<AccessPath> Released;
+  // With whether it may be released.
+  std::map<AccessPath, bool> Taken;
   for (const Summary *One : Targets)
     if (One)
       One->forEachPath([&](const Effect &E, const AccessPath &Path) {
-        if ((E.Does == Verb::Consume || E.MayRelease) && Path.From == AccessPath::Root::Argument)
-          Released.insert(Path);
+        if (Path.From == AccessPath::Root::Argument && isTransfer(E) && !E.acquires() &&
+            (E.Does != Verb::Copy || &Path == &E.Operands.back()))
+          Taken[Path] |= E.Does == Verb::Consume || E.MayRelease;
       });
   Summary Does = anythingMayHappen(Arguments);
-  for (const AccessPath &Path : Released)
-    Does.Outcomes.front().Effects.push_back(
-        {.Does = Verb::Trust, .Operands = {Path}, .MayRelease = true});
+  std::vector<Effect> &Then = Does.Outcomes.front().Effects;
+  bool AreKnown = llvm::all_of(Targets, [&](const Summary *One) {
+    return One && One->IsInferred && One->Effects != Does.Effects;
+  });
+  if (AreKnown)
+    std::erase_if(Does.Effects, [](const Effect &E) { return E.Does == Verb::Trust; });
+  for (const auto &[Path, MayRelease] : Taken)
+    if (AreKnown || MayRelease)
+      Then.push_back({.Does = Verb::Trust, .Operands = {Path}, .MayRelease = MayRelease});
+  if (std::string Handle = AreKnown ? resultOfAll(Targets) : ""; !Handle.empty())
+    Then.push_back({Verb::TryAcquire, {AccessPath::result()}, Handle});
   return Does;
 }
 

@@ -52,6 +52,8 @@ struct AccessPath {
   }
   /// Whether `Other` is this path, or is reached through it.
   bool leadsTo(const AccessPath &Other) const;
+  /// For `::log->tail->next`, the object `*::log`. Nothing if no global pointer leads here.
+  std::optional<AccessPath> behindGlobal() const;
 
   auto operator<=>(const AccessPath &) const = default;
 
@@ -138,6 +140,8 @@ struct Effect {
   std::string Elsewhere = {};
   /// For Trust: the operand may have been released, and not only kept.
   bool MayRelease = false;
+  /// For Copy: the copy points to some part of what the original points to.
+  bool IsInside = false;
 
   bool acquires() const { return Does == Verb::Acquire || Does == Verb::TryAcquire; }
   /// Where it happens plays no part.

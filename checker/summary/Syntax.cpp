@@ -16,7 +16,7 @@ struct Grammar {
   Verb Does;
   unsigned Fewest, Most;
   enum { Nothing, Handle, Arrow, Number } Tail = Nothing;
-  bool MayRelease = false;
+  bool MayRelease = false, IsInside = false;
 };
 
 } // namespace
@@ -39,6 +39,7 @@ constexpr Grammar Verbs[] = {
     {"receive", Verb::Receive, 1, 1, Grammar::Handle},
     {"set", Verb::Set, 1, 1, Grammar::Number},
     {"copy", Verb::Copy, 2, 2},
+    {"point", Verb::Copy, 2, 2, Grammar::Nothing, /*MayRelease=*/false, /*IsInside=*/true},
     {"may_throw", Verb::MayThrow, 0, 0},
     {"run_library", Verb::RunLibrary, 0, 0},
     {"run_query", Verb::RunQuery, 0, 0},
@@ -179,6 +180,7 @@ llvm::Expected<Effect> parseEffect(llvm::StringRef Text) {
   Effect Result;
   Result.Does = Rule->Does;
   Result.MayRelease = Rule->MayRelease;
+  Result.IsInside = Rule->IsInside;
   llvm::ArrayRef<llvm::StringRef> Rest = llvm::ArrayRef(Words).drop_front();
   if (Rule->Tail == Grammar::Number) {
     std::optional<flow::Range> Numbers =
@@ -274,8 +276,9 @@ std::string toString(flow::Range Numbers) {
 }
 
 std::string toString(const Effect &E) {
-  const auto *Rule = llvm::find_if(
-      Verbs, [&](const Grammar &G) { return G.Does == E.Does && G.MayRelease == E.MayRelease; });
+  const auto *Rule = llvm::find_if(Verbs, [&](const Grammar &G) {
+    return G.Does == E.Does && G.MayRelease == E.MayRelease && G.IsInside == E.IsInside;
+  });
   assert(Rule != std::end(Verbs) && "a branch has no one-line form");
   std::string Text = Rule->Word.str();
   for (const AccessPath &Path : E.Operands)

@@ -123,8 +123,7 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
   At.Declaration = C.Callee;
-  if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && Result.Num.Cell != None &&
-      Facts::isScalar(C.Result)) {
+  if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && hasScalarResult()) {
     At.Result = Result.Num.Cell;
     At.Success = C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
                                                                         : Range::only(0);
@@ -298,7 +297,7 @@ void SummaryRunner::receive(const Effect &E) {
   Location Into = Suspected ? slotAt(Path, /*Writes=*/true).At : Location();
   if (!Into)
     return;
-  if (Result.Num.Cell == None || !Facts::isScalar(C.Result))
+  if (!hasScalarResult())
     return Memory.receive(Code.number(), Into, At, Suspected);
   // Either 0 or more may stand for success, so the caller has to show it for each.
   At.Result = Result.Num.Cell;

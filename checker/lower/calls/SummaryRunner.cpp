@@ -76,6 +76,19 @@ bool SummaryRunner::isDefence(const Precondition &Need) const {
          llvm::is_contained(Sides, Need.In);
 }
 
+/// How many values a call can release when `Subject` has that value.
+static size_t mostReleases(const Summary &Does, const AccessPath &Subject, int64_t Value) {
+  size_t Most = 0;
+  for (const Outcome &One : Does.Outcomes)
+    if (llvm::none_of(One.Needs, [&](const Precondition &Need) {
+          return Need.Of == Subject && !Need.Bits && !Need.In.contains(Value);
+        }))
+      Most = std::max<size_t>(Most, llvm::count_if(One.Effects, [](const Effect &E) {
+                                return E.Does == Effect::Verb::Consume;
+                              }));
+  return Most;
+}
+
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.
 void SummaryRunner::noteDeclined(const Outcome &One) {
   auto Takes = [](const Effect &E) { return E.Does == Verb::Consume || E.Does == Verb::Adopt; };
@@ -116,8 +129,11 @@ void SummaryRunner::run(const Outcome &One) {
   for (const Precondition &Need : One.Needs) {
     Number Tested = valueAt(Need.Of);
     Known.assume({Need.Bits ? Known.mask(Tested, Need.Bits, {}) : Tested, Need.In});
-    if (Tested.Cell != None && isDefence(Need))
-      ++Code.output().Defences[Tested.Cell];
+    if (Tested.Cell == None || !isDefence(Need))
+      continue;
+    ++Code.output().Defences[Tested.Cell];
+    if (mostReleases(Does, Need.Of, 0) > mostReleases(Does, Need.Of, 1))
+      Code.output().ReleasesAtZero.insert(Tested.Cell);
   }
   if (One.Succeeds)
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
@@ -294,7 +310,7 @@ void SummaryRunner::run(const Effect &E) {
   case Verb::Set:
     return write(E, {E.Number});
   case Verb::Copy:
-    return write(E, valueAt(Named[1]));
+    return write(E, E.IsInside ? Exprs.stepInside(valueAt(Named[1]), C.Loc) : valueAt(Named[1]));
   case Verb::MayThrow:
     return raise();
   case Verb::RunLibrary:

@@ -37,6 +37,7 @@ private:
   void prepareResult();
   void finishResult();
   void yield(Number N);
+  bool hasScalarResult() const { return Result.Num.Cell != None && Facts::isScalar(C.Result); }
   void run(const Outcome &One);
   void noteDeclined(const Outcome &One);
   bool isGuess(const Outcome &One);

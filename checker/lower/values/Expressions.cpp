@@ -339,7 +339,6 @@ Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
   return V;
 }
 
-/// A pointer to some part of what `Pointer` points to.
 Number ExpressionLowering::stepInside(Number Pointer, Loc At) {
   Location Object = Memory.deref(Pointer);
   Memory.expose(Object, At);

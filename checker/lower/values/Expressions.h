@@ -33,6 +33,8 @@ public:
 
   /// An address that goes straight to a call.
   const clang::Expr *LentAddress = nullptr;
+  /// A pointer to some part of what `Pointer` points to.
+  Number stepInside(Number Pointer, Loc At);
 
 private:
   Value evalByKind(const clang::Expr *E);
@@ -46,7 +48,6 @@ private:
   Value evalStatements(const clang::StmtExpr *E);
   Value evalSuspend(const clang::CoroutineSuspendExpr *E);
   Value evalName(const clang::DeclRefExpr *E);
-  Number stepInside(Number Pointer, Loc At);
   Value evalGlobal(const clang::VarDecl *Variable, Loc At);
   Value evalDelete(const clang::CXXDeleteExpr *E);
   Value evalCopy(const clang::CXXConstructExpr *E);

@@ -1,0 +1,80 @@
+#include "calls/Conventions.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/DeclCXX.h"
+#include "clang/Basic/SourceManager.h"
+#include "llvm/ADT/StringExtras.h"
+
+using namespace clang;
+
+namespace rask {
+
+bool isInLibrary(const Decl *D) {
+  const SourceManager &Sources = D->getASTContext().getSourceManager();
+  if (Sources.isInSystemHeader(D->getLocation()))
+    return true;
+  StringRef File = Sources.getFilename(Sources.getExpansionLoc(D->getLocation()));
+  return File.starts_with("/usr/include/") || File.starts_with("/usr/local/include/");
+}
+
+const RecordDecl *Conventions::objectOf(QualType Type) const {
+  if (!Handle || Type.isNull() || !Type->isPointerType() ||
+      Type->getPointeeType().isConstQualified())
+    return nullptr;
+  const RecordDecl *Record = Type->getPointeeType()->getAsRecordDecl();
+  return Record && !Record->getDefinition() ? cast<RecordDecl>(Record->getCanonicalDecl())
+                                            : nullptr;
+}
+
+/// The words of `poptFreeContext` and of `popt_free_context` are the same.
+bool Conventions::isNamed(const FunctionDecl *Function, ArrayRef<std::string> Words) const {
+  if (!Function->getIdentifier() || !Function->isExternC() ||
+      !isInLibrary(Function->getFirstDecl()))
+    return false;
+  std::string Name = llvm::convertToSnakeFromCamelCase(Function->getName());
+  return llvm::any_of(llvm::split(Name, '_'),
+                      [&](StringRef Word) { return llvm::is_contained(Words, Word); });
+}
+
+bool Conventions::releases(const FunctionDecl *Function) const {
+  return Function->getNumParams() == 1 && !Function->isVariadic() &&
+         objectOf(Function->getParamDecl(0)->getType()) && isNamed(Function, Handle->Releasers);
+}
+
+void Conventions::findReleasers(const DeclContext *Scope) {
+  for (const Decl *D : Scope->decls())
+    if (const auto *Function = dyn_cast<FunctionDecl>(D); Function && releases(Function))
+      Releasable.insert(objectOf(Function->getParamDecl(0)->getType()));
+    else if (const auto *Block = dyn_cast<LinkageSpecDecl>(D))
+      findReleasers(Block);
+}
+
+bool Conventions::canBeReleased(QualType Type) {
+  if (!std::exchange(IsScanned, true))
+    findReleasers(Context.getTranslationUnitDecl());
+  return Releasable.contains(objectOf(Type));
+}
+
+std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) {
+  std::optional<AccessPath> Into;
+  QualType Made = Function->getReturnType();
+  if (objectOf(Made))
+    Into = AccessPath::result();
+  // A name for `int` may stand for a truth value, of which 0 is the failure.
+  bool ReturnsStatus = Made == Context.IntTy || Made->isEnumeralType();
+  for (auto [Index, Parameter] : llvm::enumerate(Function->parameters())) {
+    QualType Type = Parameter->getType();
+    // A callback is often what releases the object.
+    if (Type->isFunctionPointerType())
+      return std::nullopt;
+    if (!ReturnsStatus || !Type->isPointerType() || !objectOf(Type->getPointeeType()))
+      continue;
+    if (Into)
+      return std::nullopt;
+    Into = AccessPath::argument(Index).target();
+    Made = Type->getPointeeType();
+  }
+  return Into && isNamed(Function, Handle->Makers) && canBeReleased(Made) ? Into : std::nullopt;
+}
+
+} // namespace rask

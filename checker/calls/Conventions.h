@@ -1,0 +1,46 @@
+// Follows the objects of a C library that has no model, by the names of its functions.
+//
+//   struct udev *udev_new(void);                 acquires its result
+//   struct udev *udev_unref(struct udev *);      releases its argument
+//
+// An object is a pointer to a struct that the library keeps opaque. The words come from the handle
+// type that has a `convention` in its model.
+#pragma once
+
+#include "summary/Model.h"
+
+#include "clang/AST/Decl.h"
+#include "llvm/ADT/DenseSet.h"
+
+namespace rask {
+
+/// Whether a header that is installed on the system declares it. The flags that `pkg-config` gives
+/// do not make those system headers.
+bool isInLibrary(const clang::Decl *D);
+
+class Conventions {
+public:
+  Conventions(const clang::ASTContext &Context, const ModelSet &Models)
+      : Context(Context), Handle(Models.conventional()) {}
+
+  /// Null if no model has a convention.
+  const TypeModel *handle() const { return Handle; }
+  bool isObject(clang::QualType Type) const { return objectOf(Type); }
+  /// Whether the function releases its only argument.
+  bool releases(const clang::FunctionDecl *Function) const;
+  /// Where the function puts a new object: in its result, or through a parameter when it returns 0.
+  std::optional<AccessPath> madeBy(const clang::FunctionDecl *Function);
+
+private:
+  const clang::RecordDecl *objectOf(clang::QualType Type) const;
+  bool isNamed(const clang::FunctionDecl *Function, llvm::ArrayRef<std::string> Words) const;
+  bool canBeReleased(clang::QualType Type);
+  void findReleasers(const clang::DeclContext *Scope);
+
+  const clang::ASTContext &Context;
+  const TypeModel *Handle;
+  bool IsScanned = false;
+  llvm::DenseSet<const clang::RecordDecl *> Releasable;
+};
+
+} // namespace rask

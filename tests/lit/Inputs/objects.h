@@ -1,0 +1,27 @@
+// A C library that has no model, and keeps its objects opaque.
+#pragma once
+#pragma GCC system_header
+
+struct bus;
+struct message;
+struct name;
+struct extent {
+  int size;
+};
+
+struct bus *bus_new(void);
+int bus_open(const char *address, struct bus **bus);
+struct bus *bus_ref(struct bus *bus);
+struct bus *bus_unref(struct bus *bus);
+int bus_flush(struct bus *bus);
+int bus_send(struct bus *bus, struct message *message);
+struct message *bus_last_message(struct bus *bus);
+
+struct message *messageCreate(const char *text);
+struct message *message_new_with_handler(void (*done)(struct message *));
+void messageFree(struct message *message);
+
+struct name *name_new(const char *text);
+
+struct extent *extent_new(void);
+void extent_free(struct extent *extent);
