@@ -1,5 +1,6 @@
 // Turns the values of the observed cells into what a caller would say has happened.
 
+#include "infer/Confinement.h"
 #include "infer/ExitStates.h"
 #include "own/Ownership.h"
 
@@ -101,14 +102,34 @@ static void escapeUnlessReleased(const AccessPath &Path, Case &Into) {
     It->second = {Fate::Kind::Escaped};
 }
 
+/// Whether the slot gives the value a holder that it did not have. An object gains none by pointing
+/// to itself, as the head of an empty list does, or from a new child that only it leads to.
+bool ExitStates::isNewHolder(NodeId Slot, NodeId Held) const {
+  NodeId Object = Memory[Held].Root, Child = Memory[Slot].Root;
+  if (Held == Memory[Slot].OnEntry || Object == Child)
+    return false;
+  std::optional<AccessPath> Parent = Memory[Child].Family ? Memory.pathOf(Object) : std::nullopt;
+  if (!Parent)
+    return true;
+  bool IsChild = false;
+  for (NodeId Holder : Cells.holdersOf(Child)) {
+    if (Memory[Holder].From == Origin::Local || Memory[Holder].Root == Child)
+      continue;
+    std::optional<AccessPath> Path = Memory.pathOf(Holder);
+    if (!Path || !Parent->leadsTo(*Path))
+      return true;
+    IsChild = true;
+  }
+  return !IsChild;
+}
+
 /// The caller's values that a slot may hold are in a place that the summary does not name.
 void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
   CellId Value = Memory[Slot].Value;
   for (NodeId One : Memory.of(Value).Nodes)
-    if (std::optional<AccessPath> Path =
-            One != Memory[Slot].OnEntry && (Held & Cells.codeOf(Value, One))
-                ? valuePathOf(Memory[One].Root)
-                : std::nullopt)
+    if (std::optional<AccessPath> Path = isNewHolder(Slot, One) && (Held & Cells.codeOf(Value, One))
+                                             ? valuePathOf(Memory[One].Root)
+                                             : std::nullopt)
       escapeUnlessReleased(*Path, Into);
 }
 
@@ -183,7 +204,7 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
     // The copy of a null pointer is null, and no second name for anything.
   } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
     Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};
-  } else if (std::optional<AccessPath> Whole = IsResult ? pointeeOf(Value, Held) : std::nullopt) {
+  } else if (std::optional<AccessPath> Whole = pointeeOf(Value, Held)) {
     Written = {.Is = Write::Kind::Copy, .From = *Whole, .IsInside = true};
   } else {
     escapeHeld(Slot, Held, Into);
@@ -328,7 +349,7 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
     for (NodeId Held :
          IsUnwatched ? llvm::ArrayRef(Memory.of(At.Value).Nodes) : llvm::ArrayRef<NodeId>())
       if (std::optional<AccessPath> Path =
-              Held == At.OnEntry ? std::nullopt : valuePathOf(Memory[Held].Root);
+              isNewHolder(Id, Held) ? valuePathOf(Memory[Held].Root) : std::nullopt;
           Path && (Memory[Held].HeldBy == None || Memory[Memory[Held].HeldBy].FitsHandle))
         Trusted.insert(*Path);
     if (std::optional<AccessPath> Path = At.Parent == None && (Does.Release || Does.Escapes) &&
@@ -437,7 +458,8 @@ std::optional<Effect> ExitStates::receiptIn(NodeId Slot) const {
   if (!Path || Path->From == AccessPath::Root::Global || Memory.pointersTo(Slot) > 1 ||
       !FamilyOf(Sources.front())->Owed || !llvm::all_equal(llvm::map_range(Sources, FamilyOf)))
     return std::nullopt;
-  return Effect{.Does = Verb::Receive,
+  bool IsNew = Memory[Slot].isResult() && holdsOnlyConfined(Slot, Body, Memory, Cells);
+  return Effect{.Does = IsNew ? Verb::TryAcquire : Verb::Receive,
                 .Operands = {*Path},
                 .Handle = FamilyOf(Sources.front())->Name,
                 .Where = Body.Sites[Sources.front()->Site].Loc.getRawEncoding()};

@@ -64,6 +64,7 @@ private:
                     Case &Into) const;
   void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,
                         Reached &Seen, Case &Into) const;
+  bool isNewHolder(NodeId Slot, NodeId Held) const;
   void escapeHeld(NodeId Slot, Mask Held, Case &Into) const;
   /// Whether an effect on this path would reach a linear value that is followed as a place.
   bool namesPlace(const AccessPath &Path) const;

@@ -119,8 +119,10 @@ void Expansion::expand(const MemoryOp &Op) {
   case Kind::Expose:
   case Kind::Reveal:
     return forEachAt(Op.At, [&](NodeId Id) {
-      if (Id != None)
-        expose(Id, Op.Does == Kind::Expose && !isGlobalSetting(Op, Id));
+      if (Id == None)
+        return;
+      llvm::SaveAndRestore Given(ExposedRoot, Memory[Id].Root);
+      expose(Id, Op.Does == Kind::Expose && !isGlobalSetting(Op, Id));
     });
   case Kind::Reread:
     return Memory.forEachNodeAt(Op.At, [&](NodeId Id) {
@@ -340,11 +342,17 @@ void Expansion::expose(NodeId Id, bool Writes) {
   });
 }
 
+/// Code that borrows an object does not come to own it by a pointer that leads back to it.
+bool Expansion::leadsBack(NodeId Slot, NodeId Held) const {
+  return Memory[Held].Root == ExposedRoot || Memory[Held].Root == Memory[Slot].Root;
+}
+
 void Expansion::exposeTargets(NodeId Slot, bool Writes) {
   CellId Value = Memory[Slot].Value;
   for (NodeId Held : Memory.of(Value).Nodes)
     if (Cells.codeOf(Value, Held)) {
-      trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+      if (!leadsBack(Slot, Held))
+        trust(Memory[Held].Root, Slot, Site::Kind::Trust);
       reachFar(Memory[Held].Root, Writes);
     }
 }
@@ -389,7 +397,8 @@ void Expansion::exposeSlot(NodeId Slot, bool Writes) {
   else if (Cells.selectorOf(Memory[Slot].Value) != None)
     forEachHeld(Memory[Slot].Value, [&](NodeId Held) {
       if (Held != None) {
-        trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+        if (!leadsBack(Slot, Held))
+          trust(Memory[Held].Root, Slot, Site::Kind::Trust);
         expose(Held, Writes);
       }
       if (Mask Owed = Source.IsOnTrial ? Live | Escaped : Live; Stays(Held))

@@ -52,6 +52,7 @@ private:
   void exposeSlot(NodeId Slot, bool Writes);
   bool isSetting(NodeId Slot) const;
   bool isGlobalSetting(const MemoryOp &Op, NodeId Slot) const;
+  bool leadsBack(NodeId Slot, NodeId Held) const;
   /// Exposes all that the slot can hold, without asking which of it the slot holds now.
   void exposeTargets(NodeId Slot, bool Writes);
   void reachFar(NodeId Id, bool Writes);
@@ -116,6 +117,8 @@ private:
 
   // For the operation being expanded.
   const MemoryOp *Current = nullptr;
+  /// The object that unknown code is handed, and how many pointers have been followed from it.
+  NodeId ExposedRoot = None;
   unsigned ExposureDepth = 0;
   /// The objects that unknown code may reach through a longer chain of pointers, and may write.
   llvm::SetVector<std::pair<NodeId, unsigned>> FarReached;

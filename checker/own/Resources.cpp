@@ -275,9 +275,29 @@ bool Expansion::isCountedOut(NodeId Slot) const {
 }
 
 void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {
-  for (NodeId Holder : Cells.holdersOf(Root))
-    if (CellId Value = Memory[Holder].Value; Memory[Holder].Root != Root && Holder != Slot)
-      Code.assume(Cells.selectorOf(Value), ~Cells.codesWithin(Value, Root));
+  auto AssumeNotHeld = [&](NodeId Holder, NodeId Held) {
+    CellId Value = Memory[Holder].Value;
+    Code.assume(Cells.selectorOf(Value), ~Cells.codesWithin(Value, Held));
+  };
+  auto IsInRoot = [&](NodeId Holder) { return Memory[Holder].Root == Root; };
+  for (NodeId Holder : Cells.holdersOf(Root)) {
+    NodeId Child = Memory[Holder].Root;
+    if (Child == Root || Holder == Slot)
+      continue;
+    if (!Memory[Child].Family || Memory[Child].IsMadeInLoop ||
+        llvm::none_of(Cells.holdersOf(Child), IsInRoot)) {
+      AssumeNotHeld(Holder, Root);
+      continue;
+    }
+    // A child's pointer back to its parent does not count, unless something else holds the child.
+    Code.either([&] { AssumeNotHeld(Holder, Root); },
+                [&] {
+                  Code.assume(Cells.stateOf(Child), Live);
+                  for (NodeId Outer : Cells.holdersOf(Child))
+                    if (Outer != Slot && !IsInRoot(Outer) && Memory[Outer].Root != Child)
+                      AssumeNotHeld(Outer, Child);
+                });
+  }
 }
 
 void Expansion::checkLost(llvm::ArrayRef<NodeId> Slots, Builder::Action Overwrite, unsigned Depth) {

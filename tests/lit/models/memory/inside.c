@@ -33,3 +33,19 @@ void base_name_kept(const char *path) {
   char *copy = strdup(path);
   if (copy) program = basename(copy);
 }
+
+static void split(char *text, char **rest) { *rest = text + 1; }
+
+int rest_looked_at(const char *line) {
+  char *copy = strdup(line), *rest;
+  if (!copy) return -1;
+  split(copy, &rest);
+  return *rest; // expect: leak
+}
+
+char *kept_by_its_rest(const char *line) {
+  char *copy = strdup(line), *rest;
+  if (!copy) return NULL;
+  split(copy, &rest);
+  return rest;
+}

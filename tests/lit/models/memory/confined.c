@@ -1,0 +1,42 @@
+// A result is new if its function puts it nowhere else, even where a loop hides which block it is.
+// RUN: %expect %s
+#include <stdlib.h>
+
+struct item { struct item *next; int value; };
+
+int more(void);
+struct item *latest;
+
+static struct item *read_items(void) {
+  struct item *all = NULL, **end = &all;
+  while (more()) {
+    struct item *item = calloc(1, sizeof *item);
+    if (!item) break;
+    *end = item;
+    end = &item->next;
+  }
+  return all;
+}
+
+int first_value(void) {
+  struct item *all = read_items();
+  if (!all) return -1;
+  return all->value; // expect: leak
+}
+
+static struct item *read_and_remember(void) {
+  struct item *all = NULL, **end = &all;
+  while (more()) {
+    struct item *item = calloc(1, sizeof *item);
+    if (!item) break;
+    *end = item;
+    end = &item->next;
+  }
+  latest = all;
+  return all;
+}
+
+int first_remembered_value(void) {
+  struct item *all = read_and_remember();
+  return all ? all->value : -1;
+}
