@@ -101,6 +101,24 @@ bool Defaults::mayLibraryKeep(unsigned Index) const {
   return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front()));
 }
 
+/// A C library that has no model may keep a descriptor in an object that comes before it, as in
+/// `watch_init(loop, watcher, fd)`, or in the one that it returns.
+bool Defaults::mayLibraryKeepNumber(unsigned Index) const {
+  auto IsObject = [](QualType Type) {
+    const RecordDecl *Object =
+        !Type.isNull() && Type->isPointerType() && !Type->getPointeeType().isConstQualified()
+            ? Type->getPointeeType()->getAsRecordDecl()
+            : nullptr;
+    return Object && !Object->getName().starts_with("_IO_") && !Object->getName().starts_with("__");
+  };
+  QualType Type = Site.Arguments[Index].Parameter;
+  return IsLibrary && !Site.Model && Site.Callee->isExternC() && !Type.isNull() &&
+         Type->isSpecificBuiltinType(BuiltinType::Int) &&
+         (IsObject(Site.Result) ||
+          llvm::any_of(ArrayRef(Site.Arguments).take_front(Index),
+                       [&](const Passed &Before) { return IsObject(Before.Parameter); }));
+}
+
 /// In `array_add(array, item)` the first object is the one that is worked on, and it may keep the
 /// others. It may be kept itself by the object that comes back, or for a callback.
 bool Defaults::mayKeepLibraryObject(unsigned Index) const {
@@ -159,7 +177,7 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
     add(IsLibrary && !Site.Callee->isExternC() ? Verb::Trust : Verb::Lend, Argument);
   else if (IsOrdinary ? (IsMemory && !Target.isConstQualified()) ||
                             ((IsMemory || !IsPointer) && hasPlaceToKeep(Index))
-                      : mayLibraryKeep(Index))
+                      : mayLibraryKeep(Index) || mayLibraryKeepNumber(Index))
     add(Verb::Lend, Argument);
   else if (mayKeepLibraryObject(Index))
     add(Verb::Lend, Argument, Rules.Names.handle()->Name);

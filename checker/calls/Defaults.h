@@ -33,6 +33,7 @@ private:
   /// Whether it is also handed one of the program's objects, in which to keep the argument.
   bool hasPlaceToKeep(unsigned Index) const;
   bool mayLibraryKeep(unsigned Index) const;
+  bool mayLibraryKeepNumber(unsigned Index) const;
   bool mayKeepLibraryObject(unsigned Index) const;
   bool isOwnRecord(clang::QualType Type) const;
 

@@ -326,6 +326,10 @@ void Cases::reduce() {
     return !(D.ShowsInHandle && D.Resources == 1 && TellsMore) &&
            (D.Resources == 0 ? IsExact() : HasHiddenCondition || (D.IsUncertain && !D.ShowsInFlag));
   };
+  // These go first, so that numbers which say nothing of a handle are not taken for its flag.
+  auto IsConfusableByNumbers = [&](const Case &A, const Case &B, Exactness IsExact) {
+    return compare(A, B).Resources == 0 && IsConfusable(A, B, IsExact);
+  };
   auto Limit = [&] {
     return llvm::all_of(All,
                         [&](const Case &One) { return compare(All.front(), One).Resources == 0; })
@@ -333,7 +337,7 @@ void Cases::reduce() {
                : MaxOutcomes;
   };
   for (unsigned Tolerance = 0;; ++Tolerance) {
-    while (MergeWhere(IsSame) || MergeWhere(IsConfusable)) {
+    while (MergeWhere(IsSame) || MergeWhere(IsConfusableByNumbers) || MergeWhere(IsConfusable)) {
     }
     size_t Most = Limit();
     if (All.size() <= Most)

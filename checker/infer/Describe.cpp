@@ -133,8 +133,10 @@ void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
       escapeUnlessReleased(*Path, Into);
 }
 
-void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Written,
+/// If `Held` is a part of the resource, the caller has other names for the fields, so none is listed.
+void ExitStates::describeResource(NodeId Held, const AccessPath &Path, Write &Written,
                                   const Row &Values, Reached &Seen, Case &Into) const {
+  NodeId Root = Memory[Held].Root;
   const Shape &Family = *Memory[Root].Family;
   Mask States = valuesOf(Values, Cells.stateOf(Root));
   if ((States != Live && (States != Consumed || !Family.Owed)) || Seen.Shared.contains(Root))
@@ -155,7 +157,7 @@ void ExitStates::describeResource(NodeId Root, const AccessPath &Path, Write &Wr
       if (!Memory[Child].isVague())
         Self(Self, Child, At.field(Memory[Child].Step));
   };
-  if (States == Live)
+  if (States == Live && Held == Root)
     DescribeFields(DescribeFields, Root, Path.target());
 }
 
@@ -184,8 +186,14 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
   llvm::ArrayRef<NodeId> Targets = Memory.of(Value).Nodes;
   const NodeId *Only =
       llvm::find_if(Targets, [&](NodeId One) { return Cells.codeOf(Value, One) == Held; });
+  // An allocator may hand out the part of a new block that follows its own header.
+  auto StandsForWhole = [&](NodeId One) {
+    const Shape *Family = Memory[Memory[One].Root].Family;
+    return Memory[One].Parent == None ||
+           (IsResult && Family && Family->Owed && Family->Model->IsMemory);
+  };
   const PointsTo::Object *Target =
-      Only != Targets.end() && Memory[*Only].Parent == None ? &Memory[*Only] : nullptr;
+      Only != Targets.end() && StandsForWhole(*Only) ? &Memory[*Only] : nullptr;
   // A pointer into an object, such as the link of an intrusive list, holds it too.
   for (NodeId One : Targets)
     if (const PointsTo::Object &Part = Memory[One];

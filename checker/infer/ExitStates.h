@@ -62,7 +62,7 @@ private:
   std::optional<AccessPath> pointeeOf(CellId Value, Mask Held) const;
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;
-  void describeResource(NodeId Root, const AccessPath &Path, Write &Written, const Row &Values,
+  void describeResource(NodeId Held, const AccessPath &Path, Write &Written, const Row &Values,
                         Reached &Seen, Case &Into) const;
   bool isNewHolder(NodeId Slot, NodeId Held) const;
   void escapeHeld(NodeId Slot, Mask Held, Case &Into) const;

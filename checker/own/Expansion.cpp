@@ -152,7 +152,7 @@ void Expansion::expand(const MemoryOp &Op) {
     return;
   case Kind::Release:
   case Kind::Adopt:
-    return OnEachHeld([&](NodeId Held) { release(Op, Held); });
+    return OnEachHeld([&](NodeId Held) { release(Op, Memory.releasedAt(Held, Op)); });
   case Kind::Escape:
   case Kind::Lend:
     return OnEachHeld([&](NodeId Held) { escape(Held, &Op); });
@@ -424,6 +424,10 @@ void Expansion::forget(NodeId Slot) {
                 });
   if (CellId Selector = Cells.selectorOf(Holder.Value); Selector != None)
     Code.set(Selector, IsKept ? Tracking::Nothing : Out.IR.Cells[Selector].Initial);
+  // What was done to the old object, before the slot let go of it, says nothing of the new one.
+  if (Holder.OnEntry != None && !IsKept && Cells.treatmentOf(Slot).Store &&
+      !Memory[Holder.OnEntry].Children.empty())
+    reachFar(Holder.OnEntry, true);
   if (CellId State = Holder.OnEntry != None && !IsKept ? Cells.stateOf(Holder.OnEntry) : None;
       State != None)
     Code.map(State, Consumed | Adopted | (Wanted == Detail::None ? Null : 0), Escaped);

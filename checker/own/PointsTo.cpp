@@ -236,6 +236,15 @@ void PointsTo::propagate(const MemoryOp &Op) {
     includeUnknown(Op.Cell);
 }
 
+NodeId PointsTo::releasedAt(NodeId Held, const MemoryOp &Op) const {
+  const Object &Part = Objects[Held], &Block = Objects[Part.Root];
+  bool FreesMemory = Op.Does == Kind::Release && Op.Family && Op.Family->Owed && Op.Family->Model &&
+                     Op.Family->Model->IsMemory;
+  // The nodes of an intrusive list are found in this way too, and are not told apart.
+  bool IsParameter = Block.HeldBy != None && Objects[Block.HeldBy].From == Origin::Local;
+  return FreesMemory && Part.isVague() && Part.Parent == Part.Root && IsParameter ? Part.Root : Held;
+}
+
 std::optional<AccessPath> PointsTo::pathOf(NodeId Id) const {
   const Object &At = Objects[Id];
   if (At.Parent == None && At.HeldBy == None)

@@ -68,6 +68,9 @@ public:
   void forEachNodeAt(const Location &At, llvm::function_ref<void(NodeId)> Visit) const;
   /// Visits the node and its descendants.
   void walk(NodeId Id, llvm::function_ref<void(NodeId)> Visit) const;
+  /// What an operation releases through a pointer to `Held`. That is the whole block in
+  /// `free((char *)data - sizeof(struct header))`, and else the node itself.
+  NodeId releasedAt(NodeId Held, const MemoryOp &Op) const;
   /// What the caller calls the storage, if it can reach it.
   std::optional<AccessPath> pathOf(NodeId Id) const;
   /// How many pointers that path follows.

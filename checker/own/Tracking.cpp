@@ -87,7 +87,7 @@ void Tracking::surveyOperations() {
       Does.IsUsed |= Op->Does == Kind::Use;
       Does.MayBeReleased |=
           Op->Does == Kind::Escape && Held == Root && Code.output().Sites[Op->Site].MayRelease;
-      if (Releases && Held == Root && Memory[Root].From >= Origin::Entry) {
+      if (Releases && Memory.releasedAt(Held, *Op) == Root && Memory[Root].From >= Origin::Entry) {
         Does.Release = Does.Release ? Does.Release : Op;
         Does.ReleasesDiffer |= Does.Release->Family != Op->Family;
         // A loop that frees the caller's memory walks a list or a tree, whose nodes are not told
