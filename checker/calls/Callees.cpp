@@ -162,12 +162,22 @@ bool Describer::followConvention() {
     return false;
   }
   std::optional<AccessPath> Into = Rules.Names.madeBy(Site.Callee);
+  if (!Into)
+    return false;
   if (Into == AccessPath::result())
     Does.Outcomes.front().Effects = {{Verb::TryAcquire, {*Into}, Handle->Name}};
-  else if (Into)
+  else
     Does.Outcomes = {
         {.Result = flow::Range::only(0), .Effects = {{Verb::Acquire, {*Into}, Handle->Name}}},
         {.Result = !flow::Range::only(0)}};
+  // A loan is tied to the result, so it has to come after that is known.
+  auto IsLoan = [](const Effect &E) { return E.Does == Verb::Lend; };
+  for (Outcome &One : Does.Outcomes) {
+    if (One.Result != flow::Range())
+      One.Effects.push_back({Verb::Yield, {}, "", std::exchange(One.Result, {})});
+    llvm::copy_if(Does.Effects, std::back_inserter(One.Effects), IsLoan);
+  }
+  llvm::erase_if(Does.Effects, IsLoan);
   return Into == AccessPath::result();
 }
 

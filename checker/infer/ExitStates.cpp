@@ -46,19 +46,6 @@ void ExitStates::findUnwatchedState(const std::vector<bool> &IsWritten) {
           true);
 }
 
-/// For each cell that is written, the one cell that it is always a copy of, as an argument is of a
-/// variable; or else None.
-static flow::IdMap<CellId, CellId> originalsOf(const flow::Function &IR) {
-  flow::IdMap<CellId, CellId> Originals;
-  for (const flow::Block &B : IR.Blocks)
-    for (const Instr &I : B.Instrs)
-      if (I.writes())
-        if (auto [It, IsNew] = Originals.try_emplace(I.Cell, I.Source);
-            I.Code != Op::Copy || It->second != I.Source)
-          It->second = None;
-  return Originals;
-}
-
 void ExitStates::chooseSubjects() {
   std::vector<bool> IsTested = cellsWhere(IR, [](const Instr &I) { return I.Code == Op::Assume; });
   const std::vector<bool> IsWritten = cellsWhere(IR, std::mem_fn(&Instr::writes));
@@ -70,7 +57,6 @@ void ExitStates::chooseSubjects() {
     if (llvm::any_of(Memory.of(Memory[Slot].Value).Nodes,
                      [&](NodeId Held) { return Memory[Held].Family; }))
       Filled.insert(Memory[Slot].Value);
-  const flow::IdMap<CellId, CellId> Originals = originalsOf(IR);
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     CellId Value = Memory[Id].Value;
     if (Memory[Id].OnEntry == None || (Wanted != Detail::Everything && !Filled.contains(Value)))
@@ -81,7 +67,7 @@ void ExitStates::chooseSubjects() {
     if (IsTested[Value])
       Candidates.push_back({{*Path, {}}, Value});
     for (const BitTest &Bits : Body.BitTests)
-      if ((Originals.contains(Bits.Of) ? Originals.at(Bits.Of) : Bits.Of) == Value && IsTested[Bits.Tested] && !IsWritten[Value])
+      if (Bits.Of == Value && IsTested[Bits.Tested] && !IsWritten[Value])
         Candidates.push_back({{*Path, {}, Bits.Bits}, Bits.Tested});
   }
   llvm::sort(Candidates, [&](const auto &A, const auto &B) {

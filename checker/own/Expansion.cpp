@@ -424,15 +424,31 @@ void Expansion::forget(NodeId Slot) {
                 });
   if (CellId Selector = Cells.selectorOf(Holder.Value); Selector != None)
     Code.set(Selector, IsKept ? Tracking::Nothing : Out.IR.Cells[Selector].Initial);
-  // What was done to the old object, before the slot let go of it, says nothing of the new one.
-  if (Holder.OnEntry != None && !IsKept && Cells.treatmentOf(Slot).Store &&
-      !Memory[Holder.OnEntry].Children.empty())
-    reachFar(Holder.OnEntry, true);
+  if (Holder.OnEntry != None && !IsKept && Cells.treatmentOf(Slot).Store)
+    forgetContents(Holder.OnEntry);
   if (CellId State = Holder.OnEntry != None && !IsKept ? Cells.stateOf(Holder.OnEntry) : None;
       State != None)
     Code.map(State, Consumed | Adopted | (Wanted == Detail::None ? Null : 0), Escaped);
   if (Cells.isTested(Holder.Value) || Holder.Parent == None)
     Code.set(Holder.Value, Range());
+}
+
+/// What was stored in the old object, or released there, says nothing of the one that replaces it.
+void Expansion::forgetContents(NodeId Old) {
+  Memory.walk(Old, [&](NodeId Slot) {
+    CellId Value = Memory[Slot].Value;
+    NodeId Given = Memory[Slot].OnEntry;
+    if (Cells.treatmentOf(Slot).Store && llvm::any_of(Memory.of(Value).Nodes, [&](NodeId Held) {
+          return Memory[Held].From == Origin::Acquired;
+        }))
+      forEachHeld(Value, [&](NodeId Held) {
+        if (Held != None && Memory[Held].From == Origin::Acquired)
+          trust(Memory[Held].Root, Slot, Site::Kind::Trust);
+      });
+    else if (Given == None || !Cells.treatmentOf(Given).Release)
+      return;
+    forget(Slot);
+  });
 }
 
 void Expansion::reset(NodeId Id) {

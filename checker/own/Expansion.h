@@ -58,6 +58,7 @@ private:
   void reachFar(NodeId Id, bool Writes);
   void exposeFarReached();
   void forget(NodeId Slot);
+  void forgetContents(NodeId Old);
   /// What is known of the slots in an object goes, as if it had just been met.
   void reset(NodeId Id);
   void runUnknownCode(MemoryOp::Kind Runs);

@@ -21,6 +21,9 @@ struct message *messageCreate(const char *text);
 struct message *message_new_with_handler(void (*done)(struct message *));
 void messageFree(struct message *message);
 
+int message_create_around(struct message *body, struct message **message);
+struct bus *bus_new_with(struct message *greeting);
+
 struct name *name_new(const char *text);
 
 struct extent *extent_new(void);

@@ -55,3 +55,20 @@ struct own *own_new(void);
 void own_free(struct own *own);
 
 void not_of_a_library(void) { own_new(); }
+
+// A release after the maker has failed does not show that the maker only borrows.
+struct bus *kept_by_the_result(void) {
+  struct message *greeting = messageCreate("hello");
+  if (!greeting) return 0;
+  struct bus *bus = bus_new_with(greeting);
+  if (!bus) messageFree(greeting);
+  return bus;
+}
+
+int kept_by_what_is_filled(struct message **whole) {
+  struct message *body = messageCreate("hello");
+  if (!body) return -1;
+  int status = message_create_around(body, whole);
+  if (status != 0) messageFree(body);
+  return status;
+}

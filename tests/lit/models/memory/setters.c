@@ -6,7 +6,6 @@
 
 struct source { int kind, level; void *owner; char *name; };
 
-int busy(void);
 void *owner_of(int level);
 
 static void describe(struct source *source, const char *line) {
@@ -26,35 +25,20 @@ int numbers_say_nothing_of_the_name(const char *line) {
   return source.kind; // expect: leak
 }
 
-struct device { char *path; };
-struct context { struct device *device; };
-
-void query(struct context *context, struct device **found);
-
-static void device_free(struct device *device) {
-  free(device->path);
-  free(device);
-}
-
-void replaced_twice(struct context *context) {
-  struct device *found;
-  query(context, &found);
-  device_free(context->device);
-  context->device = found;
-  query(context, &found);
-  device_free(context->device);
-  context->device = found;
-}
-
 struct client { STAILQ_ENTRY(client) next; };
-struct server { STAILQ_HEAD(, client) clients; };
+static STAILQ_HEAD(, client) clients;
 
-void wait_for_client(struct server *server);
+int greet(int attempt);
 
-void queued_for_ever(struct server *server) {
+void queued_for_ever(void) {
+  STAILQ_INIT(&clients);
+  greet(0);
   for (;;) {
-    wait_for_client(server);
     struct client *client = calloc(1, sizeof *client);
-    if (client) STAILQ_INSERT_TAIL(&server->clients, client, next);
+    if (!client) continue;
+    if (greet(1) < 0)
+      free(client);
+    else
+      STAILQ_INSERT_TAIL(&clients, client, next);
   }
 }

@@ -4,7 +4,7 @@
 
 #include <fcntl.h>
 #include <glob.h>
-#include <stddef.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -63,3 +63,22 @@ void only_asked_about(struct event_state *state) {
   int fd = open("fifo", O_RDONLY);
   if (fd >= 0) event_state_of(fd, state);
 } // expect: leak
+
+struct device { int fd; };
+struct holder { struct device *device; };
+
+int query(struct holder *context, struct holder *found);
+
+static void device_free(struct device *device) {
+  if (!device) return;
+  if (device->fd != -1) close(device->fd);
+  free(device);
+}
+
+void replaced_again_and_again(struct holder *context) {
+  struct holder found;
+  while (query(context, &found) == 0) {
+    device_free(context->device);
+    context->device = found.device;
+  }
+}
