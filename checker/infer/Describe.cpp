@@ -133,7 +133,8 @@ void ExitStates::escapeHeld(NodeId Slot, Mask Held, Case &Into) const {
       escapeUnlessReleased(*Path, Into);
 }
 
-/// If `Held` is a part of the resource, the caller has other names for the fields, so none is listed.
+/// If `Held` is a part of the resource, the caller has other names for the fields, so none is
+/// listed.
 void ExitStates::describeResource(NodeId Held, const AccessPath &Path, Write &Written,
                                   const Row &Values, Reached &Seen, Case &Into) const {
   NodeId Root = Memory[Held].Root;

@@ -115,7 +115,7 @@ static SmallVector<AccessPath, 1> keptByOtherResults(const Summary &Does, const 
   for (const Outcome &Other : Does.Outcomes)
     for (const Effect &E : Other.Effects)
       if (Other.Way == Outcome::Exit::Returns && !Other.Result.overlaps(One.Result) &&
-          ((E.Does == Effect::Verb::Trust && !E.MayRelease) ||
+          ((E.Does == Effect::Verb::Trust && !E.MayRelease) || E.Does == Effect::Verb::Lend ||
            (E.Does == Effect::Verb::Copy && E.Operands.front().From != AccessPath::Root::Result)) &&
           E.Operands.back() == AccessPath::argument(E.Operands.back().Index) &&
           !llvm::is_contained(Kept, E.Operands.back()))

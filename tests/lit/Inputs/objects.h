@@ -21,8 +21,8 @@ struct message *messageCreate(const char *text);
 struct message *message_new_with_handler(void (*done)(struct message *));
 void messageFree(struct message *message);
 
-int message_create_around(struct message *body, struct message **message);
-struct bus *bus_new_with(struct message *greeting);
+int message_create_with(void *context, struct message **message);
+struct bus *bus_new_with(void *context);
 
 struct name *name_new(const char *text);
 

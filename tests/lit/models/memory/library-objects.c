@@ -2,6 +2,8 @@
 // RUN: %expect %s
 #include "objects.h"
 
+#include <stdlib.h>
+
 int busy(void);
 
 int made_as_a_result(void) {
@@ -58,17 +60,30 @@ void not_of_a_library(void) { own_new(); }
 
 // A release after the maker has failed does not show that the maker only borrows.
 struct bus *kept_by_the_result(void) {
-  struct message *greeting = messageCreate("hello");
-  if (!greeting) return 0;
-  struct bus *bus = bus_new_with(greeting);
-  if (!bus) messageFree(greeting);
+  void *context = malloc(8);
+  if (!context) return NULL;
+  struct bus *bus = bus_new_with(context);
+  if (!bus) free(context);
   return bus;
 }
 
-int kept_by_what_is_filled(struct message **whole) {
-  struct message *body = messageCreate("hello");
-  if (!body) return -1;
-  int status = message_create_around(body, whole);
-  if (status != 0) messageFree(body);
+int kept_by_what_is_filled(struct message **message) {
+  void *context = malloc(8);
+  if (!context) return -1;
+  int status = message_create_with(context, message);
+  if (status != 0) free(context);
   return status;
+}
+
+int busy(void);
+
+static int post(struct bus *bus, struct message *message) {
+  if (busy()) return -1;
+  bus_send(bus, message);
+  return 0;
+}
+
+void taken_to_be_posted(struct bus *bus) {
+  struct message *message = messageCreate("hello");
+  if (message) post(bus, message);
 }
