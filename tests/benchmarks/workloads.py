@@ -38,7 +38,8 @@ def llvm_users(build: Path) -> list[Unit]:
     for entry in json.loads((build / "compile_commands.json").read_text()):
         if Path(entry["file"]).resolve().is_relative_to(ROOT / "checker/hosts/cli"):
             words = shlex.split(entry["command"])
-            flags = [word for word in words if word.startswith(("-I", "-D", "-std=", "-fno-"))]
+            flags = [word for before, word in zip(words, words[1:])
+                     if word.startswith(("-I", "-D", "-std=", "-fno-")) and before != "-Xclang"]
             flags += [f"-isystem{after}" for word, after in zip(words, words[1:])
                       if word == "-isystem"]
             units.append(Unit(Path(entry["file"]), flags))
