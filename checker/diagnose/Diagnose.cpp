@@ -131,8 +131,8 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   });
   // What identifies each mistake that has been reported: a kind, and a place or a step of its path.
   std::set<std::pair<int, const void *>> Reported;
-  // One store through a pointer has a site for each object that the pointer can lead to.
-  std::set<std::pair<const Site *, SourceLocation>> Overwrites;
+  // One step can lose a resource from any of the slots that may hold it, and has a site for each.
+  std::set<std::pair<const Site *, SourceLocation>> Losses;
   std::set<std::pair<const NamedDecl *, const Place *>> OverwritingCallees;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
@@ -152,8 +152,9 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
     if (!Failed)
       continue;
     if (const Site *Born = Text.first(*Failed, Kind::Born);
-        Born && Check.Is == Kind::Leak && Check.How == Loss::Overwrite &&
-        Code.Under == Discipline::Gradual && !Overwrites.insert({Born, Check.Loc}).second)
+        Born && Check.Is == Kind::Leak && Code.Under == Discipline::Gradual &&
+        (Check.How == Loss::Overwrite || Check.Subject->Is->IsHandle) &&
+        !Losses.insert({Born, Check.Loc}).second)
       continue;
     // A callee that overwrites the value makes that mistake once, however often it is called.
     if (Check.Is == Kind::Leak && Check.How == Loss::Overwrite && Check.Declaration &&

@@ -65,7 +65,8 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
 void Expansion::expand(const flow::Instr &I) {
   if (I.Code == flow::Op::Pending) {
     expand(Source.Operations[I.Numbers.Lo]);
-    return exposeFarReached();
+    exposeFarReached(/*Writes=*/false);
+    return exposeFarReached(/*Writes=*/true);
   }
   Code.emit(I);
   if (I.writes())
@@ -358,28 +359,30 @@ void Expansion::exposeTargets(NodeId Slot, bool Writes) {
 }
 
 void Expansion::reachFar(NodeId Id, bool Writes) {
-  if (IsFarReached == None)
-    IsFarReached = Code.selector();
-  Code.set(IsFarReached, flow::bit(1));
-  FarReached.insert({Id, Writes});
+  FarReach &Reach = FarReaches[Writes];
+  if (Reach.IsTaken == None)
+    Reach.IsTaken = Code.selector();
+  Code.set(Reach.IsTaken, flow::bit(1));
+  Reach.Nodes.insert(Id);
 }
 
-void Expansion::exposeFarReached() {
-  if (FarReached.empty())
+void Expansion::exposeFarReached(bool Writes) {
+  FarReach &Reach = FarReaches[Writes];
+  if (Reach.Nodes.empty())
     return;
-  Code.fork(2, [&](size_t IsReached) {
-    Code.assume(IsFarReached, IsReached ? ~flow::bit(0) : flow::bit(0));
-    for (size_t I = 0; IsReached && I < FarReached.size(); ++I) {
-      auto [Id, Writes] = FarReached[I];
+  Code.fork(2, [&](size_t IsTaken) {
+    Code.assume(Reach.IsTaken, IsTaken ? ~flow::bit(0) : flow::bit(0));
+    for (size_t I = 0; IsTaken && I < Reach.Nodes.size(); ++I) {
+      NodeId Id = Reach.Nodes[I];
       Memory.walk(Id, [&](NodeId Slot) {
         exposeTargets(Slot, Writes);
         if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)))
           forget(Slot);
       });
     }
-    Code.set(IsFarReached, flow::bit(0));
+    Code.set(Reach.IsTaken, flow::bit(0));
   });
-  FarReached.clear();
+  Reach.Nodes.clear();
 }
 
 void Expansion::exposeSlot(NodeId Slot, bool Writes) {

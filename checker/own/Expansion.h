@@ -56,7 +56,7 @@ private:
   /// Exposes all that the slot can hold, without asking which of it the slot holds now.
   void exposeTargets(NodeId Slot, bool Writes);
   void reachFar(NodeId Id, bool Writes);
-  void exposeFarReached();
+  void exposeFarReached(bool Writes);
   void forget(NodeId Slot);
   void forgetContents(NodeId Old);
   /// What is known of the slots in an object goes, as if it had just been met.
@@ -121,10 +121,14 @@ private:
   /// The object that unknown code is handed, and how many pointers have been followed from it.
   NodeId ExposedRoot = None;
   unsigned ExposureDepth = 0;
-  /// The objects that unknown code may reach through a longer chain of pointers, and may write.
-  llvm::SetVector<std::pair<NodeId, unsigned>> FarReached;
-  /// Says whether the present run has come to one of those.
-  CellId IsFarReached = None;
+  /// The objects that unknown code may reach through a longer chain of pointers.
+  struct FarReach {
+    llvm::SetVector<NodeId> Nodes;
+    /// Says whether the present run has come to one of them.
+    CellId IsTaken = None;
+  };
+  /// One for code that only reads them, and one for code that may write.
+  std::array<FarReach, 2> FarReaches;
   SiteId WholeArray = None;
 };
 

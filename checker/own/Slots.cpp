@@ -1,4 +1,5 @@
 #include "own/Slots.h"
+#include "types/Shape.h"
 
 #include "clang/AST/Expr.h"
 #include "llvm/ADT/StringExtras.h"
@@ -84,8 +85,39 @@ void Slots::record(Kind Does, const Location &At, const Site &Where) {
 
 void Slots::record(Kind Does, Number Value, const Site &Where, const Shape *Family) {
   assert(Does >= Kind::Acquire && Does <= Kind::Lend && "not an operation on a resource");
-  if (enabled() && Value.holder() != None)
+  if (!enabled())
+    return;
+  if (Value.holder() != None)
     emit({Does, Value.holder(), {}, Code.site(Where), Family});
+  if (Does == Kind::Acquire)
+    fillVacancy(Value, Where.Loc, Family);
+  else if (Does == Kind::Release && Value.isConstant() && Family && Family->Model &&
+           !Family->Model->Invalid.overlaps(Value.Known))
+    addVacancy(Family);
+}
+
+/// A program has three standard descriptors.
+constexpr unsigned MaxVacancies = 3;
+
+void Slots::addVacancy(const Shape *Family) {
+  auto [Count, IsNew] = Vacancies.try_emplace(Family);
+  if (IsNew)
+    Count->second = Code.selector();
+  for (unsigned N = MaxVacancies; N > 0; --N)
+    Code.map(Count->second, flow::bit(N - 1), flow::bit(N));
+}
+
+void Slots::fillVacancy(Number Acquired, Loc At, const Shape *Family) {
+  auto Count = Vacancies.find(Family);
+  if (Count == Vacancies.end())
+    return;
+  Code.either([&] { Code.assume(Count->second, flow::bit(0)); },
+              [&] {
+                Code.assume(Count->second, ~flow::bit(0));
+                for (unsigned N = 0; N < MaxVacancies; ++N)
+                  Code.map(Count->second, flow::bit(N + 1), flow::bit(N));
+                escape(Acquired, At);
+              });
 }
 
 void Slots::receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected) {

@@ -54,10 +54,15 @@ public:
 
 private:
   void emit(MemoryOp Op);
+  /// After `close(0)`, the next `open` takes that number, which the whole program knows it by.
+  void addVacancy(const Shape *Family);
+  void fillVacancy(Number Acquired, Loc At, const Shape *Family);
 
   Builder &Code;
   Lowered &Out;
   llvm::StringMap<NodeId> Globals;
+  /// For a type of handle, the cell that counts the constants released and not yet taken again.
+  llvm::SmallDenseMap<const Shape *, CellId> Vacancies;
 };
 
 } // namespace rask

@@ -125,8 +125,7 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
   At.Declaration = C.Callee;
   if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && hasScalarResult()) {
     At.Result = Result.Num.Cell;
-    At.Success = C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
-                                                                        : Range::only(0);
+    At.Success = success();
   }
   if (E.Where || !E.Elsewhere.empty()) {
     At.InCallee = Loc::getFromRawEncoding(E.Where);

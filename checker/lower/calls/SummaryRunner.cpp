@@ -66,6 +66,41 @@ bool SummaryRunner::isGuess(const Outcome &One) {
          llvm::any_of(Does.Outcomes, NeverAcquires);
 }
 
+/// The outcomes that a call can have when `Subject` has that value.
+static auto outcomesAt(const Summary &Does, const AccessPath &Subject, int64_t Value) {
+  return llvm::make_filter_range(Does.Outcomes, [&Subject, Value](const Outcome &One) {
+    return llvm::none_of(One.Needs, [&](const Precondition &Need) {
+      return Need.Of == Subject && !Need.Bits && !Need.In.contains(Value);
+    });
+  });
+}
+
+static size_t mostReleases(const Summary &Does, const AccessPath &Subject, int64_t Value) {
+  size_t Most = 0;
+  for (const Outcome &One : outcomesAt(Does, Subject, Value))
+    Most = std::max<size_t>(Most, llvm::count_if(One.Effects, [](const Effect &E) {
+                              return E.Does == Effect::Verb::Consume;
+                            }));
+  return Most;
+}
+
+Range SummaryRunner::success() const {
+  return C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
+                                                                : Range::only(0);
+}
+
+/// Whether the call fails unless the number is 0, as after `if (job->is_busy) return -1;`.
+bool SummaryRunner::succeedsOnlyAtZero(const AccessPath &Subject) const {
+  auto CanGive = [&](int64_t Value, Range Wanted) {
+    return llvm::any_of(outcomesAt(Does, Subject, Value), [&](const Outcome &One) {
+      return One.Way == Outcome::Exit::Returns && One.Result.overlaps(Wanted);
+    });
+  };
+  // An integer that is never negative may be a truth value, for which 0 is the failure.
+  return hasScalarResult() && CanGive(0, success()) && !CanGive(1, success()) &&
+         (!success().contains(0) || CanGive(1, {Range::Min, -1}));
+}
+
 /// Whether it is one side of a body's test of a pointer or a count against zero.
 bool SummaryRunner::isDefence(const Precondition &Need) const {
   QualType Parameter = Need.Of.From == Root::Argument && Need.Of.Steps.empty()
@@ -73,20 +108,7 @@ bool SummaryRunner::isDefence(const Precondition &Need) const {
                            : QualType();
   constexpr Range Sides[] = {{Range::Min, 0}, {1, Range::Max}, Range::only(0), !Range::only(0)};
   return Does.IsInferred && !Need.Bits && (Parameter.isNull() || !Parameter->isBooleanType()) &&
-         llvm::is_contained(Sides, Need.In);
-}
-
-/// How many values a call can release when `Subject` has that value.
-static size_t mostReleases(const Summary &Does, const AccessPath &Subject, int64_t Value) {
-  size_t Most = 0;
-  for (const Outcome &One : Does.Outcomes)
-    if (llvm::none_of(One.Needs, [&](const Precondition &Need) {
-          return Need.Of == Subject && !Need.Bits && !Need.In.contains(Value);
-        }))
-      Most = std::max<size_t>(Most, llvm::count_if(One.Effects, [](const Effect &E) {
-                                return E.Does == Effect::Verb::Consume;
-                              }));
-  return Most;
+         llvm::is_contained(Sides, Need.In) && !succeedsOnlyAtZero(Need.Of);
 }
 
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.

@@ -41,6 +41,9 @@ private:
   void run(const Outcome &One);
   void noteDeclined(const Outcome &One);
   bool isGuess(const Outcome &One);
+  /// The results that stand for success.
+  Range success() const;
+  bool succeedsOnlyAtZero(const AccessPath &Subject) const;
   bool isDefence(const Precondition &Need) const;
   /// Whether a mark or the signature has already had the operand consumed.
   bool isConsumedByRole(const AccessPath &Path) const;

@@ -32,3 +32,20 @@ void unknown_size(struct text *text) {
   drop_if_sized(text);
   text->bytes = NULL;
 }
+
+static int size_of_own(struct text *text, int *size) {
+  if (text->is_borrowed) return -1;
+  *size = text->size;
+  return 0;
+}
+
+// To take the flag for positive would hide all that follows the call.
+int goes_on_after_success(struct text *text) {
+  int size;
+  if (size_of_own(text, &size) != 0) return -1;
+  char *copy = malloc(size);
+  if (!copy) return -1;
+  if (size > 8) return 1; // expect: leak
+  free(copy);
+  return 0;
+}

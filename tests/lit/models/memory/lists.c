@@ -66,3 +66,28 @@ void forgets_the_elements(void) {
   all[0] = malloc(1);
   free(all); // expect: leak
 }
+
+struct link {
+  struct link *next, *previous;
+};
+
+static void join_ring(struct link **ring, struct link *link) {
+  if (*ring) {
+    link->next = *ring;
+    link->previous = (*ring)->previous;
+    (*ring)->previous->next = link;
+    (*ring)->previous = link;
+  } else {
+    *ring = link->next = link->previous = link;
+  }
+}
+
+void kept_by_a_ring(struct link **ring) {
+  struct link *link = malloc(sizeof *link);
+  if (link) join_ring(ring, link);
+}
+
+void lost_with_its_ring(void) {
+  struct link *ring = NULL, *link = malloc(sizeof *link);
+  if (link) join_ring(&ring, link);
+} // expect: leak

@@ -101,3 +101,12 @@ int spawned(char **argv, int fd) {
   if (posix_spawn(0, "a", &actions, 0, argv, 0)) return -1; // expect: leak
   return posix_spawn_file_actions_destroy(&actions);
 }
+
+// Either variable can be the last to hold the list, but the mistake is one.
+int first_stream_address(void) {
+  struct addrinfo *one, *all;
+  if (getaddrinfo("a", "b", 0, &all) != 0) return -1;
+  for (one = all; one; one = one->ai_next)
+    if (one->ai_socktype == SOCK_STREAM) break;
+  return one != 0; // expect: leak
+}
