@@ -67,7 +67,38 @@ Number Facts::derive(uintptr_t Operation, Number Left, Number Right, Range Domai
   return Number::in(It->second);
 }
 
-Number Facts::convert(Number Value, QualType From, QualType To) {
+Number Facts::convertResult(CellId Result, QualType From, QualType To) {
+  auto Largest = [&](QualType Type) {
+    uint64_t Bits = Context.getIntWidth(Type) - Type->isSignedIntegerOrEnumerationType();
+    return Bits >= 63 ? Range::Max - 1 : int64_t(llvm::maxUIntN(Bits));
+  };
+  const Range Target = domain(To);
+  bool Narrows = Context.getIntWidth(To) < Context.getIntWidth(From),
+       FromSigned = From->isSignedIntegerOrEnumerationType(),
+       ToSigned = To->isSignedIntegerOrEnumerationType();
+  assert((Narrows || FromSigned != ToSigned) && "the conversion keeps every value");
+  int64_t Most = std::min(Largest(From), Largest(To));
+  const Range Kept{FromSigned && ToSigned ? -Most - 1 : 0, Most};
+  // Each pair is some values of the result that change, and what they become.
+  SmallVector<std::pair<Range, Range>, 2> Changes;
+  if (Narrows)
+    Changes = {{!Kept, Target}};
+  else if (FromSigned)
+    Changes = {{Range::only(-1), Range::only(Target.Hi)},
+               {{Range::Min, -2}, {Most + 1, Target.Hi}}};
+  else
+    Changes = {{!Kept, {Range::Min, -1}}};
+  CellId Converted = Code.number(Target);
+  Code.fork(1 + Changes.size(), [&](size_t Way) {
+    Code.assume(Result, Way == 0 ? Kept : Changes[Way - 1].first);
+    Way == 0 ? Code.copy(Converted, Result) : Code.set(Converted, Changes[Way - 1].second);
+  });
+  if (Code.output().Chance.contains(Result))
+    Code.output().Chance.insert(Converted);
+  return Number::in(Converted);
+}
+
+Number Facts::convert(Number Value, QualType From, QualType To, bool IsReturned) {
   if (!isScalar(From) || !isScalar(To))
     return {};
   Range Source = Value.Cell == None && !Value.Known.Outside ? Value.Known : domain(From);
@@ -78,6 +109,8 @@ Number Facts::convert(Number Value, QualType From, QualType To) {
   // The upper half of an unsigned type turns negative in a signed type of its width.
   bool Changes = ToBits < FromBits ||
                  (ToBits == FromBits && ToSigned && !FromSigned && !From->isPointerType());
+  if (Value.isConstant() && !ToSigned && Context.getIntWidth(To) < 64 && Source.Lo < 0)
+    return Number::constant(Source.Lo & Target.Hi);
   if (Value.isConstant())
     Changes = ToSigned && !llvm::isIntN(ToBits, Source.Lo);
   // Unmarked code passes descriptors through `long` and back.
@@ -85,8 +118,14 @@ Number Facts::convert(Number Value, QualType From, QualType To) {
     Changes = false;
   if (!Changes && Source.Lo >= Target.Lo && Source.Hi <= Target.Hi)
     return Value;
-  Number Converted = derive(reinterpret_cast<uintptr_t>(To.getCanonicalType().getTypePtr()), Value,
-                            Number::constant(0), Target);
+  bool IsResult =
+      Value.Cell != None &&
+      (Code.output().Chance.contains(Value.Cell) || (IsReturned && ToBits == FromBits)) &&
+      From->isIntegralOrEnumerationType() && To->isIntegralOrEnumerationType();
+  Number Converted = IsResult
+                         ? convertResult(Value.Cell, From, To)
+                         : derive(reinterpret_cast<uintptr_t>(To.getCanonicalType().getTypePtr()),
+                                  Value, Number::constant(0), Target);
   Converted.CastFrom = ToBits >= 32 ? Value.holder() : None;
   return Converted;
 }

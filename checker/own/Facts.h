@@ -62,7 +62,7 @@ public:
   Number snapshot(Number Value);
   /// The result of a pure operation. The same operation on the same cells gives the same cell.
   Number derive(uintptr_t Operation, Number Left, Number Right, Range Domain);
-  Number convert(Number Value, clang::QualType From, clang::QualType To);
+  Number convert(Number Value, clang::QualType From, clang::QualType To, bool IsReturned = false);
   Test compare(clang::BinaryOperatorKind Operator, Number Left, Number Right);
   /// Ends the runs in which the condition is false.
   void assume(const Test &Condition);
@@ -78,6 +78,10 @@ public:
   void clobberMemory() { Code.set(Memory, Range()); }
 
 private:
+  /// The result of a call says which outcome it had, so `unsigned status = load(&data);` must keep
+  /// the values that both types have. That takes a branch, which other conversions are not worth.
+  Number convertResult(CellId Result, clang::QualType From, clang::QualType To);
+
   Builder &Code;
   const clang::ASTContext &Context;
   CellId Memory;

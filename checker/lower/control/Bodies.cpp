@@ -330,6 +330,7 @@ void BodyLowering::lowerReturn(const ReturnStmt *S) {
   if (const Expr *E = S->getRetValue())
     Scopes.inFullExpression([&] {
       llvm::SaveAndRestore Name(ReturnedName, returnedName(E));
+      llvm::SaveAndRestore Whole(Exprs.SummarisedResult, Options.IsForSummary ? E : nullptr);
       Operand Given = Exprs.initializer(E);
       Succeeded = successFlag(Given);
       giveResult(Given, S->getReturnLoc());

@@ -137,7 +137,7 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
   case CK_IntegralCast:
   case CK_IntegralToPointer:
   case CK_PointerToIntegral:
-    V.Num = Known.convert(V.Num, Inner->getType(), Type);
+    V.Num = Known.convert(V.Num, Inner->getType(), Type, E == SummarisedResult);
     if (const Shape *Is = V.shape(); Is && !Is->IsHandle) {
       Own.use(V.Where, E->getExprLoc());
       V.Where = {};
