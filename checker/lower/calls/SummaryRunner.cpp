@@ -85,8 +85,11 @@ static size_t mostReleases(const Summary &Does, const AccessPath &Subject, int64
 }
 
 Range SummaryRunner::success() const {
-  return C.Result->isPointerType() || C.Result->isBooleanType() ? Range{1, Range::Max}
-                                                                : Range::only(0);
+  // Many C libraries have a truth type of their own, such as `gboolean`.
+  const auto *Alias = C.Result->getAs<TypedefType>();
+  bool IsTruth = C.Result->isBooleanType() ||
+                 (Alias && Alias->getDecl()->getName().contains_insensitive("bool"));
+  return IsTruth || C.Result->isPointerType() ? Range{1, Range::Max} : Range::only(0);
 }
 
 /// Whether the call fails unless the number is 0, as after `if (job->is_busy) return -1;`.

@@ -185,3 +185,14 @@ void replaced_by_another_program(char **arguments) {
   if (execvp("env", arguments)) exit(1);
   free(path);
 }
+
+typedef int lib_bool_t;
+lib_bool_t lib_watch(void *data);
+
+// 0 is this type's failure, so the release after it does not show that the call only borrows.
+void kept_if_true(void) {
+  void *data = malloc(8);
+  if (!data) return;
+  if (lib_watch(data)) return;
+  free(data);
+}
