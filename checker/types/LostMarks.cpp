@@ -2,6 +2,7 @@
 
 #include "support/Failure.h"
 #include "types/Marks.h"
+#include "types/Precompiled.h"
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclFriend.h"
@@ -173,7 +174,7 @@ const Decl *writtenDeclarationOf(const Type &Named) {
 } // namespace
 
 llvm::Error checkNoMarkIsLost(ASTContext &Context) {
-  if (!Context.getExternalSource())
+  if (!hasPrecompiledCode(Context))
     return llvm::Error::success();
   LostMarkFinder Finder(Context);
   for (const Decl *D : Context.getTraversalScope())

@@ -1,5 +1,6 @@
 #include "hosts/cli/CaseSkipper.h"
 
+#include "types/Precompiled.h"
 #include "clang/AST/ASTContext.h"
 #include "clang/Lex/Preprocessor.h"
 
@@ -36,7 +37,7 @@ void CaseSkipper::start(const Settings &Setup) {
 
 /// The words of system headers and of modules are not followed.
 bool CaseSkipper::seesAllCode() const {
-  return !SystemHasMarks && !Skipper.SystemUsesUserCode && !Context.getExternalSource();
+  return !SystemHasMarks && !Skipper.SystemUsesUserCode && !hasPrecompiledCode(Context);
 }
 
 bool CaseSkipper::finish(UnreadCode &Unread) {

@@ -9,6 +9,7 @@
 #include "hosts/cli/ParseLoop.h"
 #include "hosts/cli/PrefixReader.h"
 #include "hosts/cli/TokenTrace.h"
+#include "hosts/cli/TypeTables.h"
 #include "hosts/cli/Workers.h"
 #include "hosts/common/BodySkipper.h"
 #include "hosts/common/Check.h"
@@ -226,6 +227,7 @@ private:
   void extend(PrefixReader &Prefix) {
     if (std::exchange(HasPrefix, true)) {
       failUnlessSound();
+      makeRoomForTypes(getCompilerInstance().getASTContext());
       Connection.reply(encode(Reply{{}, privateBytes()}));
       receive();
     }

@@ -1,6 +1,7 @@
 #include "hosts/cli/Instantiator.h"
 
 #include "calls/Search.h"
+#include "types/Precompiled.h"
 
 #include "clang/AST/DeclFriend.h"
 #include "clang/Basic/SourceManager.h"
@@ -110,7 +111,7 @@ void Instantiator::run(const ModelSet &Models, bool IsAtEnd) {
   SystemReach Reach(Context, Words, Models);
   // The tokens of a module, and so its words, are not seen.
   bool MayLeaveOut = Words.size() >= FewestWordsToLeaveOut && !Skipper.SystemUsesUserCode &&
-                     !Context.getExternalSource();
+                     !hasPrecompiledCode(Context);
 
   std::deque<Request> Work;
   takeRequests(Work, 0, false);

@@ -127,6 +127,23 @@ int Channel::statusOf(uint64_t Child) {
   return Status->second;
 }
 
+void Channel::copyFor(uint64_t Child, int ChildSocket) {
+  pid_t Process = ChildSocket < 0 ? -1 : ::fork();
+  if (Process == 0) {
+    startWithSmallPages();
+    return attach(ChildSocket);
+  }
+  close(ChildSocket);
+  if (Process > 0) {
+    Children[Child] = Process;
+    Statuses.erase(Process);
+  }
+  // The system goes through all the living children each time.
+  constexpr size_t CopiesPerSweep = 32;
+  if (Children.size() % CopiesPerSweep == 0)
+    collectChildren(/*Waits=*/false);
+}
+
 std::string Channel::next() {
   int ChildSocket = -1;
   while (std::optional<Order> Given = receiveOrder(Socket, ChildSocket)) {
@@ -142,16 +159,8 @@ std::string Channel::next() {
       }
       alarm(TimeoutSeconds);
       return Request;
-    } else if (pid_t Process = ChildSocket < 0 ? -1 : ::fork(); Process == 0) {
-      startWithSmallPages();
-      attach(std::exchange(ChildSocket, -1));
     } else {
-      close(std::exchange(ChildSocket, -1));
-      if (Process > 0) {
-        Children[Given->Value] = Process;
-        Statuses.erase(Process);
-      }
-      collectChildren(/*Waits=*/false);
+      copyFor(Given->Value, std::exchange(ChildSocket, -1));
     }
   }
   collectChildren(/*Waits=*/true);

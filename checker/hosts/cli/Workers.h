@@ -36,6 +36,8 @@ public:
 
 private:
   void attach(int To);
+  /// Forks. Both this worker and the copy return.
+  void copyFor(uint64_t Child, int ChildSocket);
   void collectChildren(bool Waits);
   int statusOf(uint64_t Child);
 

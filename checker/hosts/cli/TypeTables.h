@@ -1,0 +1,16 @@
+// Prepares Clang's tables of types for a fork.
+//
+// A table that grows links each of its types anew. In a copy of a process, that duplicates nearly
+// every page of the AST, and each copy does so for itself.
+#pragma once
+
+namespace clang {
+class ASTContext;
+} // namespace clang
+
+namespace rask {
+
+/// Grows the large tables that are nearly full now, so that the copies seldom have to.
+void makeRoomForTypes(clang::ASTContext &Context);
+
+} // namespace rask
