@@ -65,6 +65,10 @@ class Cases(SavingsTest):
         self.check(0, "--no-cache")
         self.check(2, "--full-parse")
 
+    def test_a_language_with_modules_skips_as_much(self):
+        self.units("-std=c++20", a=START + IDLE + f"TEST(busy) {{ int fd = {OPEN}; }} // leak\n")
+        self.assertEqual(self.assert_marked()["bodies skipped"], 1)
+
     def test_a_body_that_gets_at_a_resource_with_no_word_of_it(self):
         self.skipped(**{name: IDLE + text for name, text in HIDDEN.items()})
 
