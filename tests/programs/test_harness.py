@@ -12,7 +12,7 @@ from pathlib import Path
 from batch import FAULTS, FLAGS, LANGUAGES, Batch, Finding, Outcome, build_explorer, execute
 from run import Comparison, find_compiler
 from writer.lifetimes import generate
-from writer.program import UNITS, Definition, Program, Static
+from writer.program import UNITS, Definition, Program, Static, tidy
 
 BUILD = Path(os.environ["RASK_BUILD_DIR"])
 OPEN = 'int fd = open("a", O_RDONLY); if (fd < 0) return 0;'
@@ -132,6 +132,11 @@ class WriterTest(unittest.TestCase):
                          for salt in "12")
         self.assertEqual(first, second)
         self.assertNotEqual(generate(3, 0), generate(4, 0))
+
+    def test_a_tidy_text_stays_as_it_is(self):
+        for index in range(400):
+            text = generate(1, index).text()
+            self.assertEqual(tidy([text]), text)
 
     def test_units_reuse_the_names_of_static_functions(self):
         def reuses(program):

@@ -88,7 +88,10 @@ def tidy(pieces: Iterable[str]) -> str:
     """Indents by braces, drops blank lines, and writes `(*p).f` as `p->f`."""
     text = "\n".join(pieces)
     text = re.sub(r"&\(\*(\w+)\)(?![.\-])", r"\1", text)
-    text = re.sub(r"(?<![\w)])\(\*([\w.>-]+)\)\.", r"\1->", text)
+    # These nest, and a tidy text must stay as it is, or it would pass for one that was edited.
+    changes = 1
+    while changes:
+        text, changes = re.subn(r"(?<![\w)])\(\*([\w.>-]+)\)\.", r"\1->", text)
     lines, depth = [], 0
     for line in filter(None, map(str.strip, text.split("\n"))):
         lines.append("  " * (depth - line.startswith("}")) + line + "\n")
