@@ -57,9 +57,19 @@ constexpr size_t TrivialSize = 12;
 constexpr size_t MaxBlocksForDetail = 600;
 /// How often the summary of a recursive function may change before it is given up.
 constexpr unsigned MaxRevisions = 8;
-/// Each revision of a function that walks a tree reaches one level further. So after the first few
-/// it keeps to the fields of its operands, and later it stops asking what decides its outcome.
-constexpr unsigned DeepRevisions = 2, DetailedRevisions = 4, ShallowPointerDepth = 2;
+/// Each revision of a function that walks a tree reaches one level further. Once it has been seen
+/// to do so it keeps to the fields of its operands. After a few revisions any recursive function
+/// does that, and stops asking what decides its outcome.
+constexpr unsigned DetailedRevisions = 4, ShallowPointerDepth = 2;
+
+/// The number of steps in the longest path that a summary names.
+static size_t reachOf(const Summary &Does) {
+  size_t Longest = 0;
+  Does.forEachPath([&](const Effect &, const AccessPath &Path) {
+    Longest = std::max(Longest, Path.Steps.size());
+  });
+  return Longest;
+}
 
 /// A pointer may hold a library's function, as in `void (*lib_free)(void *) = free;`.
 static const Summary *modelOfTarget(const FunctionDecl *Target, Contract &Rules) {
@@ -229,7 +239,7 @@ std::vector<std::unique_ptr<Lowered>> Inference::lowerForgottenFields(const Decl
 }
 
 std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic,
-                                                unsigned Revision) {
+                                                Revisions SoFar) {
   if (Rules.Shared.find(Function.Unit))
     return summariseStandIn(Function);
   std::unique_ptr<Lowered> Code = lower(Function.Unit, Rules, Others,
@@ -239,9 +249,10 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
                                          .IsForSummary = true});
   if (Code->TooLarge)
     return std::nullopt;
-  if (Revision >= DeepRevisions)
+  bool IsUnsettled = SoFar.Count >= DetailedRevisions;
+  if (SoFar.HasDeepened || IsUnsettled)
     Code->PointerDepth = ShallowPointerDepth;
-  bool HasDetail = Code->IR.Blocks.size() <= MaxBlocksForDetail && Revision < DetailedRevisions;
+  bool HasDetail = Code->IR.Blocks.size() <= MaxBlocksForDetail && !IsUnsettled;
   // An approximation forgets what it must, and may forget that a result is a new resource. So the
   // numbers that seldom matter are given up first.
   using enum ExitStates::Precision;
@@ -283,7 +294,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
 /// Each round sees only the summaries of the round before, so the order within it plays no part.
 void Inference::solveCycle(ArrayRef<Body *> Cycle) {
   llvm::DenseMap<const Body *, std::vector<Body *>> Callers;
-  llvm::DenseMap<const Body *, unsigned> Revisions;
+  llvm::DenseMap<const Body *, Revisions> Past;
   for (Body *One : Cycle) {
     // At first no call in the cycle comes back, so the first round finds the base cases.
     One->Does = neverComesBack();
@@ -300,14 +311,16 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
     }
     std::vector<std::pair<Body *, std::optional<Summary>>> Changed;
     for (Body *One : Stale.takeVector())
-      if (std::optional<Summary> New = Revisions[One] < MaxRevisions
-                                           ? summariseOnce(*One, IsOptimistic, Revisions[One])
+      if (std::optional<Summary> New = Past[One].Count < MaxRevisions
+                                           ? summariseOnce(*One, IsOptimistic, Past[One])
                                            : std::nullopt;
           One->Does && New != One->Does)
         Changed.emplace_back(One, std::move(New));
     for (auto &[One, New] : Changed) {
+      Revisions &SoFar = Past[One];
+      SoFar.HasDeepened |= SoFar.Count > 0 && New && reachOf(*New) > reachOf(*One->Does);
+      ++SoFar.Count;
       One->Does = std::move(New);
-      ++Revisions[One];
       Stale.insert(Callers[One].begin(), Callers[One].end());
     }
   }

@@ -91,10 +91,15 @@ private:
   void summarise(Body &Root);
   void summariseCycle(llvm::ArrayRef<Body *> Cycle, bool IsRecursive);
   void solveCycle(llvm::ArrayRef<Body *> Cycle);
+  /// The summaries that a recursive function has had.
+  struct Revisions {
+    unsigned Count;
+    /// Whether one of them named a longer path than the one before it.
+    bool HasDeepened;
+  };
   /// With `IsOptimistic`, cases stay apart even if something hidden may decide between them.
-  /// `Revision` counts the summaries that a recursive function has had.
   std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false,
-                                       unsigned Revision = 0);
+                                       Revisions SoFar = {});
   Summary summariseStandIn(const Body &Function);
   void excuseCallers(Body &Destructor, Summary &Does);
 

@@ -41,3 +41,24 @@ int filled_at_the_bottom_of_a_tree(struct tree *tree) {
   if (describe(tree, &text) != 0) return -1;
   return *text; // expect: leak
 }
+
+struct label { char *text; };
+struct entry { struct label *label; };
+
+static int make_entry(int retries, struct entry **made) {
+  if (retries > 0 && busy()) return make_entry(retries - 1, made);
+  struct entry *entry = malloc(sizeof *entry);
+  if (!entry) return -1;
+  entry->label = malloc(sizeof *entry->label);
+  if (!entry->label) { free(entry); return -1; }
+  entry->label->text = strdup("new");
+  *made = entry;
+  return 0;
+}
+
+void filled_deeply_after_a_retry(void) {
+  struct entry *entry;
+  if (make_entry(3, &entry) != 0) return;
+  free(entry->label); // expect: leak
+  free(entry);
+}
