@@ -12,7 +12,7 @@ public:
   static void makeRoom(ASTContext &In) {
     // The standard library of C++ alone makes thousands of types.
     constexpr unsigned LeastForTemplates = 1U << 15;
-    makeRoomIn(In.TemplateSpecializationTypes.size() > 0 ? LeastForTemplates : 0, In.PointerTypes,
+    makeRoomIn(In.TemplateSpecializationTypes.empty() ? 0 : LeastForTemplates, In.PointerTypes,
                In.LValueReferenceTypes, In.RValueReferenceTypes, In.FunctionProtoTypes,
                In.TemplateTypeParmTypes, In.SubstTemplateTypeParmTypes,
                In.TemplateSpecializationTypes, In.TypedefTypes, In.QualifiedTemplateNames);
