@@ -102,6 +102,9 @@ std::optional<Witness> Solver::explain(Fault Where, bool MustConfirm) {
     if (Out[Previous] && Space.satisfiable(*Out[Previous], Last.Wanted))
       Enter({Previous, F.Blocks[Previous].Instrs.size(), Last.Wanted, Last.Value});
   }
+  // Every way back has met a contradiction. An approximation can take such a block for reachable.
+  if (Path.empty())
+    return std::nullopt;
   while (Path.size() > Stride + 1) {
     size_t First = Path.size() - Stride - 1;
     Visit Start = Path[First];

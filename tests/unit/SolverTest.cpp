@@ -105,6 +105,44 @@ TEST(Solver, FindsEveryFaultAndConfirmsOnlyRealOnes) {
   EXPECT_GT(Confirmed, Real * 9 / 10);
 }
 
+TEST(Solver, RefutesAFaultInABlockThatOnlyAnApproximationReaches) {
+  // The parity ties all the bits together, so their combinations are too many to keep.
+  constexpr CellId Checked = 0, Parity = 1, Twin = 2, FirstBit = 3, CellCount = 27;
+  Function F;
+  F.Cells.resize(CellCount, {Cell::Kind::Selector, bit(0)});
+  F.Blocks.resize(1);
+  auto Add = [&](std::initializer_list<BlockId> After, std::vector<Instr> Instrs) {
+    for (BlockId From : After)
+      F.Blocks[From].Successors.push_back(F.Blocks.size());
+    F.Blocks.emplace_back().Instrs = std::move(Instrs);
+    return BlockId(F.Blocks.size() - 1);
+  };
+  auto Assume = [](CellId Id, unsigned Value) {
+    return Instr{Op::Assume, Id, None, None, bit(Value)};
+  };
+  auto Set = [](CellId Id, unsigned Value) {
+    return Instr{Op::Set, Id, None, None, 0, bit(Value)};
+  };
+  BlockId Last = 0;
+  for (CellId Id = FirstBit; Id < CellCount; ++Id) {
+    BlockId Odd = Add({Last}, {Assume(Parity, 0), Set(Parity, 1), Set(Id, 1)});
+    BlockId Even = Add({Last}, {Assume(Parity, 1), Set(Parity, 0), Set(Id, 1)});
+    Last = Add({Last, Odd, Even}, {});
+    if (Id == FirstBit)
+      F.Blocks[Last].Instrs.push_back({Op::Copy, Twin, Id});
+  }
+  BlockId Never = Add({Last}, {Assume(FirstBit, 0), Assume(Twin, 1)});
+  Add({Never}, {{Op::Check, Checked, None, 0, bit(0), bit(0)}});
+  for (CellId Id = Parity; Id < CellCount; ++Id)
+    Last = Add({Last}, {{Op::Check, Id, None, Id, bit(2), bit(2)}});
+
+  prepare(F);
+  Solver Flow(F);
+  ASSERT_TRUE(Flow.solve());
+  ASSERT_EQ(Flow.faults().size(), 1U);
+  EXPECT_FALSE(Flow.explain(Flow.faults().front()));
+}
+
 /// Branches that test a cell both ways, around code of which little concerns the checked cell 0.
 Function randomBranches(unsigned Seed) {
   constexpr unsigned CellCount = 7;
