@@ -1,6 +1,7 @@
 #include "infer/Inference.h"
 
 #include "infer/ExitStates.h"
+#include "infer/Variadics.h"
 #include "support/Limits.h"
 #include "types/Marks.h"
 
@@ -286,6 +287,9 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     Does.ListsExceptions = !IsDeclared;
     if (isa<CXXDestructorDecl>(Function.Unit))
       excuseCallers(Function, Does);
+    if (const auto *Own = cast<FunctionDecl>(Function.Unit); takesExtraObjects(Own))
+      Does.Effects.push_back(
+          {Effect::Verb::Lend, {{AccessPath::Root::Arguments, Own->getNumParams()}}});
     return Does;
   }
   return std::nullopt;
