@@ -18,6 +18,16 @@ static const char *handleFor(QualType Type) {
   return Type->isPointerType() ? PointerHandle : IntegerHandle;
 }
 
+/// An attribute that names no parameter means the first. Authors overlook that for a function such
+/// as `free_node(list, node)`, so one of the allocator's own type goes before one of another type.
+[[maybe_unused]] static unsigned parameterFor(QualType Made, const FunctionDecl *Deallocator) {
+  for (auto [Index, Parameter] : llvm::enumerate(Deallocator->parameters()))
+    if (Parameter->getType()->isVoidPointerType() ||
+        Deallocator->getASTContext().hasSameUnqualifiedType(Parameter->getType(), Made))
+      return Index;
+  return 0;
+}
+
 /// The function and the parameter in `malloc(function, parameter)`. Clang accepts that form from
 /// version 21.
 static std::pair<const Decl *, unsigned>
@@ -25,9 +35,12 @@ deallocatorOf([[maybe_unused]] const FunctionDecl *Allocator) {
 #if CLANG_VERSION_MAJOR >= 21
   for (const auto *Malloc : Allocator->specific_attrs<RestrictAttr>())
     if (Expr *Named = Malloc->getDeallocator())
-      if (const Decl *Function = Named->getReferencedDeclOfCallee()) {
+      if (const auto *Function =
+              dyn_cast_or_null<FunctionDecl>(Named->getReferencedDeclOfCallee())) {
         ParamIdx Index = Malloc->getDeallocatorPtrArgIndex();
-        return {Function->getCanonicalDecl(), Index.isValid() ? Index.getASTIndex() : 0};
+        unsigned Stated = Index.isValid() ? Index.getASTIndex() : 0;
+        return {Function->getCanonicalDecl(),
+                Stated > 0 ? Stated : parameterFor(Allocator->getReturnType(), Function)};
       }
 #endif
   return {};

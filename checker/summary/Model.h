@@ -102,7 +102,7 @@ enum class ElementUse {
 
 struct FunctionModel {
   std::optional<unsigned> Arity;
-  bool OnlyExternC = false;
+  bool OnlyExternC = false, OnlyInSystemHeader = false;
 
   Summary Does;
 };

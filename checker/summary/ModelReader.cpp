@@ -327,12 +327,14 @@ private:
   void readFunction(const Pointer &At) {
     if (find(At / "elements"))
       return readAlgorithm(At);
-    if (!isObject(At, {"name", "description", "arity", "nothrow", "effects", "outcomes"}) ||
+    if (!isObject(At,
+                  {"name", "description", "arity", "system", "nothrow", "effects", "outcomes"}) ||
         (!find(At / "outcomes") && !require(At, "effects")))
       return;
     FunctionModel &Function = Models.FunctionStorage.emplace_back();
     Function.Arity = number(At / "arity");
     Function.OnlyExternC = OnlyExternC;
+    Function.OnlyInSystemHeader = flag(At / "system");
     readBehaviour(At, Function.Does);
     if (!flag(At / "nothrow") && Problem.empty())
       placeException(Function.Does);

@@ -5,6 +5,7 @@
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/DeclFriend.h"
 #include "clang/AST/DeclTemplate.h"
+#include "clang/Basic/SourceManager.h"
 
 using namespace clang;
 
@@ -109,7 +110,13 @@ const FunctionModel *ModelIndex::lookUp(const FunctionDecl *Function, const CXXR
     return Model ? Model : MemberOf(Method->getParent());
   }
   const FunctionModel *Model = Models.function(modelName(Function), Function->getNumParams());
-  return Model && (!Model->OnlyExternC || Function->isExternC()) ? Model : nullptr;
+  if (!Model || (Model->OnlyExternC && !Function->isExternC()))
+    return nullptr;
+  const SourceManager &Sources = Function->getASTContext().getSourceManager();
+  return !Model->OnlyInSystemHeader ||
+                 Sources.isInSystemHeader(Function->getFirstDecl()->getLocation())
+             ? Model
+             : nullptr;
 }
 
 const FunctionModel *ModelIndex::of(const FunctionDecl *Function, const CXXRecordDecl *Object) {
