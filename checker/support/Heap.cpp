@@ -1,6 +1,10 @@
 #include "support/Heap.h"
 
+#include "llvm/Support/MemoryBuffer.h"
+#include "llvm/Support/Process.h"
+
 #include <cstdlib>
+#include <sys/resource.h>
 
 #ifdef __linux__
 #include <malloc.h>
@@ -9,6 +13,8 @@
 #endif
 
 namespace rask {
+
+constexpr size_t SmallPageBytes = size_t{4} << 20;
 
 void useHugePages() {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
@@ -25,11 +31,25 @@ void useHugePages() {
 
 void startWithSmallPages() {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
-  constexpr size_t Size = size_t{4} << 20;
   size_t Page = sysconf(_SC_PAGESIZE), Unused = mallinfo2().keepcost / Page * Page;
-  if (Unused >= Size)
-    madvise(static_cast<char *>(sbrk(0)) - Unused, Size, MADV_NOHUGEPAGE);
+  if (Unused >= SmallPageBytes)
+    madvise(static_cast<char *>(sbrk(0)) - Unused, SmallPageBytes, MADV_NOHUGEPAGE);
 #endif
+}
+
+uint64_t privateBytes() {
+  // The exact figure takes a walk over every page, shared ones too. Until the small pages are used
+  // up, each private page has come by a fault of its own.
+  rusage Usage{};
+  getrusage(RUSAGE_SELF, &Usage);
+  if (uint64_t Faulted = uint64_t(Usage.ru_minflt) * llvm::sys::Process::getPageSizeEstimate();
+      Faulted < SmallPageBytes)
+    return Faulted;
+  constexpr uint64_t Kibibyte = 1024;
+  uint64_t Size = 0;
+  auto Table = llvm::MemoryBuffer::getFileAsStream("/proc/self/smaps_rollup");
+  llvm::StringRef Field = Table ? (*Table)->getBuffer().split("Private_Dirty:").second.ltrim() : "";
+  return Field.consumeInteger(10, Size) ? llvm::sys::Process::GetMallocUsage() : Size * Kibibyte;
 }
 
 } // namespace rask

@@ -1,5 +1,7 @@
-// Tunes the allocator of a process whose only work is to parse.
+// Tunes and measures the heap of a process whose only work is to parse.
 #pragma once
+
+#include <cstdint>
 
 namespace rask {
 
@@ -10,5 +12,8 @@ void useHugePages();
 /// Lets the heap grow by ordinary pages for a while. A copy of a process that has little to do
 /// would otherwise spend its time clearing huge ones.
 void startWithSmallPages();
+
+/// The memory that no other process shares, or a little more.
+uint64_t privateBytes();
 
 } // namespace rask

@@ -15,6 +15,7 @@
 #include "hosts/common/Check.h"
 #include "hosts/common/MisspeltMarks.h"
 #include "report/Resolver.h"
+#include "support/Heap.h"
 #include "clang/Basic/DiagnosticSema.h"
 #include "clang/Basic/Stack.h"
 #include "clang/Frontend/FrontendAction.h"
@@ -22,7 +23,6 @@
 #include "clang/Frontend/TextDiagnosticPrinter.h"
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
-#include "llvm/Support/Process.h"
 
 using namespace clang;
 
@@ -88,15 +88,6 @@ public:
 private:
   CaseSkipper *Cases;
 };
-
-/// The memory that no other process shares.
-uint64_t privateBytes() {
-  constexpr uint64_t Kibibyte = 1024;
-  uint64_t Size = 0;
-  auto Table = llvm::MemoryBuffer::getFileAsStream("/proc/self/smaps_rollup");
-  StringRef Field = Table ? (*Table)->getBuffer().split("Private_Dirty:").second.ltrim() : "";
-  return Field.consumeInteger(10, Size) ? llvm::sys::Process::GetMallocUsage() : Size * Kibibyte;
-}
 
 /// It changes the working directory and frees nothing.
 class Server final : public ASTFrontendAction {
