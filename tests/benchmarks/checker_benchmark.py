@@ -100,18 +100,23 @@ class Benchmark:
         yield Row("stock `--analyze` / cold `rask-check -j1`, C", analyzer, gate, "s", 20, True)
 
     def many_units(self) -> Iterator[Row]:
-        costs = []
+        """The small program runs ten times over, since a short run is more often a lucky one."""
+        commands, peaks = [], []
         for count in (2000, 200):
             leaks = workloads.layered_program(count, self.scratch / f"layers{count}")
-            command = self.gate(f"layers{count}", "-j1", "--no-cache")
-            costs.append(min((cost.run(command) for _ in range(self.options.rounds)),
-                             key=lambda one: one.seconds))
-            if costs[-1].output.count(": warning: ") != leaks:
+            commands.append(self.gate(f"layers{count}", "-j1", "--no-cache"))
+            done = cost.run(commands[-1])
+            if done.output.count(": warning: ") != leaks:
                 raise SystemExit(f"{count} generated units should have {leaks} findings:\n"
-                                 f"{costs[-1].output[-2000:]}")
-        what, (large, small) = "a program of 2,000 / 200 units", costs
-        yield Row(what, large.seconds, small.seconds, "s", 12)
-        yield Row(what, large.kibibytes / 1024, small.kibibytes / 1024, "MiB at peak", 12)
+                                 f"{done.output[-2000:]}")
+            peaks.append(done.kibibytes / 1024)
+        large, small = [], []
+        for _ in range(self.options.rounds):
+            large.append(cost.run(commands[0]).seconds)
+            small.append(sum(cost.run(commands[1]).seconds for _ in range(10)) / 10)
+        what = "a program of 2,000 / 200 units"
+        yield Row(what, min(large), min(small), "s", 12)
+        yield Row(what, peaks[0], peaks[1], "MiB at peak", 12)
 
     def analyzer(self) -> Iterator[Row]:
         stock = [self.clang, "--analyze", "-o", str(self.scratch / "report.plist")]
