@@ -110,12 +110,9 @@ class Benchmark:
                 raise SystemExit(f"{count} generated units should have {leaks} findings:\n"
                                  f"{done.output[-2000:]}")
             peaks.append(done.kibibytes / 1024)
-        large, small = [], []
-        for _ in range(self.options.rounds):
-            large.append(cost.run(commands[0]).seconds)
-            small.append(sum(cost.run(commands[1]).seconds for _ in range(10)) / 10)
+        large, ten_small = self.least([commands[0]], [commands[1]] * 10)
         what = "a program of 2,000 / 200 units"
-        yield Row(what, min(large), min(small), "s", 12)
+        yield Row(what, large, ten_small / 10, "s", 12)
         yield Row(what, peaks[0], peaks[1], "MiB at peak", 12)
 
     def analyzer(self) -> Iterator[Row]:
