@@ -13,7 +13,8 @@ void useHugePages();
 /// would otherwise spend its time clearing huge ones.
 void startWithSmallPages();
 
-/// The memory that no other process shares, or a little more.
+/// The memory that no other process shares. For a small process it is an estimate from page faults,
+/// which can be a few times too high.
 uint64_t privateBytes();
 
 } // namespace rask
