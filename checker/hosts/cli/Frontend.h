@@ -45,7 +45,8 @@ struct Request {
   uint64_t Fingerprint = 0;
   std::vector<uint64_t> Declarations = {};
   std::vector<Placement> Written = {};
-  /// Whether some of the user's bodies may be skipped: see CaseSkipper.h.
+  /// Whether some of the user's bodies may be skipped: see CaseSkipper.h. For Share, whether that
+  /// is to be expected of the units.
   bool SkipsCases = false;
   /// False for a unit that stands alone.
   bool HasTask = false;
