@@ -130,6 +130,8 @@ struct Instr {
   Mask From = 0, To = 0;
   /// For a number cell, the operand that prepare() turns into From or To.
   Range Numbers = {};
+  /// A Set that declares a variable with no initialiser. Correct code never reads that value.
+  bool IsBlank = false;
 
   bool writes() const { return Code == Op::Set || Code == Op::Copy || Code == Op::Add; }
 };

@@ -182,8 +182,12 @@ static Difference compare(const Case &A, const Case &B) {
       Found.IsUncertain |=
           One && (One->Is == Fate::Kind::Emptied || One->Is >= Fate::Kind::Exposed);
   }
+  std::optional<AccessPath> NewObject;
   for (const AccessPath &Path : pathsOf(A.Writes, B.Writes)) {
     std::optional<Write> Left = lookUp(A.Writes, Path), Right = lookUp(B.Writes, Path);
+    // The fields of an object that only one of them makes are no further difference.
+    if (NewObject && NewObject->leadsTo(Path))
+      continue;
     auto IsPlain = [](const std::optional<Write> &W) {
       return !W || W->Is == Write::Kind::Number || W->Is >= Write::Kind::Received;
     };
@@ -191,6 +195,7 @@ static Difference compare(const Case &A, const Case &B) {
         std::minmax({Left->Is, Right->Is}) ==
             std::pair(Write::Kind::Number, Write::Kind::Acquired)) {
       Found.ShowsInHandle = true;
+      NewObject = Path.target();
       Found.AcquiresAtOneSign = isOneSign((isResource(*Left) ? A : B).Result);
     }
     Found.ShowsInFlag |= Left && Right && Left->Is == Write::Kind::Number &&
@@ -217,6 +222,20 @@ void Cases::separateFailures() {
   for (Case &One : All)
     if (One.Way == Outcome::Exit::Returns && One.Result == Range() && Fills(One))
       One.Result = {Failures.Hi + 1, Range::Max};
+}
+
+void Cases::separateNulls() {
+  if (Results != Range{0, Range::Max})
+    return;
+  for (Case &One : All) {
+    auto IsRival = [&](const Case &Other) {
+      return Other.Way == One.Way && Other.Result == Range::only(0) && overlap(One, Other);
+    };
+    if (std::optional<Write> Returned = lookUp(One.Writes, AccessPath::result());
+        Returned && Returned->Is == Write::Kind::Copy && One.Result == Range() &&
+        llvm::any_of(All, IsRival))
+      One.Result = {1, Range::Max};
+  }
 }
 
 void Cases::separateCounts() {
@@ -269,17 +288,31 @@ void Cases::trustWhatDeclines() {
   }
 }
 
-void Cases::collapse() {
-  std::vector<Case> Merged;
+static std::vector<Case> mergeGroups(llvm::ArrayRef<Case> All,
+                                     llvm::function_ref<bool(const Case &)> IsInSecond) {
+  std::map<std::pair<Outcome::Exit, bool>, Case> Groups;
   for (const Case &One : All) {
     bool IsExact = true;
-    auto Same = llvm::find_if(Merged, [&](const Case &Other) { return Other.Way == One.Way; });
-    if (Same == Merged.end())
-      Merged.push_back(One);
-    else
-      *Same = merge(*Same, One, IsExact);
+    if (auto [Same, IsNew] = Groups.try_emplace({One.Way, IsInSecond(One)}, One); !IsNew)
+      Same->second = merge(Same->second, One, IsExact);
   }
-  All = std::move(Merged);
+  auto Merged = llvm::make_second_range(Groups);
+  return {Merged.begin(), Merged.end()};
+}
+
+void Cases::collapse() {
+  auto Acquires = [](const Case &One) {
+    return llvm::any_of(One.Writes, [](const auto &Entry) {
+      return isResource(Entry.second) && Entry.first.From != AccessPath::Root::Result;
+    });
+  };
+  std::optional<Range> Fills;
+  for (const Case &One : llvm::make_filter_range(All, Acquires))
+    Fills = Fills ? Fills->unite(One.Result) : One.Result;
+  bool IsToldByResult = Fills && isOneSign(*Fills) && llvm::all_of(All, [&](const Case &One) {
+                          return Fills->covers(One.Result) || !Fills->overlaps(One.Result);
+                        });
+  All = mergeGroups(All, [&](const Case &One) { return IsToldByResult && Fills->covers(One.Result); });
 }
 
 void Cases::reduce() {

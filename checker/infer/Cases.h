@@ -108,13 +108,17 @@ struct Cases {
   /// pointer into a string, is taken for a success, if the other cases all return null or a
   /// negative number.
   void separateFailures();
+  /// A case that returns one of the caller's pointers is taken not to return null, if another case
+  /// does that for the same calls.
+  void separateNulls();
   /// A count that is computed where a resource is acquired, and is 0 in every other case, is taken
   /// not to be 0 there.
   void separateCounts();
   /// Where an object's own fields decide whether it is released, as a count of references does, the
   /// cases that leave it alone trust it. Its caller seldom knows those fields for sure.
   void trustWhatDeclines();
-  /// Merges all the cases that leave by the same way.
+  /// Merges all the cases that leave by the same way. Only a result that says whether a slot has
+  /// been filled keeps two apart.
   void collapse();
   /// Merges cases until there are few, and none that a caller could be blamed for mixing up.
   void reduce();

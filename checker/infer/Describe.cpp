@@ -162,14 +162,12 @@ void ExitStates::describeResource(NodeId Held, const AccessPath &Path, Write &Wr
     DescribeFields(DescribeFields, Root, Path.target());
 }
 
-/// The caller's pointer that leads to the same object, if the cell holds an element of that. A
-/// pointer to a field may be kept in the object's place, as the link of a list is.
+/// The caller's pointer that leads to the same object, if the cell holds an element of that.
 std::optional<AccessPath> ExitStates::pointeeOf(CellId Value, Mask Held) const {
   for (NodeId One : Memory.of(Value).Nodes)
-    if (const PointsTo::Object &Part = Memory[One]; Cells.codeOf(Value, One) == Held &&
-                                                    Part.isVague() && Part.Parent == Part.Root &&
-                                                    Memory[Part.Root].HeldBy != None)
-      return valuePathOf(Part.Root);
+    if (NodeId Root = Memory[One].Root;
+        Cells.codeOf(Value, One) == Held && Memory[One].isCursor() && Memory[Root].HeldBy != None)
+      return valuePathOf(Root);
   return std::nullopt;
 }
 
@@ -195,6 +193,14 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
   };
   const PointsTo::Object *Target =
       Only != Targets.end() && StandsForWhole(*Only) ? &Memory[*Only] : nullptr;
+  if (Only != Targets.end() && !Target && Memory[*Only].isCursor())
+    if (auto Block = Seen.Roots.find(Memory[*Only].Root); Block != Seen.Roots.end()) {
+      Into.Writes.insert_or_assign(Path, Write{.Is = Write::Kind::Copy,
+                                               .From = Block->second,
+                                               .Handle = Memory[Block->first].Family->Name,
+                                               .IsInside = true});
+      return;
+    }
   // A pointer into an object, such as the link of an intrusive list, holds it too.
   for (NodeId One : Targets)
     if (const PointsTo::Object &Part = Memory[One];
@@ -288,10 +294,14 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values, Reached &Seen) c
     if (std::optional<Fate> Met = fateOf(Input, valuesOf(Values, Cells.stateOf(Input))))
       Made.Fates.emplace(*valuePathOf(Input), *Met);
 
-  // A pointer comes before what it leads to.
-  std::multimap<unsigned, NodeId> Outputs;
-  for (NodeId Slot : Cells.outputs())
-    Outputs.emplace(Memory.pointersTo(Slot), Slot);
+  // A pointer comes before what it leads to, and a block before a cursor into it.
+  std::multimap<std::pair<unsigned, bool>, NodeId> Outputs;
+  for (NodeId Slot : Cells.outputs()) {
+    bool MayBeCursor = llvm::any_of(Memory.of(Memory[Slot].Value).Nodes, [&](NodeId Held) {
+      return Memory[Held].From == Origin::Acquired && Memory[Held].isCursor();
+    });
+    Outputs.emplace(std::pair(Memory.pointersTo(Slot), MayBeCursor), Slot);
+  }
   for (NodeId Slot : llvm::make_second_range(Outputs)) {
     std::optional<AccessPath> Path = Memory.pathOf(Slot);
     // What is in an object that has been freed, or that its pointer no longer leads to, is gone.

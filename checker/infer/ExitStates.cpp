@@ -23,8 +23,8 @@ static std::vector<bool> cellsWhere(const flow::Function &IR,
 
 void ExitStates::findUnwatchedState(const std::vector<bool> &IsWritten) {
   std::vector<bool> IsUnknown = cellsWhere(IR, [&](const Instr &I) {
-    return (I.Code == Op::Set && I.Numbers == Range() && !Body.Chance.contains(I.Cell)) ||
-           I.Code == Op::Add;
+    bool SetsAny = I.Code == Op::Set && I.Numbers == Range() && !I.IsBlank;
+    return (SetsAny && !Body.Chance.contains(I.Cell)) || I.Code == Op::Add;
   });
   for (CellId Id = 0; Id < IsWritten.size(); ++Id)
     if (!IsWritten[Id] && !llvm::is_contained(SubjectCells, Id))

@@ -273,6 +273,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
     Found->separateFailures();
+    Found->separateNulls();
     Found->separateCounts();
     Found->trustWhatDeclines();
     if (!Exits.isExact())

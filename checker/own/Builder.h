@@ -61,6 +61,7 @@ public:
     emit({flow::Op::Check, Id, None, At, Bad, To});
   }
   void set(CellId Id, Range To) { emit({flow::Op::Set, Id, None, None, 0, 0, To}); }
+  void setBlank(CellId Id) { emit({.Code = flow::Op::Set, .Cell = Id, .IsBlank = true}); }
   void assume(CellId Id, Range In) { emit({flow::Op::Assume, Id, None, None, 0, 0, In}); }
   void add(CellId Id, int64_t N) { emit({flow::Op::Add, Id, None, None, 0, 0, Range::only(N)}); }
   void note(const Site &Step) { emit({flow::Op::Note, None, None, site(Step)}); }

@@ -39,6 +39,9 @@ public:
     bool MayBeRevisited = false;
 
     bool isVague() const { return Step == Location::Anywhere; }
+    /// Whether it is some element of an object, as `text + length` is. A pointer to a field is not:
+    /// it may be kept in the object's place, as the link of a list is.
+    bool isCursor() const { return isVague() && Parent == Root; }
   };
   struct Targets {
     llvm::SmallVector<NodeId, 2> Nodes;

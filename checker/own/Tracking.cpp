@@ -43,7 +43,10 @@ bool Tracking::gainsName(NodeId Held, CellId Other) const {
     std::optional<AccessPath> Path = Memory.pathOf(One);
     return Path && Path->From == AccessPath::Root::Global;
   };
-  if (!Others.MayBeUnknown && !Others.Nodes.empty() && llvm::all_of(Others.Nodes, IsInside))
+  // `p != end` is a test of bounds, whatever else `end` could hold.
+  bool IsBound = llvm::any_of(Others.Nodes, [&](NodeId One) { return Memory[One].isCursor(); });
+  if ((IsBound || !Others.MayBeUnknown) && !Others.Nodes.empty() &&
+      llvm::all_of(Others.Nodes, IsInside))
     return false;
   if (Whole.From == Origin::Acquired)
     return true;

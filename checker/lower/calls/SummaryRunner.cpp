@@ -92,16 +92,22 @@ Range SummaryRunner::success() const {
   return IsTruth || C.Result->isPointerType() ? Range{1, Range::Max} : Range::only(0);
 }
 
-/// Whether the call fails unless the number is 0, as after `if (job->is_busy) return -1;`.
-bool SummaryRunner::succeedsOnlyAtZero(const AccessPath &Subject) const {
+/// Whether the callee does its work where the number is 0. Elsewhere it only fails, as after
+/// `if (job->is_busy) return -1;`, or only succeeds, as after `if (job->is_done) return 0;`.
+bool SummaryRunner::worksAtZero(const AccessPath &Subject) const {
   auto CanGive = [&](int64_t Value, Range Wanted) {
     return llvm::any_of(outcomesAt(Does, Subject, Value), [&](const Outcome &One) {
       return One.Way == Outcome::Exit::Returns && One.Result.overlaps(Wanted);
     });
   };
+  if (!hasScalarResult() || !CanGive(0, success()))
+    return false;
   // An integer that is never negative may be a truth value, for which 0 is the failure.
-  return hasScalarResult() && CanGive(0, success()) && !CanGive(1, success()) &&
-         (!success().contains(0) || CanGive(1, {Range::Min, -1}));
+  const Range Failure = success().contains(0) ? Range{Range::Min, -1} : Range::only(0);
+  if (!CanGive(1, success()))
+    return !success().contains(0) || CanGive(1, Failure);
+  return CanGive(0, Failure) && !CanGive(1, Failure) &&
+         mostReleases(Does, Subject, 0) == mostReleases(Does, Subject, 1);
 }
 
 /// Whether it is one side of a body's test of a pointer or a count against zero.
@@ -111,7 +117,7 @@ bool SummaryRunner::isDefence(const Precondition &Need) const {
                            : QualType();
   constexpr Range Sides[] = {{Range::Min, 0}, {1, Range::Max}, Range::only(0), !Range::only(0)};
   return Does.IsInferred && !Need.Bits && (Parameter.isNull() || !Parameter->isBooleanType()) &&
-         llvm::is_contained(Sides, Need.In) && !succeedsOnlyAtZero(Need.Of);
+         llvm::is_contained(Sides, Need.In) && !worksAtZero(Need.Of);
 }
 
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.

@@ -21,10 +21,19 @@ namespace rask {
 /// Operands are tried in a second order only this deep, since each level doubles the code.
 constexpr unsigned MaxReorderDepth = 4;
 
+static bool writesOperand(const Expr *E) {
+  const auto *Binary = dyn_cast<BinaryOperator>(E);
+  const auto *Unary = dyn_cast<UnaryOperator>(E);
+  return (Binary && Binary->isAssignmentOp()) || (Unary && Unary->isIncrementDecrementOp());
+}
+
 Value ExpressionLowering::eval(const Expr *E) {
   if (!E || Code.exhausted())
     return {};
   Value V = evalByKind(E);
+  // In C, `a = b` and `++a` give the value and not the variable.
+  if (V.Variable && E->isPRValue() && writesOperand(E) && Facts::isScalar(E->getType()))
+    V = Vars.read(V, E);
   bool IsTemporary = isa<MaterializeTemporaryExpr>(E);
   if (const Shape *Is =
           V.Where || IsTemporary || V.Num.isConstant() ? nullptr : Types.of(E->getType())) {
@@ -388,8 +397,10 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     }
     return Inside;
   }
-  // An address may live on in the result, as it does when it is aligned.
-  if (Rules.Models.models().definesMemory() &&
+  // An address may live on in the result, as it does when it is aligned, but not in its low bits.
+  bool TakesLowBits = E->getOpcode() == BO_And && Right.Num.isConstant() &&
+                      llvm::isUInt<16>(Right.Num.Known.Lo);
+  if (Rules.Models.models().definesMemory() && !TakesLowBits &&
       Context.hasSameType(E->getType(), Context.getUIntPtrType()) && !E->isMultiplicativeOp() &&
       !Left.Num.isConstant())
     Memory.escape(Left.Num, E->getExprLoc());

@@ -184,7 +184,9 @@ void VariableTable::bindPlain(const VarDecl *Variable, const Operand *Init) {
 
   // For a class the cell stands for the whole object; facts about its fields derive from it.
   CellId Cell = Known.cellFor(Type), Declared = IsScalar ? Cell : Code.number();
-  if (!isa<ParmVarDecl>(Variable) || Bodies.Frames.size() > 1)
+  if (!Init && IsScalar && !isa<ParmVarDecl>(Variable) && !Variable->isExceptionVariable())
+    Code.setBlank(Cell);
+  else if (!isa<ParmVarDecl>(Variable) || Bodies.Frames.size() > 1)
     Known.store(Cell, Init && (IsScalar || !Init->V.Variable) ? Init->V.Num : Number());
   if (!IsScalar)
     Code.set(Declared, Range());
