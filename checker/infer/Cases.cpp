@@ -108,6 +108,10 @@ static Case merge(const Case &A, const Case &B, bool &IsExact) {
   for (const AccessPath &Path : pathsOf(A.Writes, B.Writes)) {
     std::optional<Write> Left = writeIn(A, Path), Right = writeIn(B, Path),
                          Joined = join(Left, Right);
+    // A cursor that may have moved on is still inside its object.
+    if (Write Stepped{.Is = Write::Kind::Copy, .From = Path, .IsInside = true};
+        Left.value_or(Stepped) == Stepped && Right.value_or(Stepped) == Stepped)
+      Joined = Stepped;
     const Write *Above = writeAbove(Both, Path);
     auto HasNoObject = [&](const Case &Side) {
       const Write *Pointer = writeAbove(Side, Path);
@@ -312,7 +316,8 @@ void Cases::collapse() {
   bool IsToldByResult = Fills && isOneSign(*Fills) && llvm::all_of(All, [&](const Case &One) {
                           return Fills->covers(One.Result) || !Fills->overlaps(One.Result);
                         });
-  All = mergeGroups(All, [&](const Case &One) { return IsToldByResult && Fills->covers(One.Result); });
+  All = mergeGroups(All,
+                    [&](const Case &One) { return IsToldByResult && Fills->covers(One.Result); });
 }
 
 void Cases::reduce() {

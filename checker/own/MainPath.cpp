@@ -22,15 +22,16 @@ namespace {
 /// resource is acquired. A doubt about the acquisition itself has no position.
 using Doubt = std::pair<clang::SourceLocation, SiteId>;
 
-/// What has followed a doubtful step on one run.
-constexpr Mask NotMet = flow::bit(0), Pending = flow::bit(1), Released = flow::bit(2);
+/// What has followed a doubtful step on one run: nothing, another such step, or a release.
+constexpr Mask NotMet = flow::bit(0), Pending = flow::bit(1), Overtaken = flow::bit(2),
+               Released = flow::bit(3);
 
 /// Asks an expanded function, in which every doubtful step only borrows, about its main path.
 class MainPath {
 public:
   MainPath(const Lowered &Source, Expansion &Trial);
 
-  /// The doubts after which the main path always releases a resource that another path loses.
+  /// The doubts after which a resource that some path loses is shown to be the function's own.
   std::vector<Doubt> settledDoubts();
 
 private:
@@ -51,6 +52,8 @@ private:
   }
   void followDestructors();
   void addExits();
+  /// Lets only the runs go on that are in doubt of the resource, and have no slot that holds it.
+  std::vector<Instr> probeLoss(CellId State) const;
   void keepResources(llvm::function_ref<bool(CellId)> Keeps);
   void keepDoubtedAndReleased();
   void keepLostElsewhere();
@@ -61,13 +64,16 @@ private:
   Expansion &Trial;
   flow::Function &IR;
   const std::vector<Site> &Sites;
-  /// The blocks that the runs of the main path end in, and all the runs that succeed.
-  BlockId Exit = None, Success = None;
+  /// The blocks that the runs of the main path end in, all that succeed, and all that fail.
+  BlockId Exit = None, Success = None, Failure = None;
   /// The resources that are still in question: the cell with the state of each, and its source.
   flow::IdMap<CellId, const MemoryOp *> Acquisitions;
+  flow::IdMap<CellId, NodeId> Roots;
   llvm::MapVector<CellId, llvm::MapVector<Doubt, Watch>> Watches;
   /// The resources that an early return leaves in doubt, though it does not fail.
   flow::IdSet<CellId> KeptOnSuccess;
+  /// Those that the main path does not release. Only the runs that fail can speak for them.
+  flow::IdSet<CellId> HandedOn;
 };
 
 } // namespace
@@ -112,8 +118,10 @@ solve(flow::Function &IR,
 MainPath::MainPath(const Lowered &Source, Expansion &Trial)
     : Source(Source), Trial(Trial), IR(Trial.code().IR), Sites(Trial.code().Sites) {
   for (NodeId Root = 0; Root < Trial.memory().size(); ++Root)
-    if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed)
+    if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed) {
       Acquisitions[Trial.tracking().stateOf(Root)] = Made.MadeBy;
+      Roots[Trial.tracking().stateOf(Root)] = Root;
+    }
 }
 
 std::optional<Doubt> MainPath::doubtAt(const Instr &I) const {
@@ -152,9 +160,24 @@ void MainPath::addExits() {
       Range Results = successfulResults(IR.Cells[Root.Value].Domain);
       Succeeds.push_back({Op::Assume, Root.Value, None, None, 0, 0, Results});
       IsMain.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{Results.Lo, Range::Max}});
+      Failure = addBlockAfter(IR, Trial.endOf(Source.Returned),
+                              {{Op::Assume, Root.Value, None, None, 0, 0, !Results}});
     }
   Exit = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(IsMain));
   Success = addBlockAfter(IR, Trial.endOf(Source.Returned), std::move(Succeeds));
+}
+
+std::vector<Instr> MainPath::probeLoss(CellId State) const {
+  const Tracking &Cells = Trial.tracking();
+  NodeId Root = Roots.at(State);
+  std::vector<Instr> Probe;
+  for (NodeId Holder : Cells.holdersOf(Root))
+    if (const PointsTo::Object &Slot = Trial.memory()[Holder];
+        Slot.Root != Root && Slot.From != Node::Origin::Local)
+      Probe.push_back({Op::Assume, Cells.selectorOf(Slot.Value), None, None,
+                       ~Cells.codesWithin(Slot.Value, Root)});
+  Probe.push_back({Op::Check, State, None, None, doubtfulStates(State), Silenced});
+  return Probe;
 }
 
 void MainPath::keepResources(llvm::function_ref<bool(CellId)> Keeps) {
@@ -175,8 +198,8 @@ void MainPath::keepDoubtedAndReleased() {
       [&](CellId State) { return IsDoubted.contains(State) && IsReleased.contains(State); });
 }
 
-/// Keeps the resources that some run would lose. The main path must not keep one, and no run may
-/// misuse it, since either shows that a doubtful step does more than borrow.
+/// Keeps the resources that some run would lose. If the main path hands one on, that must be a run
+/// that fails. No run may misuse it, since that shows that a doubtful step does more than borrow.
 void MainPath::keepLostElsewhere() {
   flow::Function Probed = IR;
   replaceChecks(Probed, [&](const Instr &I, std::vector<Instr> &Out) {
@@ -190,28 +213,34 @@ void MainPath::keepLostElsewhere() {
     if (Fails)
       Out.push_back({Op::Check, I.Cell, None, I.Site, Fails, Silenced});
   });
-  flow::IdSet<BlockId> OnSuccess;
+  flow::IdSet<CellId> IsLost, IsRefuted, IsLostOnFailure;
+  flow::IdMap<BlockId, flow::IdSet<CellId> *> Shows;
   for (CellId State : llvm::make_first_range(Acquisitions)) {
     Mask Kept = doubtfulStates(State);
-    addBlockAfter(Probed, Exit, {{Op::Check, State, None, None, Kept | Lent, Silenced}});
-    OnSuccess.insert(
-        addBlockAfter(Probed, Success, {{Op::Check, State, None, None, Kept, Silenced}}));
+    Shows[addBlockAfter(Probed, Exit, {{Op::Check, State, None, None, Kept | Lent, Silenced}})] =
+        &HandedOn;
+    Shows[addBlockAfter(Probed, Success, {{Op::Check, State, None, None, Kept, Silenced}})] =
+        &KeptOnSuccess;
+    if (Failure != None)
+      Shows[addBlockAfter(Probed, Failure, probeLoss(State))] = &IsLostOnFailure;
   }
 
-  flow::IdSet<CellId> IsLost, IsRefuted;
   solve(Probed, [&](const flow::Solver &Flow, llvm::ArrayRef<flow::Fault> Faults) {
     for (flow::Fault Where : Faults)
       if (is(Flow.at(Where), Site::Kind::Leak))
         IsLost.insert(Flow.at(Where).Cell);
     for (flow::Fault Where : Faults) {
       const Instr &I = Flow.at(Where);
-      flow::IdSet<CellId> &Shown = OnSuccess.contains(Where.Block) ? KeptOnSuccess : IsRefuted;
+      flow::IdSet<CellId> &Shown = Shows.contains(Where.Block) ? *Shows[Where.Block] : IsRefuted;
       if (IsLost.contains(I.Cell) && !is(I, Site::Kind::Leak) && !IsRefuted.contains(I.Cell) &&
           !Shown.contains(I.Cell) && Flow.isPossible(Where))
         Shown.insert(I.Cell);
     }
   });
-  keepResources([&](CellId State) { return IsLost.contains(State) && !IsRefuted.contains(State); });
+  keepResources([&](CellId State) {
+    return IsLost.contains(State) && !IsRefuted.contains(State) &&
+           (!HandedOn.contains(State) || IsLostOnFailure.contains(State));
+  });
 }
 
 /// A step that is seen to store the value may be meant to keep it, until the main path takes it
@@ -231,7 +260,8 @@ void MainPath::chooseWatches() {
     }
   auto MayBeMeant = [&](CellId State, clang::SourceLocation At) {
     bool IsStore = At.isValid() ? Stores.contains(At) : Acquisitions.at(State)->At.Steps.empty();
-    return Links.contains(At) || (IsStore && KeptOnSuccess.contains(State));
+    return Links.contains(At) ||
+           (IsStore && KeptOnSuccess.contains(State) && !HandedOn.contains(State));
   };
   size_t Count = 0;
   for (const flow::Block &B : IR.Blocks)
@@ -254,8 +284,13 @@ void MainPath::follow(const Instr &I, std::vector<Instr> &Out) const {
     return;
   std::optional<Doubt> Met = doubtAt(I);
   for (const auto &[Watched, One] : OfValue->second) {
+    // A call that both trusts and releases, as one does that frees a list, shows nothing of itself.
+    bool IsSameStep = I.Site != None && Sites[I.Site].Loc == Watched.first;
     if (I.writes() || releases(I))
-      Out.push_back({Op::Map, One.Progress, None, None, Pending, I.writes() ? NotMet : Released});
+      Out.push_back({Op::Map, One.Progress, None, None, Pending | Overtaken,
+                     I.writes() || IsSameStep ? NotMet : Released});
+    if (Met && Met != Watched && HandedOn.contains(I.Cell))
+      Out.push_back({Op::Map, One.Progress, None, None, Pending, Overtaken});
     if (Met != Watched)
       continue;
     Out.push_back({Op::Set, One.Progress, None, None, 0, Pending});
@@ -275,22 +310,33 @@ std::vector<Doubt> MainPath::settledDoubts() {
   if (Watches.empty())
     return {};
   replaceChecks(IR, [&](const Instr &I, std::vector<Instr> &Out) { follow(I, Out); });
-  flow::IdMap<BlockId, Doubt> Probes;
-  for (const auto &OfValue : Watches)
-    for (const auto &[Watched, One] : OfValue.second) {
+  flow::IdMap<BlockId, Doubt> ShowsRelease, ShowsKeeping;
+  for (const auto &[State, OfValue] : Watches)
+    for (const auto &[Watched, One] : OfValue) {
+      bool IsHandedOn = HandedOn.contains(State);
       std::vector<Instr> Probe;
       if (One.Result != None)
         Probe.push_back({Op::Assume, One.Result, None, None, 0, 0, One.Success});
       Probe.push_back({Op::Check, One.Progress, None, None, Released, Released});
-      Probes[addBlockAfter(IR, Exit, std::move(Probe))] = Watched;
+      ShowsRelease[addBlockAfter(IR, IsHandedOn ? Failure : Exit, std::move(Probe))] = Watched;
+      if (!IsHandedOn)
+        continue;
+      // If a run that succeeds leaves the value nowhere else, this step is where it went.
+      Probe = probeLoss(State);
+      Probe.insert(Probe.begin(), {Op::Assume, One.Progress, None, None, Pending});
+      for (BlockId End : {Exit, Success})
+        ShowsKeeping[addBlockAfter(IR, End, Probe)] = Watched;
     }
-  std::vector<Doubt> Settled;
+  llvm::SetVector<Doubt> Settled;
   solve(IR, [&](const flow::Solver &Flow, llvm::ArrayRef<flow::Fault> Faults) {
     for (flow::Fault Where : Faults)
-      if (Flow.isCertain(Where))
-        Settled.push_back(Probes.at(Where.Block));
+      if (ShowsRelease.contains(Where.Block) && Flow.isCertain(Where))
+        Settled.insert(ShowsRelease.at(Where.Block));
+    for (flow::Fault Where : Faults)
+      if (ShowsKeeping.contains(Where.Block))
+        Settled.remove(ShowsKeeping.at(Where.Block));
   });
-  return Settled;
+  return {Settled.begin(), Settled.end()};
 }
 
 /// Supposes that the suspected receipts are new resources. A slot gets one only from the first call

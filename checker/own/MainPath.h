@@ -11,13 +11,16 @@
 // The main path is all the runs that succeed by the first `return` that no branch encloses, or else
 // by the closing brace. This asks more of a caller than own/Evidence.h does, because here a body
 // is in sight that may really keep the value.
+//
+// A constructor's main path hands the value on, by its result or by a later step. There a release
+// on a run that fails is the evidence.
 #pragma once
 
 #include "own/Lowered.h"
 
 namespace rask {
 
-/// Fills Lowered::Borrows, and makes each suspected receipt owed that the main path releases.
+/// Fills Lowered::Borrows, and makes each suspected receipt owed that the function shows to be.
 void weighMainPath(Lowered &Code);
 
 } // namespace rask

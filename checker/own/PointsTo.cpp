@@ -242,8 +242,7 @@ NodeId PointsTo::releasedAt(NodeId Held, const MemoryOp &Op) const {
                      Op.Family->Model->IsMemory;
   // The nodes of an intrusive list are found in this way too, and are not told apart.
   bool IsParameter = Block.HeldBy != None && Objects[Block.HeldBy].From == Origin::Local;
-  return FreesMemory && Part.isCursor() && IsParameter ? Part.Root
-                                                                                  : Held;
+  return FreesMemory && Part.isCursor() && IsParameter ? Part.Root : Held;
 }
 
 std::optional<AccessPath> PointsTo::pathOf(NodeId Id) const {

@@ -323,6 +323,9 @@ Value ExpressionLowering::evalUpdate(const Expr *E, const Operand &Target,
     Operand Stepped{{}, Target.Type, Target.Loc};
     if (Target.Type->isPointerType())
       Stepped.V.Num = stepInside(V.Num, Target.Loc);
+    // A count that has just gone up is not 0.
+    else if (Amount > 0 && Target.Type->isIntegerType() && Context.getIntWidth(Target.Type) >= 32)
+      Stepped.V.Num = {Range{1, Known.domain(Target.Type).Hi}};
     return Vars.assignScalar(Target, Stepped);
   } else if (!V.Variable) {
     Known.clobberMemory();
@@ -398,8 +401,8 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     return Inside;
   }
   // An address may live on in the result, as it does when it is aligned, but not in its low bits.
-  bool TakesLowBits = E->getOpcode() == BO_And && Right.Num.isConstant() &&
-                      llvm::isUInt<16>(Right.Num.Known.Lo);
+  bool TakesLowBits =
+      E->getOpcode() == BO_And && Right.Num.isConstant() && llvm::isUInt<16>(Right.Num.Known.Lo);
   if (Rules.Models.models().definesMemory() && !TakesLowBits &&
       Context.hasSameType(E->getType(), Context.getUIntPtrType()) && !E->isMultiplicativeOp() &&
       !Left.Num.isConstant())

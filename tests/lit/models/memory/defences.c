@@ -49,3 +49,18 @@ int goes_on_after_success(struct text *text) {
   free(copy);
   return 0;
 }
+
+struct reader { int is_done; };
+int advance(void);
+
+static int finish(struct reader *reader) {
+  if (reader->is_done) return 0;
+  return advance() ? -1 : 0;
+}
+
+int a_short_cut_is_no_defence(struct reader *reader) {
+  char *bytes = malloc(8);
+  if (finish(reader) < 0) return -1; // expect: leak
+  free(bytes);
+  return 0;
+}

@@ -62,3 +62,66 @@ void filled_deeply_after_a_retry(void) {
   free(entry->label); // expect: leak
   free(entry);
 }
+
+struct record { char *name; };
+
+static struct record *record_new(const char *name) {
+  struct record *record = malloc(sizeof *record);
+  if (!record) return NULL;
+  record->name = strdup(name);
+  if (record->name) return record;
+  free(record);
+  return NULL;
+}
+
+static int parse_record(const char *text, struct record **record) {
+  *record = NULL;
+  if (strlen(text) > 80) return 1;
+  *record = record_new(text);
+  return 0;
+}
+
+int filled_with_its_fields(const char *text) {
+  struct record *record;
+  if (parse_record(text, &record) != 0) return -1;
+  free(record); // expect: leak
+  return 0;
+}
+
+// A variable that is declared with no value does not hide that chance decides.
+static void name_if_number(struct record *record, const char *text) {
+  long number;
+  number = random();
+  if (number == 0) return;
+  record->name = strdup(text);
+}
+
+void named_by_chance(const char *text) {
+  struct record *record = calloc(1, sizeof *record);
+  if (!record) return;
+  name_if_number(record, text);
+  free(record); // expect: leak
+}
+
+// This has too many states to be solved exactly, but its result still says whether it has filled.
+#define TURN(x, y) if (busy()) { int old = x; x = y; y = !old; }
+static int shuffle(char **out) {
+  int a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0,
+      h = 0, i = 0, j = 0, k = 0, l = 0, m = 0, n = 0;
+  *out = NULL;
+  while (busy()) {
+    TURN(a, b) TURN(b, g) TURN(c, l) TURN(d, c) TURN(e, h) TURN(f, m) TURN(g, d)
+    TURN(h, i) TURN(i, n) TURN(j, e) TURN(k, j) TURN(l, a) TURN(m, f) TURN(n, k)
+  }
+  if ((a && d) || (b && k) || (c && d) || (d && k) || (e && d) || (f && k) || (g && d) ||
+      (h && k) || (i && d) || (j && k) || (k && d) || (l && k) || (m && d) || (n && k))
+    return -1;
+  *out = malloc(8);
+  return *out ? 0 : -1;
+}
+
+int filled_by_a_large_body(void) {
+  char *value;
+  if (shuffle(&value) < 0) return -1;
+  return 0; // expect: leak
+}

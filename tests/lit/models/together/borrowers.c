@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 int busy(void);
@@ -195,4 +196,10 @@ void kept_if_true(void) {
   if (!data) return;
   if (lib_watch(data)) return;
   free(data);
+}
+
+long sent_in_a_message(int socket) {
+  struct iovec part = {calloc(1, 8), 8};
+  struct msghdr message = {.msg_iov = &part, .msg_iovlen = 1};
+  return sendmsg(socket, &message, 0); // expect: leak
 }

@@ -210,3 +210,74 @@ struct node *a_misuse_refutes_the_borrow(void) {
   free(all);
   return wanted;
 }
+
+// Where the main path hands the value on, a release on failure shows whose it is until then.
+struct node *returned_on_success(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return NULL;
+  note(node, at);
+  if (busy()) return NULL; // expect: leak
+  if (busy()) {
+    free(node);
+    return NULL;
+  }
+  return node;
+}
+
+int enlist(struct node *node);
+
+int kept_by_a_later_step(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return -1;
+  note(node, at);
+  if (busy()) return -1; // expect: leak
+  if (busy()) {
+    free(node);
+    return -1;
+  }
+  enlist(node);
+  return busy() ? -1 : 0;
+}
+
+int kept_by_the_step_itself(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return -1;
+  note(node, at);
+  if (busy()) return -1;
+  if (busy()) {
+    free(node);
+    return -1;
+  }
+  return 0;
+}
+
+struct node *no_failure_releases_it(int at) {
+  struct node *node = malloc(sizeof *node);
+  if (!node) return NULL;
+  note(node, at);
+  return busy() ? NULL : node;
+}
+
+static void free_chain(struct node *node) {
+  while (node) {
+    struct node *next = node->next;
+    free(node);
+    node = next;
+  }
+}
+
+struct node *a_walk_that_frees_is_no_evidence(void) {
+  struct node *first = calloc(1, sizeof *first), *last = first;
+  if (!first) return NULL;
+  if (busy() && (last->next = calloc(1, sizeof *last))) last = last->next;
+  if (busy() && (last->next = calloc(1, sizeof *last))) last = last->next;
+  while (busy()) {
+    struct node *added = calloc(1, sizeof *added);
+    if (!added) {
+      free_chain(first);
+      return NULL;
+    }
+    last = last->next = added;
+  }
+  return first;
+}
