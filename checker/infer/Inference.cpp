@@ -240,7 +240,7 @@ std::vector<std::unique_ptr<Lowered>> Inference::lowerForgottenFields(const Decl
 }
 
 std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimistic,
-                                                Revisions SoFar) {
+                                                Revisions &SoFar) {
   if (Rules.Shared.find(Function.Unit))
     return summariseStandIn(Function);
   std::unique_ptr<Lowered> Code = lower(Function.Unit, Rules, Others,
@@ -258,12 +258,12 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
   // numbers that seldom matter are given up first.
   using enum ExitStates::Precision;
   Detail TooLarge = Detail::None;
-  for (auto [Wanted, Least] : {std::pair(Detail::Everything, Exact),
-                               {Detail::Resources, Exact},
-                               {Detail::Resources, HandlesOnly},
-                               {Detail::FewResources, HandlesOnly},
-                               {Detail::Resources, Any},
-                               {Detail::Outline, Any}}) {
+  static constexpr std::pair<Detail, ExitStates::Precision> Levels[] = {
+      {Detail::Everything, Exact},      {Detail::Resources, Exact},
+      {Detail::Resources, HandlesOnly}, {Detail::FewResources, HandlesOnly},
+      {Detail::Resources, Any},         {Detail::Outline, Any}};
+  for (size_t Level = SoFar.FirstLevel; Level < std::size(Levels); ++Level) {
+    auto [Wanted, Least] = Levels[Level];
     if ((Wanted == Detail::Everything && !HasDetail) || Wanted == TooLarge)
       continue;
     ExitStates Exits(*Code, Wanted);
@@ -272,6 +272,8 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
       TooLarge = Wanted;
     if (!Found || (!Exits.isExact() && Wanted == Detail::Everything))
       continue;
+    if (IsUnsettled)
+      SoFar.FirstLevel = Level;
     Found->separateFailures();
     Found->separateNulls();
     Found->separateCounts();
@@ -334,10 +336,10 @@ void Inference::solveCycle(ArrayRef<Body *> Cycle) {
 void Inference::summariseCycle(ArrayRef<Body *> Cycle, bool IsRecursive) {
   assert(Cycle.front()->IsClassified && "its basis is not known yet");
   if (!Earlier.Results.contains({Cycle.front()->Unit, Cycle.front()->Basis})) {
-    if (IsRecursive)
-      solveCycle(Cycle);
+    if (Revisions First; !IsRecursive)
+      Cycle.front()->Does = summariseOnce(*Cycle.front(), /*IsOptimistic=*/false, First);
     else
-      Cycle.front()->Does = summariseOnce(*Cycle.front());
+      solveCycle(Cycle);
     for (Body *One : Cycle)
       Earlier.Results[{One->Unit, One->Basis}] = {One->Does, One->Forgotten};
   }

@@ -93,13 +93,15 @@ private:
   void solveCycle(llvm::ArrayRef<Body *> Cycle);
   /// The summaries that a recursive function has had.
   struct Revisions {
-    unsigned Count;
+    unsigned Count = 0;
     /// Whether one of them named a longer path than the one before it.
-    bool HasDeepened;
+    bool HasDeepened = false;
+    /// The finest level of detail that is still tried. A coarse summary makes the next round
+    /// easier, so going back to a finer one could repeat for ever.
+    size_t FirstLevel = 0;
   };
   /// With `IsOptimistic`, cases stay apart even if something hidden may decide between them.
-  std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic = false,
-                                       Revisions SoFar = {});
+  std::optional<Summary> summariseOnce(Body &Function, bool IsOptimistic, Revisions &SoFar);
   Summary summariseStandIn(const Body &Function);
   void excuseCallers(Body &Destructor, Summary &Does);
 

@@ -10,6 +10,7 @@ struct extent {
 };
 
 struct bus *bus_new(void);
+struct bus *bus_dup(const struct bus *bus);
 int bus_open(const char *address, struct bus **bus);
 struct bus *bus_ref(struct bus *bus);
 struct bus *bus_unref(struct bus *bus);

@@ -87,3 +87,8 @@ void taken_to_be_posted(struct bus *bus) {
   struct message *message = messageCreate("hello");
   if (message) post(bus, message);
 }
+
+int made_as_a_copy(const struct bus *original) {
+  struct bus *bus = bus_dup(original);
+  return bus ? bus_flush(bus) : -1; // expect: leak
+}
