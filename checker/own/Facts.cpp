@@ -103,6 +103,9 @@ Number Facts::convert(Number Value, QualType From, QualType To, bool IsReturned)
     return {};
   Range Source = Value.Cell == None && !Value.Known.Outside ? Value.Known : domain(From);
   Range Target = domain(To);
+  // A truth value fits every type, as in `__builtin_expect((uintptr_t)!p, 0)`.
+  if (Value.Cell != None && Code.output().IR.Cells[Value.Cell].Domain == Range{0, 1})
+    return Value;
   uint64_t FromBits = Context.getTypeSize(From), ToBits = Context.getTypeSize(To);
   bool FromSigned = From->isSignedIntegerOrEnumerationType(),
        ToSigned = To->isSignedIntegerOrEnumerationType();

@@ -75,12 +75,25 @@ static auto outcomesAt(const Summary &Does, const AccessPath &Subject, int64_t V
   });
 }
 
-static size_t mostReleases(const Summary &Does, const AccessPath &Subject, int64_t Value) {
+/// Whether the callee releases a value, or keeps an object that it is handed.
+static bool takesOver(const Effect &E, const Call &C) {
+  if (E.Does != Effect::Verb::Trust || E.Operands.front().From != AccessPath::Root::Argument)
+    return E.Does == Effect::Verb::Consume;
+  const AccessPath &Path = E.Operands.front(), Argument = AccessPath::argument(Path.Index);
+  QualType Type = C.parameterType(Path.Index);
+  if (Path == Argument.target() && !Type.isNull())
+    Type = Type->getPointeeType();
+  else if (Path != Argument)
+    return false;
+  return !Type.isNull() && Type->isPointerType();
+}
+
+static size_t mostTaken(const Summary &Does, const Call &C, const AccessPath &Subject,
+                        int64_t Value) {
   size_t Most = 0;
   for (const Outcome &One : outcomesAt(Does, Subject, Value))
-    Most = std::max<size_t>(Most, llvm::count_if(One.Effects, [](const Effect &E) {
-                              return E.Does == Effect::Verb::Consume;
-                            }));
+    Most = std::max<size_t>(
+        Most, llvm::count_if(One.Effects, [&](const Effect &E) { return takesOver(E, C); }));
   return Most;
 }
 
@@ -107,7 +120,7 @@ bool SummaryRunner::worksAtZero(const AccessPath &Subject) const {
   if (!CanGive(1, success()))
     return !success().contains(0) || CanGive(1, Failure);
   return CanGive(0, Failure) && !CanGive(1, Failure) &&
-         mostReleases(Does, Subject, 0) == mostReleases(Does, Subject, 1);
+         mostTaken(Does, C, Subject, 0) == mostTaken(Does, C, Subject, 1);
 }
 
 /// Whether it is one side of a body's test of a pointer or a count against zero.
@@ -163,7 +176,7 @@ void SummaryRunner::run(const Outcome &One) {
     if (Tested.Cell == None || !isDefence(Need))
       continue;
     ++Code.output().Defences[Tested.Cell];
-    if (mostReleases(Does, Need.Of, 0) > mostReleases(Does, Need.Of, 1))
+    if (mostTaken(Does, C, Need.Of, 0) > mostTaken(Does, C, Need.Of, 1))
       Code.output().ReleasesAtZero.insert(Tested.Cell);
   }
   if (One.Succeeds)

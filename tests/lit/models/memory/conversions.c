@@ -62,3 +62,9 @@ int into_a_size(void) {
   free(text);
   return 0;
 }
+
+void tested_through_a_cast(void) {
+  char *text = malloc(8);
+  if (__builtin_expect((unsigned long)(!text), 0)) return;
+  free(text);
+}

@@ -64,3 +64,16 @@ int a_short_cut_is_no_defence(struct reader *reader) {
   free(bytes);
   return 0;
 }
+
+struct block { int is_listed; };
+static struct block *listed[8];
+
+static void list_once(struct block **block, int at) {
+  if ((*block)->is_listed) return;
+  listed[at] = *block;
+}
+
+void kept_unless_it_is_already(int at) {
+  struct block *block = calloc(1, sizeof *block);
+  if (block) list_once(&block, at);
+}
