@@ -28,27 +28,11 @@ void CaseSkipper::addClass(const RecordDecl *Class) {
       Holders.push_back(Field);
 }
 
-void CaseSkipper::adopt(const Settings &Setup) {
-  if (std::exchange(Adopted, &Setup) == &Setup)
-    return;
-  Reach.reset();
+void CaseSkipper::start(const Settings &Setup) {
   // With memory followed, hardly a body is idle. A recorded summary can make any call matter, and
   // marks are suggested for any function.
   if (!Setup.Models->definesMemory() && !Setup.Models->hasRecorded() && !Setup.Values.Wanted.Marks)
     Reach.emplace(Context, Tokens, Words, Holders, *Setup.Models);
-}
-
-void CaseSkipper::catchUp(const Settings &Setup) {
-  adopt(Setup);
-  if (!Reach || !Reach->isIdle() || !seesAllCode())
-    return;
-  Tokens.catchUp();
-  Reach->update(Context.getTranslationUnitDecl());
-}
-
-void CaseSkipper::start(const Settings &Setup) {
-  adopt(Setup);
-  HasStarted = true;
 }
 
 /// The words of system headers and of modules are not followed.
@@ -75,7 +59,7 @@ bool CaseSkipper::isRegistered(const FunctionDecl *Function, size_t End) {
 bool CaseSkipper::skips(const Decl *D) {
   const SourceManager &Sources = Reader.getSourceManager();
   const auto *Function = dyn_cast<FunctionDecl>(D);
-  if (!Function || !HasStarted || !Reach || !Reach->isIdle() || !seesAllCode() ||
+  if (!Function || !Reach || !Reach->isIdle() || !seesAllCode() ||
       !isMadeByMacro(D->getLocation(), Sources) || !Function->getIdentifier() ||
       Function->isTemplated() ||
       !Function->getLexicalDeclContext()->getRedeclContext()->isFileContext() ||

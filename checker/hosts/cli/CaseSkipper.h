@@ -21,10 +21,7 @@ public:
   void add(const clang::Token &Next, bool IsInSystemHeader);
   void addClass(const clang::RecordDecl *Class);
 
-  /// Call it after shared headers, with the settings that the units are likely to have. It does
-  /// once what each of them would have to do.
-  void catchUp(const Settings &Setup);
-  /// Nothing is skipped before this.
+  /// Nothing is skipped before this. A parse of shared headers does not know the settings yet.
   void start(const Settings &Setup);
   /// Call it when the parser is at the start of a body.
   bool skips(const clang::Decl *D);
@@ -32,7 +29,6 @@ public:
   bool finish(UnreadCode &Unread);
 
 private:
-  void adopt(const Settings &Setup);
   bool seesAllCode() const;
   bool isRegistered(const clang::FunctionDecl *Function, size_t End);
 
@@ -44,10 +40,7 @@ private:
   bool SystemHasMarks = false;
   /// The fields that point to a function.
   std::vector<const clang::FieldDecl *> Holders;
-  /// The search goes by these settings. There is none if they let no body be idle.
-  const Settings *Adopted = nullptr;
   std::optional<WordReach> Reach;
-  bool HasStarted = false;
 };
 
 } // namespace rask

@@ -238,7 +238,6 @@ void Dispatcher::enqueue(std::vector<Job> Jobs) {
       Made.back()->HasExtras = Planned.HasExtras;
       const Request &Model = Group.front()->Asked;
       Made.back()->Recipe = {Kind::Share, Model.Unit, std::move(Planned.Headers), Model.OwnMacros};
-      Made.back()->Recipe->SkipsCases = Model.SkipsCases;
       for (unsigned Member : Planned.Units)
         Sharing.emplace_back(Group[Member])->From = Made.back();
     }

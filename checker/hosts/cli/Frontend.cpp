@@ -191,7 +191,7 @@ private:
   }
 
   void startCases() {
-    if (Cases && Asked.SkipsCases && Asked.Asks == Request::Kind::Parse)
+    if (Cases && Asked.SkipsCases)
       Cases->start(*source().Setup);
   }
 
@@ -218,8 +218,6 @@ private:
   void extend(PrefixReader &Prefix) {
     if (std::exchange(HasPrefix, true)) {
       failUnlessSound();
-      if (Cases && Asked.SkipsCases)
-        Cases->catchUp(*source().Setup);
       makeRoomForTypes(getCompilerInstance().getASTContext());
       Connection.reply(encode(Reply{{}, privateBytes()}));
       receive();

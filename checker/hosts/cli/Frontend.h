@@ -45,8 +45,7 @@ struct Request {
   uint64_t Fingerprint = 0;
   std::vector<uint64_t> Declarations = {};
   std::vector<Placement> Written = {};
-  /// Whether some of the user's bodies may be skipped: see CaseSkipper.h. For Share, whether that
-  /// is to be expected of the units.
+  /// Whether some of the user's bodies may be skipped: see CaseSkipper.h.
   bool SkipsCases = false;
   /// False for a unit that stands alone.
   bool HasTask = false;

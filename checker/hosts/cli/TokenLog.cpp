@@ -29,30 +29,13 @@ void TokenLog::add(const Token &Next) {
                        Next.getLocation(), Next.getKind(), mayBeMark(Next)});
 }
 
-void TokenLog::catchUp() {
-  // Pages that are never written to cost nothing.
-  constexpr size_t Room = size_t{1} << 17;
-  if (Entries.capacity() < Entries.size() + Room)
-    Entries.reserve(Entries.size() + 2 * Room);
-  index();
-  Indices.emplace_back();
-}
-
-void TokenLog::index() {
+std::optional<size_t> TokenLog::indexOf(SourceLocation At) {
   // No declaration starts with a parenthesis, and there are many of them.
   for (; Indexed < Entries.size(); ++Indexed)
     if (Entries[Indexed].Kind != tok::l_paren && Entries[Indexed].Kind != tok::r_paren)
-      Indices.back().try_emplace(Entries[Indexed].At, Indexed);
-}
-
-std::optional<size_t> TokenLog::indexOf(SourceLocation At) {
-  if (At.isInvalid())
-    return std::nullopt;
-  index();
-  for (const Table &Each : Indices)
-    if (auto Known = Each.find(At); Known != Each.end())
-      return Known->second;
-  return std::nullopt;
+      Indices.try_emplace(Entries[Indexed].At, Indexed);
+  auto Known = At.isValid() ? Indices.find(At) : Indices.end();
+  return Known == Indices.end() ? std::nullopt : std::optional<size_t>(Known->second);
 }
 
 ArrayRef<TokenLog::Entry> TokenLog::tokensOf(const NamedDecl *D) {

@@ -32,10 +32,6 @@ public:
   void add(const clang::Token &Next);
   const Entry &operator[](size_t Index) const { return Entries[Index]; }
 
-  /// Indexes the tokens so far, and leaves room for more, so that a copy of the process need not
-  /// write to all that it has inherited.
-  void catchUp();
-
   /// The tokens of a declaration, as far as they have been read. For a class, those before its
   /// members. Empty if they cannot be found.
   llvm::ArrayRef<Entry> tokensOf(const clang::NamedDecl *D);
@@ -48,14 +44,11 @@ public:
   std::optional<size_t> endOfBody(size_t Brace, clang::Preprocessor &Reader);
 
 private:
-  using Table = llvm::DenseMap<clang::SourceLocation, unsigned>;
-
-  void index();
   std::optional<size_t> indexOf(clang::SourceLocation At);
 
   std::vector<Entry> Entries;
-  /// Most units never ask, so this is filled only as far as needed. Each catchUp() adds a table.
-  std::vector<Table> Indices = {Table()};
+  /// Most units never ask, so this is filled only as far as needed.
+  llvm::DenseMap<clang::SourceLocation, unsigned> Indices;
   size_t Indexed = 0;
   /// How far the preprocessor has been asked to look ahead of the last brace.
   unsigned Ahead = 0;

@@ -25,8 +25,6 @@ public:
   WordReach(clang::ASTContext &Context, TokenLog &Tokens, const SystemWords &Words,
             const std::vector<const clang::FieldDecl *> &Holders, const ModelSet &Loaded);
 
-  /// Takes in the declarations so far. `Innermost` is the scope that the parser is in, if any.
-  void update(const clang::DeclContext *Innermost);
   /// Adds the function to the search if it is idle, as far as the declarations so far show. Its
   /// tokens must be in the log.
   bool tryToAdd(const clang::FunctionDecl *Function);
@@ -38,6 +36,7 @@ public:
 
 private:
   bool isUsers(const clang::Decl *D) const;
+  void update(const clang::DeclContext *Innermost);
   void index(const clang::DeclContext *Scope);
   void indexUsers(const clang::NamedDecl *D);
   bool isLinear(const clang::NamedDecl *D);
