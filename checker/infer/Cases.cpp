@@ -211,20 +211,22 @@ static Difference compare(const Case &A, const Case &B) {
   return Found;
 }
 
+/// Whether the case leaves a new resource in a slot other than its result.
+static bool fillsSlot(const Case &One) {
+  return llvm::any_of(One.Writes, [](const auto &Entry) {
+    return isResource(Entry.second) && Entry.first.From != AccessPath::Root::Result;
+  });
+}
+
 void Cases::separateFailures() {
-  auto Fills = [](const Case &One) {
-    return llvm::any_of(One.Writes, [](const auto &Entry) {
-      return isResource(Entry.second) && Entry.first.From != AccessPath::Root::Result;
-    });
-  };
   const Range Failures = Results.Lo < 0 ? Range{Range::Min, -1} : Range::only(0);
   auto Fails = [&](const Case &One) { return Failures.covers(One.Result); };
   auto Others = llvm::make_filter_range(
-      All, [&](const Case &One) { return One.Way == Outcome::Exit::Returns && !Fills(One); });
+      All, [&](const Case &One) { return One.Way == Outcome::Exit::Returns && !fillsSlot(One); });
   if (!HasHiddenResult || Others.empty() || !llvm::all_of(Others, Fails))
     return;
   for (Case &One : All)
-    if (One.Way == Outcome::Exit::Returns && One.Result == Range() && Fills(One))
+    if (One.Way == Outcome::Exit::Returns && One.Result == Range() && fillsSlot(One))
       One.Result = {Failures.Hi + 1, Range::Max};
 }
 
@@ -292,32 +294,21 @@ void Cases::trustWhatDeclines() {
   }
 }
 
-static std::vector<Case> mergeGroups(llvm::ArrayRef<Case> All,
-                                     llvm::function_ref<bool(const Case &)> IsInSecond) {
-  std::map<std::pair<Outcome::Exit, bool>, Case> Groups;
-  for (const Case &One : All) {
-    bool IsExact = true;
-    if (auto [Same, IsNew] = Groups.try_emplace({One.Way, IsInSecond(One)}, One); !IsNew)
-      Same->second = merge(Same->second, One, IsExact);
-  }
-  auto Merged = llvm::make_second_range(Groups);
-  return {Merged.begin(), Merged.end()};
-}
-
 void Cases::collapse() {
-  auto Acquires = [](const Case &One) {
-    return llvm::any_of(One.Writes, [](const auto &Entry) {
-      return isResource(Entry.second) && Entry.first.From != AccessPath::Root::Result;
-    });
-  };
   std::optional<Range> Fills;
-  for (const Case &One : llvm::make_filter_range(All, Acquires))
+  for (const Case &One : llvm::make_filter_range(All, fillsSlot))
     Fills = Fills ? Fills->unite(One.Result) : One.Result;
   bool IsToldByResult = Fills && isOneSign(*Fills) && llvm::all_of(All, [&](const Case &One) {
                           return Fills->covers(One.Result) || !Fills->overlaps(One.Result);
                         });
-  All = mergeGroups(All,
-                    [&](const Case &One) { return IsToldByResult && Fills->covers(One.Result); });
+  std::map<std::pair<Outcome::Exit, bool>, Case> Groups;
+  for (const Case &One : All) {
+    bool IsExact = true, HasFilled = IsToldByResult && Fills->covers(One.Result);
+    if (auto [Same, IsNew] = Groups.try_emplace({One.Way, HasFilled}, One); !IsNew)
+      Same->second = merge(Same->second, One, IsExact);
+  }
+  auto Merged = llvm::make_second_range(Groups);
+  All.assign(Merged.begin(), Merged.end());
 }
 
 void Cases::reduce() {

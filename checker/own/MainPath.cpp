@@ -46,9 +46,12 @@ private:
   bool is(const Instr &I, Site::Kind What) const {
     return I.Site != None && Sites[I.Site].Is == What;
   }
+  const MemoryOp *sourceOf(CellId State) const {
+    return Trial.memory()[Acquisitions.at(State)].MadeBy;
+  }
   /// The states in which a run owes the resource only if a doubt is settled.
   Mask doubtfulStates(CellId State) const {
-    return Acquisitions.at(State)->Suspected ? Live | Escaped : Escaped;
+    return sourceOf(State)->Suspected ? Live | Escaped : Escaped;
   }
   void followDestructors();
   void addExits();
@@ -66,9 +69,8 @@ private:
   const std::vector<Site> &Sites;
   /// The blocks that the runs of the main path end in, all that succeed, and all that fail.
   BlockId Exit = None, Success = None, Failure = None;
-  /// The resources that are still in question: the cell with the state of each, and its source.
-  flow::IdMap<CellId, const MemoryOp *> Acquisitions;
-  flow::IdMap<CellId, NodeId> Roots;
+  /// The resources that are still in question: the cell with the state of each, and its node.
+  flow::IdMap<CellId, NodeId> Acquisitions;
   llvm::MapVector<CellId, llvm::MapVector<Doubt, Watch>> Watches;
   /// The resources that an early return leaves in doubt, though it does not fail.
   flow::IdSet<CellId> KeptOnSuccess;
@@ -118,16 +120,14 @@ solve(flow::Function &IR,
 MainPath::MainPath(const Lowered &Source, Expansion &Trial)
     : Source(Source), Trial(Trial), IR(Trial.code().IR), Sites(Trial.code().Sites) {
   for (NodeId Root = 0; Root < Trial.memory().size(); ++Root)
-    if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed) {
-      Acquisitions[Trial.tracking().stateOf(Root)] = Made.MadeBy;
-      Roots[Trial.tracking().stateOf(Root)] = Root;
-    }
+    if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed)
+      Acquisitions[Trial.tracking().stateOf(Root)] = Root;
 }
 
 std::optional<Doubt> MainPath::doubtAt(const Instr &I) const {
-  const MemoryOp *Acquisition = I.Site == None ? nullptr : Acquisitions.lookup(I.Cell);
-  if (!Acquisition)
+  if (I.Site == None || !Acquisitions.contains(I.Cell))
     return std::nullopt;
+  const MemoryOp *Acquisition = sourceOf(I.Cell);
   if (is(I, Site::Kind::Born) && Acquisition->Suspected)
     return Doubt{{}, Acquisition->Site};
   if ((is(I, Site::Kind::Trust) || is(I, Site::Kind::Lend)) && Sites[I.Site].Loc.isValid())
@@ -169,7 +169,7 @@ void MainPath::addExits() {
 
 std::vector<Instr> MainPath::probeLoss(CellId State) const {
   const Tracking &Cells = Trial.tracking();
-  NodeId Root = Roots.at(State);
+  NodeId Root = Acquisitions.at(State);
   std::vector<Instr> Probe;
   for (NodeId Holder : Cells.holdersOf(Root))
     if (const PointsTo::Object &Slot = Trial.memory()[Holder];
@@ -259,7 +259,7 @@ void MainPath::chooseWatches() {
           Links.insert(Sites[Op->Site].Loc);
     }
   auto MayBeMeant = [&](CellId State, clang::SourceLocation At) {
-    bool IsStore = At.isValid() ? Stores.contains(At) : Acquisitions.at(State)->At.Steps.empty();
+    bool IsStore = At.isValid() ? Stores.contains(At) : sourceOf(State)->At.Steps.empty();
     return Links.contains(At) ||
            (IsStore && KeptOnSuccess.contains(State) && !HandedOn.contains(State));
   };
