@@ -16,6 +16,7 @@ template <class T> struct Traits { static void act() {} };
 template <class T> void call_traits() { Traits<T>::act(); }
 template <class T> void call_format() { Traits<T>::format(1); }
 template <template <class> class Box> void fill() { Box<int>().run(); }
+template <class T> struct Narrow { static_assert(sizeof(T) == 1, "too wide"); };
 """
 START = "#include <lib.hpp>\n" + INCLUDE
 JOB = "template <class T> struct Job { void run() { File file; } }; // leak\n"
@@ -59,6 +60,13 @@ class Instantiation(SavingsTest):
                                                    "void f() { poke(1); poke(Plain()); }\n")
         self.check(0, "--no-cache")
         self.assertEqual(self.check(2, "--full-parse").err.count("error: no member named"), 1)
+
+    def test_only_the_assertions_of_a_library_are_left_out(self):
+        self.units("-isystem", "system", a=START + "Narrow<long> wide;\n")
+        self.check(0, "--no-cache")
+        self.assertIn("too wide", self.check(2, "--full-parse").err)
+        self.units("-I", "system", a=START + "Narrow<long> wide;\n")
+        self.assertIn("too wide", self.check(2, "--no-cache").err)
 
     def test_code_that_only_a_library_leads_to(self):
         self.units("-isystem", "system",

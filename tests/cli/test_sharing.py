@@ -40,6 +40,8 @@ class Sharing(SavingsTest):
             self.write(f"{name}.cpp", early % name)
         self.database(*(self.entry(f"{name}.cpp", "-isystem", "system") for name in "abc"))
         self.assert_same([])
+        self.assertIn("'put' would be declared too early",
+                      self.check(0, "--no-cache", "--stats").err)
 
     def test_a_header_is_read_again_unless_it_has_pragma_once(self):
         self.write("once.hpp", "#pragma once\ninline " + leak("NAME"))

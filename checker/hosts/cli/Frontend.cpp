@@ -216,9 +216,9 @@ private:
 
   /// The parse has come to the end of what it was given.
   void extend(PrefixReader &Prefix) {
+    makeRoomForTypes(getCompilerInstance().getASTContext());
     if (std::exchange(HasPrefix, true)) {
       failUnlessSound();
-      makeRoomForTypes(getCompilerInstance().getASTContext());
       Connection.reply(encode(Reply{{}, privateBytes()}));
       receive();
     }
@@ -229,15 +229,22 @@ private:
     startCases();
   }
 
+  void failIfOrderMatters(ASTContext &Context) {
+    const std::string Cause = "it depends on the order of its headers: ";
+    if (Asked.Asks != Request::Kind::Parse || Trace->fingerprint() != Asked.Fingerprint)
+      fail(Cause + "its own code has other tokens");
+    if (!Trace->hasDeclarations(Asked.Declarations, Asked.Written))
+      fail(Cause + "a system header has other declarations");
+    if (const NamedDecl *Early = firstMovedName(Context, *Trace, Asked.Written))
+      fail(Cause + "'" + Early->getQualifiedNameAsString() + "' would be declared too early");
+  }
+
   void ExecuteAction() override {
     parse();
     failUnlessSound();
     ASTContext &Context = getCompilerInstance().getASTContext();
-    if (HasPrefix &&
-        (Asked.Asks != Request::Kind::Parse || Trace->fingerprint() != Asked.Fingerprint ||
-         !Trace->hasDeclarations(Asked.Declarations, Asked.Written) ||
-         seesMovedHeader(Context, *Trace, Asked.Written)))
-      fail("it depends on the order of its headers");
+    if (HasPrefix)
+      failIfOrderMatters(Context);
     if (Cases && !Cases->finish(Unread))
       fail(NeedsUnreadCode);
     std::vector<std::string> UserFiles = listUserFiles(Context.getSourceManager());

@@ -44,7 +44,27 @@ bool Instantiator::HandleTopLevelDecl(DeclGroupRef Group) {
   return true;
 }
 
+/// The tokens of a module, and so its words, are not seen.
+bool Instantiator::mayLeaveOut() const {
+  return Words.size() >= FewestWordsToLeaveOut && !Skipper.SystemUsesUserCode &&
+         !hasPrecompiledCode(Actions->getASTContext());
+}
+
+/// A `static_assert` in a library's class template can only reject the unit, yet each instance pays
+/// for it. A standard library has one in nearly every type trait.
+static void dropAssertions(TagDecl *Pattern) {
+  for (Decl *Member : llvm::to_vector(Pattern->decls()))
+    if (isa<StaticAssertDecl>(Member))
+      Pattern->removeDecl(Member);
+}
+
 void Instantiator::HandleTagDeclDefinition(TagDecl *Tag) {
+  if (Tag->isDependentContext() &&
+      Actions->getSourceManager().isInSystemHeader(Tag->getLocation())) {
+    Patterns.push_back(Tag);
+    if (mayLeaveOut())
+      llvm::for_each(std::exchange(Patterns, {}), dropAssertions);
+  }
   if (auto *Class = dyn_cast<ClassTemplateSpecializationDecl>(Tag); Class && IsCatchingUp)
     EarlyClasses[Class->getSpecializedTemplate()->getCanonicalDecl()].push_back(Class);
 }
@@ -109,9 +129,7 @@ void Instantiator::run(const ModelSet &Models, bool IsAtEnd) {
   ASTContext &Context = Actions->getASTContext();
   const SourceManager &Sources = Context.getSourceManager();
   SystemReach Reach(Context, Words, Models);
-  // The tokens of a module, and so its words, are not seen.
-  bool MayLeaveOut = Words.size() >= FewestWordsToLeaveOut && !Skipper.SystemUsesUserCode &&
-                     !hasPrecompiledCode(Context);
+  bool MayLeaveOut = mayLeaveOut();
 
   std::deque<Request> Work;
   takeRequests(Work, 0, false);

@@ -46,6 +46,7 @@ private:
   bool HandleTopLevelDecl(clang::DeclGroupRef Group) override;
   void HandleTagDeclDefinition(clang::TagDecl *Tag) override;
 
+  bool mayLeaveOut() const;
   void run(const ModelSet &Models, bool IsAtEnd);
   void takeRequests(std::deque<Request> &Work, unsigned Depth, bool AreWanted);
   bool comesTooLate(clang::Decl *D);
@@ -56,6 +57,8 @@ private:
   clang::Sema *Actions = nullptr;
   /// What catchUp() has left for the end, and what nothing has needed so far.
   std::vector<Request> Postponed, Idle;
+  /// The class templates of system headers that still have their assertions.
+  std::vector<clang::TagDecl *> Patterns;
 
   bool IsCatchingUp = false, WasTooEarly = false;
   /// What catchUp() has settled: the calls that are looked up by their arguments, and classes.

@@ -30,11 +30,13 @@ public:
         End = std::max(End, Passed.End);
       }
     }
+    Indices.reserve(End);
     for (auto [Index, Loc] : llvm::enumerate(Tokens.take_front(End)))
       Indices.try_emplace(Loc, Index);
   }
 
   bool hasWork() const { return !Moved.empty(); }
+  const NamedDecl *changed() const { return Changed; }
   // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): that is how the base calls them.
   bool shouldVisitTemplateInstantiations() const { return true; }
 
@@ -78,7 +80,7 @@ private:
     return Known == Indices.end() ? std::nullopt : std::optional(Known->second);
   }
 
-  bool isUnchanged(const NamedDecl *D, SourceLocation Use) const {
+  bool isUnchanged(const NamedDecl *D, SourceLocation Use) {
     // A member is found through its class, which must have been complete.
     if (!D->getDeclContext()->getRedeclContext()->isFileContext() && !D->isLocalExternDecl())
       return true;
@@ -91,20 +93,26 @@ private:
       return !MovedPast(One) && One->getLocation().isValid() &&
              Sources.isBeforeInTranslationUnit(One->getLocation(), Use);
     };
-    return !At || llvm::none_of(D->redecls(), MovedPast) || llvm::any_of(D->redecls(), WasInSight);
+    if (At && llvm::any_of(D->redecls(), MovedPast) && llvm::none_of(D->redecls(), WasInSight))
+      Changed = D;
+    return !Changed;
   }
 
   const SourceManager &Sources;
   /// The tokens that each header has moved past.
   llvm::DenseMap<FileID, Span> Moved;
   llvm::DenseMap<SourceLocation, unsigned> Indices;
+  const NamedDecl *Changed = nullptr;
 };
 
 } // namespace
 
-bool seesMovedHeader(ASTContext &Context, const TokenTrace &Trace, ArrayRef<Placement> Written) {
+const NamedDecl *firstMovedName(ASTContext &Context, const TokenTrace &Trace,
+                                ArrayRef<Placement> Written) {
   NameChecker Names(Context.getSourceManager(), Trace, Written);
-  return Names.hasWork() && !Names.TraverseDecl(Context.getTranslationUnitDecl());
+  if (Names.hasWork())
+    Names.TraverseDecl(Context.getTranslationUnitDecl());
+  return Names.changed();
 }
 
 } // namespace rask

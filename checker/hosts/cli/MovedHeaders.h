@@ -11,15 +11,16 @@
 
 namespace clang {
 class ASTContext;
+class NamedDecl;
 } // namespace clang
 
 namespace rask {
 
 class TokenTrace;
 
-/// Whether the user's code names or redeclares something that, with its files placed as they are
-/// `Written`, is declared only later.
-bool seesMovedHeader(clang::ASTContext &Context, const TokenTrace &Trace,
-                     llvm::ArrayRef<Placement> Written);
+/// Something that the user's code names or redeclares, and that is declared only later if its files
+/// are placed as they are `Written`. Null if there is none.
+const clang::NamedDecl *firstMovedName(clang::ASTContext &Context, const TokenTrace &Trace,
+                                       llvm::ArrayRef<Placement> Written);
 
 } // namespace rask

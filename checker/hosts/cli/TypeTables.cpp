@@ -10,12 +10,14 @@ struct TypeTables;
 template <> class clang::serialization::AbstractTypeReader<rask::TypeTables> {
 public:
   static void makeRoom(ASTContext &In) {
-    // The standard library of C++ alone makes thousands of types.
-    constexpr unsigned LeastForTemplates = 1U << 15;
-    makeRoomIn(In.TemplateSpecializationTypes.empty() ? 0 : LeastForTemplates, In.PointerTypes,
-               In.LValueReferenceTypes, In.RValueReferenceTypes, In.FunctionProtoTypes,
-               In.TemplateTypeParmTypes, In.SubstTemplateTypeParmTypes,
-               In.TemplateSpecializationTypes, In.TypedefTypes, In.QualifiedTemplateNames);
+    // The standard library of C++ alone makes tens of thousands of types.
+    unsigned Most = In.getLangOpts().CPlusPlus ? 1U << 17 : 0;
+    makeRoomIn(Most, In.FunctionProtoTypes, In.SubstTemplateTypeParmTypes, In.LValueReferenceTypes);
+    makeRoomIn(Most / 2, In.PointerTypes, In.RValueReferenceTypes, In.TemplateTypeParmTypes,
+               In.TemplateSpecializationTypes, In.TypedefTypes, In.QualifiedTemplateNames,
+               In.DependentNameTypes);
+    makeRoomIn(Most / 8, In.PackExpansionTypes, In.DependentDecltypeTypes,
+               In.SubstTemplateTypeParmPackTypes);
   }
 
 private:

@@ -10,7 +10,8 @@ class ASTContext;
 
 namespace rask {
 
-/// Grows the large tables that are nearly full now, so that the copies seldom have to.
+/// Grows the large tables that are empty or nearly full now, so that the copies seldom have to.
+/// A table with room is also quicker to search.
 void makeRoomForTypes(clang::ASTContext &Context);
 
 } // namespace rask
