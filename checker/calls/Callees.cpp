@@ -165,7 +165,10 @@ bool Describer::followConvention() {
   if (!Into)
     return false;
   if (Into == AccessPath::result())
-    Does.Outcomes.front().Effects = {{Verb::TryAcquire, {*Into}, Handle->Name}};
+    Does.Outcomes.front().Effects = {
+        {Rules.Names.allocates(Site.Callee) ? Verb::Acquire : Verb::TryAcquire,
+         {*Into},
+         Handle->Name}};
   else
     Does.Outcomes = {
         {.Result = flow::Range::only(0), .Effects = {{Verb::Acquire, {*Into}, Handle->Name}}},
@@ -274,6 +277,9 @@ Summary Describer::run() {
     followSignature();
   bool IsDeclaredNoReturn =
       Site.Callee ? Site.Callee->isNoReturn() : Site.Type && Site.Type->getNoReturnAttr();
+  // Code marks a failed assertion that only logs in this way.
+  IsDeclaredNoReturn |=
+      Under == Discipline::Gradual && Site.Callee && Site.Callee->hasAttr<AnalyzerNoReturnAttr>();
   if (IsDeclaredNoReturn ||
       (!Site.Model && !Site.IsInlined && Site.Inferred && Site.Inferred->neverReturns()))
     llvm::erase_if(Does.Outcomes,

@@ -1,6 +1,7 @@
 #include "calls/Conventions.h"
 
 #include "clang/AST/ASTContext.h"
+#include "clang/AST/Attr.h"
 #include "clang/AST/DeclCXX.h"
 #include "clang/Basic/SourceManager.h"
 #include "llvm/ADT/StringExtras.h"
@@ -26,10 +27,14 @@ const RecordDecl *Conventions::objectOf(QualType Type) const {
                                             : nullptr;
 }
 
+bool Conventions::isOfLibrary(const FunctionDecl *Function) const {
+  return Handle && Function->getIdentifier() && Function->isExternC() &&
+         isInLibrary(Function->getFirstDecl());
+}
+
 /// The words of `poptFreeContext` and of `popt_free_context` are the same.
 bool Conventions::isNamed(const FunctionDecl *Function, ArrayRef<std::string> Words) const {
-  if (!Function->getIdentifier() || !Function->isExternC() ||
-      !isInLibrary(Function->getFirstDecl()))
+  if (!isOfLibrary(Function))
     return false;
   std::string Name = llvm::convertToSnakeFromCamelCase(Function->getName());
   return llvm::any_of(llvm::split(Name, '_'),
@@ -39,6 +44,24 @@ bool Conventions::isNamed(const FunctionDecl *Function, ArrayRef<std::string> Wo
 bool Conventions::releases(const FunctionDecl *Function) const {
   return Function->getNumParams() == 1 && !Function->isVariadic() &&
          objectOf(Function->getParamDecl(0)->getType()) && isNamed(Function, Handle->Releasers);
+}
+
+bool Conventions::mayRelease(const FunctionDecl *Function) const {
+  return Handle && Function->getReturnType()->isVoidType() && isNamed(Function, Handle->Takers);
+}
+
+/// The attribute `malloc` says that a result is new. One that comes with an object, such as a pool,
+/// may belong to that.
+bool Conventions::allocates(const FunctionDecl *Function) const {
+  auto IsText = [](QualType Type) {
+    return Type->isPointerType() && Type->getPointeeType()->isCharType();
+  };
+  QualType Result = Function->getReturnType();
+  return Function->hasAttr<RestrictAttr>() && !Function->getBuiltinID() && isOfLibrary(Function) &&
+         (IsText(Result) || Result->isVoidPointerType()) &&
+         llvm::all_of(Function->parameters(), [&](const ParmVarDecl *One) {
+           return IsText(One->getType()) || !One->getType()->isPointerType();
+         });
 }
 
 void Conventions::findReleasers(const DeclContext *Scope) {
@@ -56,6 +79,8 @@ bool Conventions::canBeReleased(QualType Type) {
 }
 
 std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) {
+  if (allocates(Function))
+    return AccessPath::result();
   std::optional<AccessPath> Into;
   QualType Made = Function->getReturnType();
   if (objectOf(Made))

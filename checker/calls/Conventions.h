@@ -28,12 +28,18 @@ public:
   bool isObject(clang::QualType Type) const { return objectOf(Type); }
   /// Whether the function releases its only argument.
   bool releases(const clang::FunctionDecl *Function) const;
+  /// Whether its name says that it may release its last pointer, of whatever type that is.
+  bool mayRelease(const clang::FunctionDecl *Function) const;
+  /// Whether it returns a new string or block. Libraries seldom let that fail, so it is taken not
+  /// to.
+  bool allocates(const clang::FunctionDecl *Function) const;
   /// Where the function puts a new object: in its result, or through a parameter when it returns 0.
   std::optional<AccessPath> madeBy(const clang::FunctionDecl *Function);
 
 private:
   const clang::RecordDecl *objectOf(clang::QualType Type) const;
   bool isNamed(const clang::FunctionDecl *Function, llvm::ArrayRef<std::string> Words) const;
+  bool isOfLibrary(const clang::FunctionDecl *Function) const;
   bool canBeReleased(clang::QualType Type);
   void findReleasers(const clang::DeclContext *Scope);
 

@@ -29,7 +29,8 @@ bool Defaults::isOwnRecord(QualType Type) const {
   return Record && !isInLibrary(Record);
 }
 
-/// A C library's `void *` that comes with a size, and with no callback to pass it to.
+/// A C library's `void *` that comes with a size, and with no callback to pass it to. A function
+/// that returns a pointer may have put it there, as `list_insert(list, item, position)` does.
 bool Defaults::isBuffer(unsigned Index) const {
   auto IsCallback = [](const Passed &One) {
     return !One.Parameter.isNull() && One.Parameter->isFunctionPointerType();
@@ -39,7 +40,8 @@ bool Defaults::isBuffer(unsigned Index) const {
   };
   return IsLibrary && llvm::none_of(Site.Arguments, IsCallback) &&
          (Site.Callee->getBuiltinID() ||
-          llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index + 1), IsSize));
+          (!Site.Result->isPointerType() &&
+           llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index + 1), IsSize)));
 }
 
 /// A function that returns an object is taken for a constructor.
@@ -119,10 +121,26 @@ bool Defaults::mayLibraryKeepNumber(unsigned Index) const {
                        [&](const Passed &Before) { return IsObject(Before.Parameter); }));
 }
 
+bool Defaults::isLastPointer(unsigned Index) const {
+  return llvm::none_of(ArrayRef(Site.Arguments).drop_front(Index + 1), [](const Passed &Later) {
+    return !Later.Parameter.isNull() && Later.Parameter->isPointerType();
+  });
+}
+
+/// Whether the callee belongs to a C library of which only the names are known.
+bool Defaults::followsConvention() const {
+  return Rules.Names.handle() && IsLibrary && !Site.Model && Site.Callee->isExternC() &&
+         !Site.Callee->getBuiltinID();
+}
+
 /// In `array_add(array, item)` the first object is the one that is worked on, and it may keep the
-/// others. It may be kept itself by the object that comes back, or for a callback.
+/// others. It may be kept itself by the object that comes back, or for a callback. A string or a
+/// block that is not `const` may be kept, moved or handed back.
 bool Defaults::mayKeepLibraryObject(unsigned Index) const {
   const Passed &Given = Site.Arguments[Index];
+  if (QualType Bytes = Given.Parameter.isNull() ? QualType() : Given.Parameter->getPointeeType();
+      !Bytes.isNull() && (Bytes->isCharType() || Bytes->isVoidType()))
+    return followsConvention() && !Bytes.isConstQualified();
   if (Site.Model || !Rules.Names.isObject(Given.Parameter.isNull() ? Given.Type : Given.Parameter))
     return false;
   auto IsObject = [](QualType Type) {
@@ -161,11 +179,13 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
       (IsPointer ? !Type->isVoidPointerType() || isBuffer(Index)
                  : IsLibrary && Site.Callee->isExternC() && !Site.Callee->getBuiltinID()))
     add(Verb::Use, Argument);
-  // A library names what it frees with its own word, as in `freecon`.
-  if (!Parameter.isNull() &&
-      (IsOrdinary || (IsPointer && !Site.Model && Site.Callee->isExternC())) && Site.Callee &&
-      Site.Callee->getIdentifier())
+  // A library names what it frees with its own word, as in `freecon` or `g_close`.
+  if (!Parameter.isNull() && (IsOrdinary || (!Site.Model && Site.Callee->isExternC())) &&
+      Site.Callee && Site.Callee->getIdentifier())
     for (const TypeModel *Taken : Rules.Models.models().takenBy(Site.Callee->getName())) {
+      // In `lib_free_name(context, name)`, the context only helps.
+      if (Taken->goesByNames() && (!IsPointer || !isLastPointer(Index)))
+        continue;
       add(Verb::Trust, Argument, Taken->Name);
       Effects.back().MayRelease = true;
     }
@@ -183,6 +203,10 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
     add(Verb::Lend, Argument, Rules.Names.handle()->Name);
   if (IsPointer && !(Target.isConstQualified() && Target->isAnyCharacterType()))
     add(Target.isConstQualified() ? Verb::Reveal : Verb::Expose, Argument.target());
+  if (IsPointer && Target->isPointerType() && !Target.isConstQualified() &&
+      !Target->getPointeeType().isConstQualified() && followsConvention() &&
+      !Rules.Names.madeBy(Site.Callee))
+    add(Verb::Receive, Argument.target(), Rules.Names.handle()->Name);
 }
 
 void Defaults::describeValue(unsigned Index) {

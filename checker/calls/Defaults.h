@@ -35,6 +35,8 @@ private:
   bool mayLibraryKeep(unsigned Index) const;
   bool mayLibraryKeepNumber(unsigned Index) const;
   bool mayKeepLibraryObject(unsigned Index) const;
+  bool isLastPointer(unsigned Index) const;
+  bool followsConvention() const;
   bool isOwnRecord(clang::QualType Type) const;
 
   const CallSite &Site;

@@ -169,7 +169,8 @@ void Surveyor::addCallee(const FunctionDecl *Callee) {
   Found.NamesNoReturn |= Callee->isNoReturn();
   visitModel(Rules.Attributes.of(Callee));
   if (Rules.Names.handle() && !Found.TouchesHandles &&
-      (Rules.Names.releases(Callee) || Rules.Names.madeBy(Callee)))
+      (Rules.Names.releases(Callee) || Rules.Names.mayRelease(Callee) ||
+       Rules.Names.madeBy(Callee)))
     Found.TouchesHandles = Found.Touches.Gradual = true;
   if (const FunctionDecl *Own = programFunction(Callee);
       Own && (Rules.InfersEffects || Own->hasBody()))

@@ -61,20 +61,38 @@ static bool holdsFunctions(const ValueDecl *Holder) {
          Holder->getType()->getBaseElementTypeUnsafe()->isFunctionPointerType();
 }
 
+static const FunctionProtoType *signatureOf(const ValueDecl *Holder) {
+  return Holder->getType()->isPointerType()
+             ? Holder->getType()->getPointeeType()->getAs<FunctionProtoType>()
+             : nullptr;
+}
+
+/// Whether the holder is for a function such as `void *allocate(void *context, size_t size)`.
+static bool holdsAllocator(const ValueDecl *Holder) {
+  const FunctionProtoType *Type = signatureOf(Holder);
+  return Type && Type->getReturnType()->isVoidPointerType() &&
+         llvm::any_of(Type->param_types(),
+                      [](QualType One) { return One->isUnsignedIntegerType(); });
+}
+
 /// A library lets its users replace its allocator, as in `void *(*lib_malloc)(size_t) = malloc;`.
 /// The library's code relies on what the default does, so a replacement has to do the same.
 static bool isAllocatorHook(const ValueDecl *Holder) {
-  const auto *Variable = dyn_cast_or_null<VarDecl>(Holder);
-  const auto *Type = Variable && Variable->isFileVarDecl() && Variable->getType()->isPointerType()
-                         ? Variable->getType()->getPointeeType()->getAs<FunctionProtoType>()
-                         : nullptr;
+  const FunctionProtoType *Type = Holder ? signatureOf(Holder) : nullptr;
   if (!Type)
     return false;
   QualType Result = Type->getReturnType();
+  auto IsBlock = [](QualType One) { return One->isVoidPointerType(); };
+  // Many a struct has a callback that frees something, but few have one that allocates as well.
+  if (const auto *Field = dyn_cast<FieldDecl>(Holder))
+    return holdsAllocator(Field) ||
+           (Result->isVoidType() && llvm::any_of(Type->param_types(), IsBlock) &&
+            llvm::any_of(Field->getParent()->fields(), holdsAllocator));
+  if (const auto *Variable = dyn_cast<VarDecl>(Holder); !Variable || !Variable->isFileVarDecl())
+    return false;
   if (Result->isVoidType())
-    return Type->getNumParams() == 1 && Type->getParamType(0)->isVoidPointerType();
-  return Result->isVoidPointerType() ||
-         (Result->isPointerType() && Result->getPointeeType()->isCharType());
+    return Type->getNumParams() == 1 && IsBlock(Type->getParamType(0));
+  return IsBlock(Result) || (Result->isPointerType() && Result->getPointeeType()->isCharType());
 }
 
 static bool acquiresOrReleases(const Summary &Does) {
@@ -195,8 +213,12 @@ void KnownTargets::addStore(const ValueDecl *Holder, const Expr *Stored) {
                   CXXDefaultInitExpr>(Stored)) {
     const auto *Name = dyn_cast<DeclRefExpr>(Stored);
     const auto *Target = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
+    const auto *Local = Name ? dyn_cast<VarDecl>(Name->getDecl()) : nullptr;
     if (Target || !isAllocatorHook(Holder))
       add(Holder, Target, Stored->getBeginLoc());
+    else if (Local && Local->isLocalVarDecl() && Local->getInit() &&
+             Local->getInit()->getEndLoc() < Name->getLocation())
+      addStore(Holder, Local->getInit());
   }
 }
 

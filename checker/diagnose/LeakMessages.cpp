@@ -116,7 +116,7 @@ static std::string hintFor(const Place &Lost, const Site &Born) {
   const Shape &Is = *Born.Subject->Is;
   const auto *Maker = dyn_cast_or_null<FunctionDecl>(Born.Declaration);
   if (!Maker || !Is.Model || !Is.Model->IsMemory ||
-      (Born.InCallee.isInvalid() && Born.InOtherUnit.empty()))
+      (Born.InCallee.isInvalid() && Born.InOtherUnit.empty() && !Is.Model->goesByNames()))
     return Is.Hint.str();
   if (const NamedDecl *By = Lost.ReleasedBy;
       By && By->getIdentifier() && By->getAsFunction() && By->getAsFunction()->getNumParams() == 1)

@@ -218,6 +218,25 @@ static bool fillsSlot(const Case &One) {
   });
 }
 
+bool Cases::fillsOnlyWithNew(const AccessPath &Slot) const {
+  return llvm::all_of(All, [&](const Case &One) {
+    std::optional<Write> Left = lookUp(One.Writes, Slot);
+    return !Left || isResource(*Left) || Left == Write{Write::Kind::Number, Range::only(0)};
+  });
+}
+
+bool Cases::keepsFilled(const AccessPath &Slot) const {
+  return llvm::all_of(All, [&](const Case &One) {
+    std::optional<Fate> Met = lookUp(One.Fates, Slot);
+    std::optional<Write> Left = lookUp(One.Writes, Slot);
+    bool WasNull = Met == Fate{Fate::Kind::Null},
+         IsReleased = Met && Met->Is == Fate::Kind::Released;
+    for (auto [Subject, In] : llvm::zip_equal(Subjects, One.Needs))
+      WasNull |= Subject.Of == Slot && !Subject.Bits && Range{Range::Min, 0}.covers(In);
+    return Left ? WasNull || (IsReleased && isResource(*Left)) : !IsReleased;
+  });
+}
+
 void Cases::separateFailures() {
   const Range Failures = Results.Lo < 0 ? Range{Range::Min, -1} : Range::only(0);
   auto Fails = [&](const Case &One) { return Failures.covers(One.Result); };
@@ -476,6 +495,12 @@ Summary Cases::toSummary() const {
     for (const Effect &Receipt : MayAcquire)
       if (One.Way == Outcome::Exit::Returns && leavesUnknown(One, Receipt.Operands.front(), Always))
         Made.Effects.push_back(Receipt);
+    // A buffer that grows is the same debt as before.
+    for (const AccessPath &Buffer : Buffers)
+      if (One.Way == Outcome::Exit::Returns && leavesUnknown(One, Buffer, Always))
+        llvm::erase_if(Made.Effects, [&](const Effect &E) {
+          return (E.Does == Verb::Trust || E.Does == Verb::Expose) && E.Operands.front() == Buffer;
+        });
     for (Effect &E : Made.Effects)
       E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front()) &&
                      !replaces(Made, E.Operands.front(), HasResult);

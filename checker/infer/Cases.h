@@ -93,6 +93,8 @@ struct Cases {
   /// A `receive` for each slot that some path leaves a new resource in, or may. It stands in for an
   /// acquisition that a case is not sure of.
   std::vector<Effect> MayAcquire;
+  /// Those of these slots that grow, and never lose their block.
+  std::set<AccessPath> Buffers;
   /// The function also depends on state that Subjects leave out, so the caller may know better than
   /// the summary which of two cases happens.
   bool HasHiddenCondition = false;
@@ -104,6 +106,10 @@ struct Cases {
   /// An exception that no case stands for may reach a handler of the caller.
   bool MayThrow = true;
 
+  /// Whether each case leaves the slot alone, or fills it once it is null or has been released.
+  bool keepsFilled(const AccessPath &Slot) const;
+  /// Whether each case leaves the slot alone, or leaves null or a new resource in it.
+  bool fillsOnlyWithNew(const AccessPath &Slot) const;
   /// A case that fills an out-parameter and returns something computed, such as a length or a
   /// pointer into a string, is taken for a success, if the other cases all return null or a
   /// negative number.

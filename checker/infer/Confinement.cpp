@@ -27,7 +27,6 @@ private:
   void findUnknownValues();
   bool leadsToValue(CellId Id) const;
   bool keepsByStore(const MemoryOp &Store);
-  bool isAlsoReleased(const MemoryOp &Escape, const clang::FunctionDecl *Callee) const;
   bool keeps(const MemoryOp &Op);
 
   NodeId Slot;
@@ -105,13 +104,11 @@ bool Confinement::keepsByStore(const MemoryOp &Store) {
   return Keeps;
 }
 
-/// Whether a library's call releases the value in another of its outcomes, as `realloc` does.
-bool Confinement::isAlsoReleased(const MemoryOp &Escape, const clang::FunctionDecl *Callee) const {
-  return Callee && isInLibrary(Callee) &&
-         llvm::any_of(Memory.operations(), [&](const PointsTo::Occurrence &Other) {
-           return Other.Op->Does == Kind::Release && Other.Op->Cell == Escape.Cell &&
-                  Body.Sites[Other.Op->Site].Loc == Body.Sites[Escape.Site].Loc;
-         });
+bool isAlsoReleased(const MemoryOp &Escape, const Lowered &Body, const PointsTo &Memory) {
+  return llvm::any_of(Memory.operations(), [&](const PointsTo::Occurrence &Other) {
+    return Other.Op->Does == Kind::Release && Other.Op->Cell == Escape.Cell &&
+           Body.Sites[Other.Op->Site].Loc == Body.Sites[Escape.Site].Loc;
+  });
 }
 
 /// A call through a pointer is taken for a method of the object, and a `void` function that may
@@ -130,7 +127,7 @@ bool Confinement::keeps(const MemoryOp &Op) {
     return false;
   if (Op.stores())
     return keepsByStore(Op);
-  if (Op.Does == Kind::Escape && isAlsoReleased(Op, Callee))
+  if (Op.Does == Kind::Escape && Callee && isInLibrary(Callee) && isAlsoReleased(Op, Body, Memory))
     return false;
   if (Op.Does == Kind::Escape)
     return !Body.Sites[Op.Site].MayRelease || !Callee || !Callee->getReturnType()->isVoidType();

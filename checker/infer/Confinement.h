@@ -16,4 +16,7 @@ namespace rask {
 bool holdsOnlyConfined(NodeId Slot, const Lowered &Body, const PointsTo &Memory,
                        const Tracking &Cells);
 
+/// Whether the call releases the value in another of its outcomes, as `realloc` does.
+bool isAlsoReleased(const MemoryOp &Escape, const Lowered &Body, const PointsTo &Memory);
+
 } // namespace rask

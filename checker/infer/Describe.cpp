@@ -2,6 +2,7 @@
 
 #include "infer/Confinement.h"
 #include "infer/ExitStates.h"
+#include "infer/Growth.h"
 #include "own/Ownership.h"
 
 #include <set>
@@ -162,11 +163,14 @@ void ExitStates::describeResource(NodeId Held, const AccessPath &Path, Write &Wr
     DescribeFields(DescribeFields, Root, Path.target());
 }
 
-/// The caller's pointer that leads to the same object, if the cell holds an element of that.
-std::optional<AccessPath> ExitStates::pointeeOf(CellId Value, Mask Held) const {
+/// The caller's pointer that leads to the same object, if the slot holds an element of that, or
+/// text that lies in it.
+std::optional<AccessPath> ExitStates::pointeeOf(NodeId Slot, Mask Held) const {
+  CellId Value = Memory[Slot].Value;
   for (NodeId One : Memory.of(Value).Nodes)
-    if (NodeId Root = Memory[One].Root;
-        Cells.codeOf(Value, One) == Held && Memory[One].isCursor() && Memory[Root].HeldBy != None)
+    if (NodeId Root = Memory[One].Root; Cells.codeOf(Value, One) == Held &&
+                                        (Memory[One].isCursor() || Memory[Slot].IsText) &&
+                                        Memory[Root].HeldBy != None)
       return valuePathOf(Root);
   return std::nullopt;
 }
@@ -219,7 +223,7 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
     // The copy of a null pointer is null, and no second name for anything.
   } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
     Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};
-  } else if (std::optional<AccessPath> Whole = pointeeOf(Value, Held)) {
+  } else if (std::optional<AccessPath> Whole = pointeeOf(Slot, Held)) {
     Written = {.Is = Write::Kind::Copy, .From = *Whole, .IsInside = true};
   } else {
     escapeHeld(Slot, Held, Into);
@@ -383,6 +387,8 @@ std::vector<Effect> ExitStates::describeUnwatched() const {
     bool IsBehindReleased = Does.Store && Link != None && !Cells.treatmentOf(At.Root).Release &&
                             Cells.treatmentOf(Memory[Link].Root).Release;
     bool IsExposed = Does.IsExposed || IsBehindReleased ||
+                     (Does.IsGrown &&
+                      !Found.Buffers.contains(Memory.pathOf(Id).value_or(AccessPath::result()))) ||
                      (Does.Escapes && At.From == Origin::Outside) || IsUnwatched ||
                      (At.IsTooDeep && At.FitsHandle);
     std::optional<AccessPath> Path =
@@ -484,15 +490,33 @@ std::optional<Effect> ExitStates::receiptIn(NodeId Slot) const {
                 .Where = Body.Sites[Sources.front()->Site].Loc.getRawEncoding()};
 }
 
+void ExitStates::describeGrowth(NodeId Slot, Effect &Receipt) {
+  const AccessPath &Path = Receipt.Operands.front();
+  const Tracking::Treatment &Does = Cells.treatmentOf(Slot);
+  const MemoryOp *Source = Does.Receipt;
+  Receipt.Grows = (!Does.Store || llvm::is_contained(Cells.outputs(), Slot)) &&
+                  (!Source || Source->Grows) && isSoleHolder(Slot, Body, Memory, Cells) &&
+                  Found.fillsOnlyWithNew(Path);
+  NodeId Given = Memory[Slot].OnEntry;
+  bool IsWatched = Given == None || !Cells.treatmentOf(Given).Release ||
+                   llvm::is_contained(Cells.inputs(), Given);
+  if (!Receipt.Grows || !IsWatched || !Found.keepsFilled(Path))
+    return;
+  Found.Buffers.insert(Path);
+  if (Does.IsGrown)
+    for (Case &One : Found.All)
+      One.Writes.try_emplace(Path, Write{Write::Kind::Unknown});
+}
+
 Cases ExitStates::finish() {
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const Tracking::Treatment &Does = Cells.treatmentOf(Id);
     if (std::optional<AccessPath> Path =
-            Does.Release || Does.MayBeReleased ? valuePathOf(Id) : std::nullopt)
+            Does.Release || Does.PossibleRelease ? valuePathOf(Id) : std::nullopt)
       Found.MayRelease.insert(*Path);
     if (std::optional<Effect> Receipt =
             Found.MayAcquire.size() < MaxReceipts ? receiptIn(Id) : std::nullopt)
-      Found.MayAcquire.push_back(*Receipt);
+      describeGrowth(Id, Found.MayAcquire.emplace_back(*Receipt));
   }
   Found.HasResult = llvm::any_of(Body.Nodes, std::mem_fn(&Node::isResult));
   Found.Always = describeUnwatched();

@@ -59,7 +59,7 @@ private:
   Case describe(Outcome::Exit Way, const Row &Values, Reached &Seen) const;
   /// Adds to `Seen.Shared`, and says whether it has.
   bool findUnnamedHolders(const Row &Values, Reached &Seen) const;
-  std::optional<AccessPath> pointeeOf(CellId Value, Mask Held) const;
+  std::optional<AccessPath> pointeeOf(NodeId Slot, Mask Held) const;
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;
   void describeResource(NodeId Held, const AccessPath &Path, Write &Written, const Row &Values,
@@ -72,6 +72,7 @@ private:
   std::optional<AccessPath> valuePathOf(NodeId Root) const;
   std::vector<Effect> describeUnwatched() const;
   std::optional<Effect> receiptIn(NodeId Slot) const;
+  void describeGrowth(NodeId Slot, Effect &Receipt);
   /// Adds what is said without regard to paths, and gives up the result.
   Cases finish();
   uint32_t firstSite(Place &Lent, Site::Kind What) const;

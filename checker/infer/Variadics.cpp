@@ -14,7 +14,7 @@ static bool isObjectPointer(QualType Type) {
   if (!Type->isPointerType())
     return false;
   QualType Target = Type->getPointeeType();
-  return !Target.isConstQualified() && (Target->isVoidType() || Target->isRecordType());
+  return Target->isVoidType() || (Target->isRecordType() && !Target.isConstQualified());
 }
 
 static bool hasListParameter(const FunctionDecl *Function) {

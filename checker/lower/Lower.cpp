@@ -1,6 +1,7 @@
 #include "lower/Lower.h"
 #include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
+#include "own/Buffers.h"
 #include "own/Evidence.h"
 #include "own/MainPath.h"
 
@@ -71,6 +72,8 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
   Out->Under = Options.Under;
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit); Function && Function->isMain())
     Out->EndOfProgram = Function->getBody()->getEndLoc();
+  if (const TypeModel *Handle = Rules.Names.handle())
+    Out->AnyObject = Rules.Types.of(*Handle);
   auto Lower = [&] { AllParts(Unit, Rules, Others, Options, *Out).Bodies.run(); };
   if (Options.Depth <= NestingOnCallersStack)
     Lower();
@@ -78,6 +81,7 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
     llvm::thread(std::optional<unsigned>((8 << 20) + (Options.Depth * StackPerLevel)), Lower)
         .join();
   if (!Out->TooLarge && Options.Under == Discipline::Gradual) {
+    weighGrowth(*Out);
     weighEvidence(*Out);
     if (!Options.IsForSummary)
       weighMainPath(*Out);

@@ -136,14 +136,13 @@ void Expansion::expand(const MemoryOp &Op) {
     });
   case Kind::Differ:
     return assumeDifferent(Op.Cell, Op.Fallback);
+  case Kind::Dereference:
+    return assumeNotNull(Op.Cell);
   case Kind::Acquire:
   case Kind::Receive:
     return Op.At ? receiveInto(Op) : acquire(Op);
   case Kind::Same:
-    if (auto GainsName = [&](NodeId Held) { return Cells.gainsName(Held, Op.Fallback); };
-        llvm::any_of(Memory.of(Op.Cell).Nodes, GainsName))
-      OnEachHeld([&](NodeId Held) { GainsName(Held) ? escape(Held, nullptr) : void(); });
-    return;
+    return assumeSame(Op);
   case Kind::Use:
     if (llvm::any_of(Memory.of(Op.Cell).Nodes, [&](NodeId Held) {
           return Cells.stateOf(Memory[Held].Root) != None &&
@@ -306,6 +305,31 @@ void Expansion::assumeDifferent(CellId Left, CellId Right) {
     forEachHeld(Left, [&](NodeId Held) {
       if (IsCommon(Held))
         Code.assume(Cells.selectorOf(Right), ~Cells.codeOf(Right, Held));
+    });
+}
+
+void Expansion::assumeNotNull(CellId Pointer) {
+  // That a caller must not pass null would only crowd a summary.
+  auto IsGiven = [&](NodeId Held) { return Memory[Held].From == Origin::Entry; };
+  if (Cells.isTested(Pointer) &&
+      (Wanted == Detail::None || llvm::none_of(Memory.of(Pointer).Nodes, IsGiven)))
+    Code.assume(Pointer, !Range::only(0));
+}
+
+void Expansion::assumeSame(const MemoryOp &Op) {
+  auto GainsName = [&](NodeId Held) { return Held != None && Cells.gainsName(Held, Op.Fallback); };
+  // A block that is new has the address of no variable.
+  auto IsVariable = [&](NodeId One) { return Memory[One].From == Origin::Local; };
+  Mask Variables = 0;
+  for (NodeId One : llvm::make_filter_range(Memory.of(Op.Fallback).Nodes, IsVariable))
+    Variables |= Cells.codeOf(Op.Fallback, One);
+  if (llvm::any_of(Memory.of(Op.Cell).Nodes, GainsName))
+    forEachHeld(Op.Cell, [&](NodeId Held) {
+      if (!GainsName(Held))
+        return;
+      if (Variables && Memory[Held].From == Origin::Acquired)
+        Code.assume(Cells.selectorOf(Op.Fallback), ~Variables);
+      escape(Held, nullptr);
     });
 }
 

@@ -42,6 +42,8 @@ private:
   void forgetHolders(NodeId Element, NodeId Written = None);
   void addressOf(const MemoryOp &Op);
   void assumeDifferent(CellId Left, CellId Right);
+  void assumeNotNull(CellId Pointer);
+  void assumeSame(const MemoryOp &Op);
   /// The cell has proved to hold a null pointer or a failed handle.
   void noteNull(CellId Id);
   /// Visits the state of the caller's value, and those of the values that it leads to, where the

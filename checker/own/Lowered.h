@@ -165,12 +165,14 @@ struct Lowered {
   bool TestsUnknown = false;
   /// Whether it calls something that may throw an exception which is not visible.
   bool MayThrow = false;
-  /// The blocks that lead to a `return` other than that of the main path (own/MainPath.h).
-  std::vector<flow::BlockId> EarlyReturns;
+  /// The blocks that leave the main path (own/MainPath.h): by an early `return`, or a `continue`.
+  std::vector<flow::BlockId> Detours;
   /// Where a resource is only borrowed, though it would be trusted: the position of the doubtful
   /// step, and the site of the operation that acquired the resource.
   llvm::DenseSet<std::pair<clang::SourceLocation, flow::SiteId>> Borrows;
-  /// Those are being looked for, so every such step leaves the resource in its slot.
+  /// The type of handle that a pointer from an unknown callee has, if it proves to be owed.
+  const Shape *AnyObject = nullptr;
+  /// The borrows are being looked for, so every such step leaves the resource in its slot.
   bool IsOnTrial = false;
   /// How many pointers are followed from a parameter or a global, counting that itself.
   unsigned PointerDepth = 4;

@@ -1,6 +1,7 @@
 #include "own/MainPath.h"
 
 #include "flow/Solver.h"
+#include "own/Buffers.h"
 #include "own/Evidence.h"
 #include "own/Expansion.h"
 
@@ -72,7 +73,7 @@ private:
   /// The resources that are still in question: the cell with the state of each, and its node.
   flow::IdMap<CellId, NodeId> Acquisitions;
   llvm::MapVector<CellId, llvm::MapVector<Doubt, Watch>> Watches;
-  /// The resources that an early return leaves in doubt, though it does not fail.
+  /// The resources that a detour or a round of a loop leaves in doubt, though it does not fail.
   flow::IdSet<CellId> KeptOnSuccess;
   /// Those that the main path does not release. Only the runs that fail can speak for them.
   flow::IdSet<CellId> HandedOn;
@@ -151,7 +152,7 @@ void MainPath::followDestructors() {
 
 void MainPath::addExits() {
   CellId IsEarly = addCell(IR, {flow::Cell::Kind::Selector, flow::bit(0)});
-  for (BlockId Id : Source.EarlyReturns)
+  for (BlockId Id : Source.Detours)
     IR.Blocks[Id].Instrs.push_back({Op::Set, IsEarly, None, None, 0, flow::bit(1)});
   std::vector<Instr> IsMain = {{Op::Assume, IsEarly, None, None, flow::bit(0)}}, Succeeds;
   for (const Node &Root : Source.Nodes)
@@ -205,7 +206,7 @@ void MainPath::keepLostElsewhere() {
   replaceChecks(Probed, [&](const Instr &I, std::vector<Instr> &Out) {
     if (!Acquisitions.contains(I.Cell))
       return;
-    // A loop that comes round with the value still in doubt has kept it.
+    // A loop that comes round with the value still in doubt may have kept it.
     Mask Fails = is(I, Site::Kind::Leak)                                  ? doubtfulStates(I.Cell)
                  : is(I, Site::Kind::Use) || is(I, Site::Kind::Reconsume) ? Consumed
                  : is(I, Site::Kind::Born) ? doubtfulStates(I.Cell) | Lent
@@ -231,7 +232,9 @@ void MainPath::keepLostElsewhere() {
         IsLost.insert(Flow.at(Where).Cell);
     for (flow::Fault Where : Faults) {
       const Instr &I = Flow.at(Where);
-      flow::IdSet<CellId> &Shown = Shows.contains(Where.Block) ? *Shows[Where.Block] : IsRefuted;
+      flow::IdSet<CellId> &Shown = Shows.contains(Where.Block) ? *Shows[Where.Block]
+                                   : is(I, Site::Kind::Born)   ? KeptOnSuccess
+                                                               : IsRefuted;
       if (IsLost.contains(I.Cell) && !is(I, Site::Kind::Leak) && !IsRefuted.contains(I.Cell) &&
           !Shown.contains(I.Cell) && Flow.isPossible(Where))
         Shown.insert(I.Cell);
@@ -343,29 +346,27 @@ std::vector<Doubt> MainPath::settledDoubts() {
 /// that may fill it, and only if the function can lose the slot. A test of a field beside the slot,
 /// as in `if (text.length == 0) return;`, may tell the function more than the summary says.
 static void supposeReceipts(Lowered &Code) {
-  for (MemoryOp &One : Code.Operations)
-    if (One.Suspected && !One.At)
-      One.Family = One.Suspected;
+  for (MemoryOp &One : Code.Operations) {
+    if (One.Does != MemoryOp::Kind::Receive || One.At || One.Family)
+      continue;
+    if (!One.Suspected && Code.IR.Cells[One.Cell].Domain == Range{0, Range::Max})
+      One.Suspected = Code.AnyObject;
+    One.Family = One.Suspected;
+  }
   auto FillsSlot = [](const MemoryOp &One) { return One.Suspected && One.At; };
   if (llvm::none_of(Code.Operations, FillsSlot))
     return;
   Expansion Outline(Code, Detail::Outline);
   const PointsTo &Memory = Outline.memory();
-  auto IsToldByNeighbour = [&](NodeId Slot) {
-    bool IsTold = false;
-    Memory.walk(Memory[Slot].Root, [&](NodeId Other) {
-      IsTold |= Other != Slot && Outline.tracking().isTested(Memory[Other].Value);
-    });
-    return IsTold;
-  };
   flow::IdMap<NodeId, clang::SourceLocation> FirstCalls;
   for (auto [Op, IsInLoop] : Memory.operations())
-    if (FillsSlot(*Op))
+    if (FillsSlot(*Op) && (!Op->Grows || Code.Sites[Op->Site].Success.Hi >= 0))
       Memory.forEachNodeAt(Op->At, [&, Op = Op](NodeId Slot) {
         clang::SourceLocation Call = Code.Sites[Op->Site].Loc;
         if ((Memory[Slot].From == Node::Origin::Local ||
              Memory[Slot].From == Node::Origin::Acquired) &&
-            !IsToldByNeighbour(Slot) && FirstCalls.try_emplace(Slot, Call).first->second == Call)
+            !isToldByNeighbour(Slot, Memory, Outline.tracking()) &&
+            FirstCalls.try_emplace(Slot, Call).first->second == Call)
           Code.Operations[Op - Code.Operations.data()].Family = Op->Suspected;
       });
 }
@@ -378,7 +379,7 @@ static bool dropIdleReceipts(Lowered &Code) {
     const PointsTo::Object &Made = Outline.memory()[Root];
     const Tracking::Treatment &Does = Outline.tracking().treatmentOf(Root);
     if (Made.Family && Made.Family->Owed && (Does.Escapes || Made.MadeBy->Suspected) &&
-        (Does.Release || Does.MayBeReleased))
+        (Does.Release || Does.PossibleRelease))
       InDoubt.insert(Made.MadeBy->Site);
   }
   for (MemoryOp &One : Code.Operations)

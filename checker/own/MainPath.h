@@ -9,8 +9,8 @@
 // only borrowed it, and the early return leaks it.
 //
 // The main path is all the runs that succeed by the first `return` that no branch encloses, or else
-// by the closing brace. This asks more of a caller than own/Evidence.h does, because here a body
-// is in sight that may really keep the value.
+// by the closing brace, and take no `continue`. This asks more of a caller than own/Evidence.h
+// does, because here a body is in sight that may really keep the value.
 //
 // A constructor's main path hands the value on, by its result or by a later step. There a release
 // on a run that fails is the evidence.

@@ -53,6 +53,8 @@ struct Node {
   uint64_t Length = 0;
   /// Whether the type of its value is one that a handle can have.
   bool FitsHandle = true;
+  /// For the result: it points to characters.
+  bool IsText = false;
   /// Whether it is the function's result, which holds nothing on entry.
   bool isResult() const { return Interface && Interface->From == AccessPath::Root::Result; }
   bool isGlobal() const { return Interface && Interface->From == AccessPath::Root::Global; }
@@ -98,6 +100,8 @@ struct MemoryOp {
     Reread,
     /// Only the runs go on in which Cell and Fallback do not hold the same thing.
     Differ,
+    /// Only the runs go on in which the pointer in Cell is not null.
+    Dereference,
 
     // These act on the resource in Cell.
     Acquire,
@@ -141,6 +145,8 @@ struct MemoryOp {
   bool FitsHandle = true;
   /// For a receipt: the type of handle that the callee's body acquires, and may hand over here.
   const Shape *Suspected = nullptr;
+  /// For a receipt: see Effect::Grows, and whether the result of the call stands for success.
+  bool Grows = false, HasSucceeded = false;
 
   bool stores() const { return Does == Kind::Store || (Does == Kind::Receive && At && Family); }
 };

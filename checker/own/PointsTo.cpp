@@ -231,6 +231,8 @@ void PointsTo::propagate(const MemoryOp &Op) {
       if (Op.Numbers != Range::only(0))
         includeUnknown(Slot);
     }
+    if (Op.Grows && Objects[Id].Value != None)
+      includeUnknown(Objects[Id].Value);
   }
   if (IsUnknown && (Op.Does == Kind::Load || Op.Does == Kind::AddressOf))
     includeUnknown(Op.Cell);

@@ -30,8 +30,8 @@ Place &Expansion::subject(NodeId Root, NodeId Slot) {
   Place &Named = Known && Slot != None ? *Known : *(Known = &Out.Places.emplace_back());
   Named.Is = Family ? Family : &Shape::anyHandle();
   Named.Loc = Memory[Root].Loc;
-  if (Release)
-    Named.ReleasedBy = Source.Sites[Release->Site].Declaration;
+  if (const MemoryOp *By = Release ? Release : Cells.treatmentOf(Root).PossibleRelease)
+    Named.ReleasedBy = Source.Sites[By->Site].Declaration;
   Named.Released |= Release || Cells.treatmentOf(Root).Escapes ||
                     llvm::any_of(Cells.holdersOf(Root), [&](NodeId Holder) {
                       return Memory[Holder].From != Origin::Local;
@@ -119,12 +119,18 @@ void Expansion::acquire(const MemoryOp &Op) {
 }
 
 void Expansion::receiveInto(const MemoryOp &Op) {
-  if (!Op.Family)
+  if (!Op.Family && !Op.Grows)
     return;
   forEachAt(Op.At, [&](NodeId Slot) {
     CellId To = Slot == None ? None : Memory[Slot].Value;
+    if (Op.Grows && Cells.isTested(To))
+      Code.either([&] { Code.assume(To, !Range::only(0)); },
+                  [&] {
+                    Code.assume(To, Range::only(0));
+                    Code.set(To, Range());
+                  });
     CellId Selector = To == None ? None : Cells.selectorOf(To);
-    if (Selector == None)
+    if (Selector == None || !Op.Family)
       return;
     Mask Vacant = Tracking::Nothing | Out.IR.Cells[Selector].Initial;
     const Site &Call = Source.Sites[Op.Site];

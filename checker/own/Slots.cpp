@@ -125,6 +125,16 @@ void Slots::receive(CellId Value, const Location &Into, const Site &Where, const
     emit({Kind::Receive, Value, Into, Code.site(Where), nullptr, {}, None, true, Suspected});
 }
 
+void Slots::grow(const Location &Buffer, const Site &Where, const Shape *Block, bool HasSucceeded) {
+  emit({.Does = Kind::Receive,
+        .Cell = Code.number(),
+        .At = Buffer,
+        .Site = Code.site(Where),
+        .Suspected = Block,
+        .Grows = true,
+        .HasSucceeded = HasSucceeded});
+}
+
 void Slots::affectAll(Effect::Verb Does, Loc At, const Shape *Family) {
   using Verb = Effect::Verb;
   Kind Op = Does == Verb::TrustAll     ? Kind::TrustAll
@@ -137,6 +147,11 @@ void Slots::affectAll(Effect::Verb Does, Loc At, const Shape *Family) {
 
 void Slots::use(Number Value, Loc At, const clang::Expr *Spelling) {
   record(Kind::Use, Value, {Site::Kind::Use, At, nullptr, "", Spelling});
+}
+
+void Slots::dereference(const Location &Object) {
+  if (Object.Pointer != None)
+    emit({Kind::Dereference, Object.Pointer});
 }
 
 void Slots::escape(Number Value, Loc At) { record(Kind::Escape, Value, {Site::Kind::Trust, At}); }

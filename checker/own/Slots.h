@@ -37,6 +37,7 @@ public:
   void record(Kind Does, Number Value, const Site &Where, const Shape *Family = nullptr);
   /// Without `Into`, `Value` is the result of a call.
   void receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected);
+  void grow(const Location &Buffer, const Site &Where, const Shape *Block, bool HasSucceeded);
   /// Records an effect that has no operand.
   void affectAll(Effect::Verb Does, Loc At, const Shape *Family);
 
@@ -46,6 +47,8 @@ public:
   void reread(size_t From, size_t To);
 
   void use(Number Value, Loc At, const clang::Expr *Spelling = nullptr);
+  /// The object is read, so the pointer that leads to it is not null.
+  void dereference(const Location &Object);
   void escape(Number Value, Loc At);
   /// `Value` has proved equal to `Other`.
   void noteSame(Number Value, Number Other, Loc At);

@@ -66,7 +66,10 @@ void Tracking::surveyOperations() {
     }
   for (auto [Op, IsInLoop] : Memory.operations()) {
     if (Op->Suspected && Op->At)
-      Memory.forEachNodeAt(Op->At, [&](NodeId Id) { Treatments[Id].Receipt = Op; });
+      Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
+        Treatments[Id].Receipt = Op;
+        Treatments[Id].IsGrown |= Op->Grows;
+      });
     if (Op->Does == Kind::Expose || Op->Does == Kind::Reveal)
       Memory.forEachNodeAt(Op->At, [&](NodeId Id) {
         Id = Memory[Id].isVague() ? Memory[Id].Parent : Id;
@@ -88,8 +91,8 @@ void Tracking::surveyOperations() {
       bool Releases = Op->Does == Kind::Release || Op->Does == Kind::Adopt;
       Treatment &Does = Treatments[Root];
       Does.IsUsed |= Op->Does == Kind::Use;
-      Does.MayBeReleased |=
-          Op->Does == Kind::Escape && Held == Root && Code.output().Sites[Op->Site].MayRelease;
+      if (Op->Does == Kind::Escape && Held == Root && Code.output().Sites[Op->Site].MayRelease)
+        Does.PossibleRelease = Op;
       if (Releases && Memory.releasedAt(Held, *Op) == Root && Memory[Root].From >= Origin::Entry) {
         Does.Release = Does.Release ? Does.Release : Op;
         Does.ReleasesDiffer |= Does.Release->Family != Op->Family;

@@ -31,10 +31,12 @@ public:
     bool IsExposed = false, IsRevealed = false;
     /// It is released as a type that is owed.
     bool IsReported = false;
-    /// It goes to a callee that may release it.
-    bool MayBeReleased = false;
+    /// The operation that hands it to a callee which may release it.
+    const MemoryOp *PossibleRelease = nullptr;
     /// For a slot: a receipt of what may be a new resource.
     const MemoryOp *Receipt = nullptr;
+    /// For a slot: a callee grows its buffer.
+    bool IsGrown = false;
   };
 
   Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted, Builder &Code);

@@ -29,7 +29,7 @@ std::optional<AccessPath> AccessPath::behindGlobal() const {
 bool Effect::operator==(const Effect &Other) const {
   return Does == Other.Does && Operands == Other.Operands && Handle == Other.Handle &&
          Number == Other.Number && Into == Other.Into && Branches == Other.Branches &&
-         MayRelease == Other.MayRelease && IsInside == Other.IsInside;
+         MayRelease == Other.MayRelease && IsInside == Other.IsInside && Grows == Other.Grows;
 }
 
 bool Summary::neverReturns() const {

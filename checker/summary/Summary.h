@@ -142,6 +142,8 @@ struct Effect {
   bool MayRelease = false;
   /// For Copy: the copy points to some part of what the original points to.
   bool IsInside = false;
+  /// For Receive: the operand stays the only pointer to its block, which may be new.
+  bool Grows = false;
 
   bool acquires() const { return Does == Verb::Acquire || Does == Verb::TryAcquire; }
   /// Where it happens plays no part.

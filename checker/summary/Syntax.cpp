@@ -16,7 +16,7 @@ struct Grammar {
   Verb Does;
   unsigned Fewest, Most;
   enum { Nothing, Handle, Arrow, Number } Tail = Nothing;
-  bool MayRelease = false, IsInside = false;
+  bool MayRelease = false, IsInside = false, Grows = false;
 };
 
 } // namespace
@@ -37,6 +37,8 @@ constexpr Grammar Verbs[] = {
     {"refill", Verb::Refill, 1, 1},
     {"reopen", Verb::Reopen, 1, 1},
     {"receive", Verb::Receive, 1, 1, Grammar::Handle},
+    {"grow", Verb::Receive, 1, 1, Grammar::Handle, /*MayRelease=*/false, /*IsInside=*/false,
+     /*Grows=*/true},
     {"set", Verb::Set, 1, 1, Grammar::Number},
     {"copy", Verb::Copy, 2, 2},
     {"point", Verb::Copy, 2, 2, Grammar::Nothing, /*MayRelease=*/false, /*IsInside=*/true},
@@ -181,6 +183,7 @@ llvm::Expected<Effect> parseEffect(llvm::StringRef Text) {
   Result.Does = Rule->Does;
   Result.MayRelease = Rule->MayRelease;
   Result.IsInside = Rule->IsInside;
+  Result.Grows = Rule->Grows;
   llvm::ArrayRef<llvm::StringRef> Rest = llvm::ArrayRef(Words).drop_front();
   if (Rule->Tail == Grammar::Number) {
     std::optional<flow::Range> Numbers =
@@ -277,7 +280,8 @@ std::string toString(flow::Range Numbers) {
 
 std::string toString(const Effect &E) {
   const auto *Rule = llvm::find_if(Verbs, [&](const Grammar &G) {
-    return G.Does == E.Does && G.MayRelease == E.MayRelease && G.IsInside == E.IsInside;
+    return G.Does == E.Does && G.MayRelease == E.MayRelease && G.IsInside == E.IsInside &&
+           G.Grows == E.Grows;
   });
   assert(Rule != std::end(Verbs) && "a branch has no one-line form");
   std::string Text = Rule->Word.str();

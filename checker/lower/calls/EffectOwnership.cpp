@@ -282,6 +282,17 @@ void SummaryRunner::acquireInSlot(const Effect &E) {
     Loaded[Path] = Number::in(New);
 }
 
+/// An integer that is never negative may be a truth value or an error code, so 0 and more tell
+/// nothing unless the callee returns only one of them.
+bool SummaryRunner::meansSuccess(Range Sign) const {
+  auto IsIn = [](Range Wanted) {
+    return [Wanted](const Outcome &One) { return Wanted.covers(One.Result); };
+  };
+  return (Sign.Lo > 0 && !success().contains(0)) ||
+         llvm::any_of(Does.Outcomes, IsIn({Range::Min, -1})) ||
+         llvm::all_of(Does.Outcomes, IsIn(Sign));
+}
+
 void SummaryRunner::receive(const Effect &E) {
   const AccessPath &Path = E.Operands.front();
   const Shape *Suspected = handle(E);
@@ -296,13 +307,19 @@ void SummaryRunner::receive(const Effect &E) {
   Location Into = Suspected ? slotAt(Path, /*Writes=*/true).At : Location();
   if (!Into)
     return;
+  auto Receive = [&](bool HasSucceeded) {
+    E.Grows ? Memory.grow(Into, At, Suspected, HasSucceeded)
+            : Memory.receive(Code.number(), Into, At, Suspected);
+  };
   if (!hasScalarResult())
-    return Memory.receive(Code.number(), Into, At, Suspected);
+    return Receive(C.Result->isVoidType());
   // Either 0 or more may stand for success, so the caller has to show it for each.
   At.Result = Result.Num.Cell;
   for (Range Sign : {Range::only(0), Range{1, Range::Max}})
     if (At.Success = Sign; Sign.overlaps(Results))
-      Memory.receive(Code.number(), Into, At, Suspected);
+      Receive(meansSuccess(Sign));
+  if (At.Success = {Range::Min, -1}; E.Grows && At.Success.covers(Results))
+    Receive(false);
 }
 
 void SummaryRunner::acquire(const Effect &E) {

@@ -43,6 +43,7 @@ private:
   bool isGuess(const Outcome &One);
   /// The results that stand for success.
   Range success() const;
+  bool meansSuccess(Range Sign) const;
   bool worksAtZero(const AccessPath &Subject) const;
   bool isDefence(const Precondition &Need) const;
   /// Whether a mark or the signature has already had the operand consumed.

@@ -39,11 +39,11 @@ void BodyLowering::run() {
   Whole.Function = dyn_cast<FunctionDecl>(Unit);
   if (Whole.Function) {
     if (QualType Type = Whole.Function->getReturnType(); Storage.isFollowed(Type))
-      Whole.ResultAt = Memory.create({Node::Origin::Outside,
-                                      "",
-                                      {},
-                                      Facts::isScalar(Type) ? Known.cellFor(Type) : None,
-                                      AccessPath::result()});
+      Whole.ResultAt = Memory.create(
+          {.From = Node::Origin::Outside,
+           .Value = Facts::isScalar(Type) ? Known.cellFor(Type) : None,
+           .Interface = AccessPath::result(),
+           .IsText = Type->isPointerType() && Type->getPointeeType()->isAnyCharacterType()});
     Whole.MainReturn = mainReturnOf(Whole.Function->getBody());
     lowerBody(Whole, {});
   } else {
@@ -324,7 +324,7 @@ bool BodyLowering::giveOwnedObject(const Operand &Result) {
 
 void BodyLowering::lowerReturn(const ReturnStmt *S) {
   if (Memory.enabled() && Frames.size() == 1 && S != frame().MainReturn)
-    Code.enter(Code.output().EarlyReturns.emplace_back(Code.block()));
+    Code.enter(Code.output().Detours.emplace_back(Code.block()));
   Number Result;
   CellId Succeeded = None;
   if (const Expr *E = S->getRetValue())

@@ -74,6 +74,8 @@ void StatementLowering::lowerByKind(const Stmt *S) {
     if (Targets.empty())
       break;
     Jump Target = Targets.back();
+    if (Memory.enabled() && !IsBreak)
+      Code.enter(Code.output().Detours.emplace_back(Code.block()));
     Scopes.runCleanups(Target.Depth, IsBreak ? Loss::Break : Loss::Continue, S->getBeginLoc());
     return Code.jump(Target.To);
   }

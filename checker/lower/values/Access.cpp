@@ -113,6 +113,8 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
       else
         V.Num = {Positive};
     }
+    if (isa<MemberExpr>(Inner->IgnoreParens()))
+      Memory.dereference(V.At);
     return Vars.read(V, Inner);
   case CK_NoOp:
   case CK_ConstructorConversion:

@@ -29,3 +29,15 @@ struct name *name_new(const char *text);
 
 struct extent *extent_new(void);
 void extent_free(struct extent *extent);
+struct extent *bus_extent(struct bus *bus);
+struct bus *message_bus(struct message *message);
+int bus_measure(struct bus *bus, struct extent **extent);
+void bus_free_extent(struct bus *bus, struct extent *extent);
+
+__attribute__((malloc)) char *text_copy(const char *text);
+void *text_resize(void *block, unsigned long size);
+void text_free(void *block);
+void bus_take_name(struct bus *bus, char *name);
+__attribute__((malloc)) void *bus_allocate(struct bus *bus, unsigned long size);
+
+int quiet_close(int descriptor, int flags);

@@ -106,3 +106,20 @@ const char *returned_by_the_library(const void *address) {
   if (!written) free(text);
   return written;
 }
+
+struct line {
+  int offset;
+  char name[32];
+};
+
+static const char *name_of(struct line *line) { return line->name; }
+
+char text_in_an_object_does_not_keep_it(void) {
+  struct line *line = calloc(1, sizeof *line);
+  return line ? *name_of(line) : 0; // expect: leak
+}
+
+const char *unless_it_is_handed_on(void) {
+  struct line *line = calloc(1, sizeof *line);
+  return line ? name_of(line) : NULL;
+}

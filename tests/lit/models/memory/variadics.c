@@ -50,3 +50,13 @@ void only_formatted(void) {
 void only_printed(void) {
   say_each(1, strdup("a")); // expect: leak
 }
+
+static const void *last_sent;
+static void send_all(int count, ...) {
+  va_list items;
+  va_start(items, count);
+  last_sent = va_arg(items, const void *);
+  va_end(items);
+}
+
+void taken_as_constant_data(void) { send_all(1, malloc(1)); }

@@ -281,3 +281,27 @@ struct node *a_walk_that_frees_is_no_evidence(void) {
   }
   return first;
 }
+
+int a_loop_that_hands_each_on(int count) {
+  for (int at = 0; at < count; ++at) {
+    struct node *node = malloc(sizeof *node);
+    if (!node) return -1;
+    note(node, 0);
+    if (busy()) return -1; // expect: leak
+    if (busy()) {
+      free(node);
+      return -1;
+    }
+    note(node, at);
+  }
+  return 0;
+}
+
+void a_store_before_continue_may_be_meant(int count) {
+  for (int at = 0; at < count; ++at) {
+    struct node *node = malloc(sizeof *node);
+    note(node, at);
+    if (busy()) continue;
+    free(node);
+  }
+}

@@ -1,0 +1,37 @@
+// What a C library with no model returns is owed if its header or the main path says so.
+// RUN: %expect %s
+#include "objects.h"
+
+#include <stdio.h>
+
+int busy(void);
+
+int released_on_the_main_path(struct bus *bus) {
+  struct extent *extent = bus_extent(bus);
+  if (!extent) return -1;
+  if (busy()) return -1; // expect: leak
+  extent_free(extent);
+  return 0;
+}
+
+int released_only_at_times(struct bus *bus, int is_own) {
+  struct extent *extent = bus_extent(bus);
+  if (!extent || busy()) return -1;
+  if (is_own) extent_free(extent);
+  return 0;
+}
+
+int through_a_parameter(struct message *message) {
+  struct bus *bus = message_bus(message);
+  struct extent *extent;
+  if (bus_measure(bus, &extent) != 0) return -1;
+  if (busy()) return -1; // expect: leak
+  bus_free_extent(bus, extent);
+  return 0;
+}
+
+void a_string_that_is_declared_new(void) { puts(text_copy("a")); } // expect: leak
+void a_string_that_is_freed(void) { text_free(text_copy("a")); }
+void a_string_that_may_be_kept(struct bus *bus) { bus_take_name(bus, text_copy("a")); }
+void a_block_that_moves(void) { text_free(text_resize(text_copy("a"), 8)); }
+void a_block_from_a_pool(struct bus *bus) { puts(bus_allocate(bus, 8)); }
