@@ -14,6 +14,13 @@ bool isToldByNeighbour(NodeId Slot, const PointsTo &Memory, const Tracking &Cell
   return IsTold;
 }
 
+/// A callee that is given a buffer of someone else's, or an array, may have no need of a new one.
+static bool holdsOnlyOwnBlocks(NodeId Slot, const PointsTo &Memory) {
+  auto IsAcquired = [&](NodeId Id) { return Memory[Id].From == Origin::Acquired; };
+  return (Memory[Slot].From == Origin::Local || IsAcquired(Slot)) && !Memory[Slot].isVague() &&
+         llvm::all_of(Memory.of(Memory[Slot].Value).Nodes, IsAcquired);
+}
+
 /// Supposes that the first call which grows a slot of the function's own fills it. Returns those
 /// operations for which the function may know better.
 static std::vector<const MemoryOp *> supposeFilled(Lowered &Code) {
@@ -28,8 +35,7 @@ static std::vector<const MemoryOp *> supposeFilled(Lowered &Code) {
     Memory.forEachNodeAt(Op->At, [&](NodeId Slot) { Slots.push_back(Slot); });
     clang::SourceLocation Call = Code.Sites[Op->Site].Loc;
     if (Slots.empty() || !llvm::all_of(Slots, [&](NodeId Slot) {
-          return (Memory[Slot].From == Origin::Local || Memory[Slot].From == Origin::Acquired) &&
-                 !Memory[Slot].isVague() &&
+          return holdsOnlyOwnBlocks(Slot, Memory) &&
                  FirstCalls.try_emplace(Slot, Call).first->second == Call;
         }))
       continue;

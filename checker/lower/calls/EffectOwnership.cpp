@@ -313,9 +313,13 @@ void SummaryRunner::receive(const Effect &E) {
   };
   if (!hasScalarResult())
     return Receive(C.Result->isVoidType());
-  // Either 0 or more may stand for success, so the caller has to show it for each.
+  // Either 0 or more may stand for success, so the caller has to show it for each. Where nothing is
+  // known of the results, success may also be 1 alone.
+  SmallVector<Range, 3> Signs = {Range::only(0), {1, Range::Max}};
+  if (!Does.IsInferred && success().contains(0))
+    Signs = {Range::only(0), Range::only(1), {2, Range::Max}};
   At.Result = Result.Num.Cell;
-  for (Range Sign : {Range::only(0), Range{1, Range::Max}})
+  for (Range Sign : Signs)
     if (At.Success = Sign; Sign.overlaps(Results))
       Receive(meansSuccess(Sign));
   if (At.Success = {Range::Min, -1}; E.Grows && At.Success.covers(Results))

@@ -152,3 +152,9 @@ void a_lone_pointer_with_its_length(const char **words) {
   encode(words, &bytes, &length);
   if (length > 0) free(bytes);
 }
+
+void an_array_that_may_be_large_enough(const char *name) {
+  char room[64];
+  struct text text = {room, 0, sizeof room};
+  append(&text, name);
+}

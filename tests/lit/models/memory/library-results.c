@@ -35,3 +35,11 @@ void a_string_that_is_freed(void) { text_free(text_copy("a")); }
 void a_string_that_may_be_kept(struct bus *bus) { bus_take_name(bus, text_copy("a")); }
 void a_block_that_moves(void) { text_free(text_resize(text_copy("a"), 8)); }
 void a_block_from_a_pool(struct bus *bus) { puts(bus_allocate(bus, 8)); }
+
+int success_is_one_alone(struct bus *bus) {
+  struct extent *extent;
+  if (bus_measure(bus, &extent) != 1) return -1;
+  if (busy()) return -1; // expect: leak
+  extent_free(extent);
+  return 0;
+}
