@@ -70,6 +70,7 @@ struct Location {
   NodeId Root = flow::None;
   flow::CellId Pointer = flow::None;
   /// The name of a field, or an index other than 0. The first element shares its array's node.
+  /// So the index of a row ends in `_`, which tells `table[1][0]` from `table[0][1]`.
   llvm::SmallVector<llvm::StringRef, 2> Steps = {};
 
   explicit operator bool() const { return Root != flow::None || Pointer != flow::None; }

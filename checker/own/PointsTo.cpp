@@ -286,7 +286,7 @@ std::string PointsTo::nameOf(NodeId Id) const {
     return Outer.empty() && llvm::isDigit(At.Step.front()) ? "" : At.Step.str();
   bool IsPointee = Outer.starts_with('*');
   Outer.erase(0, IsPointee);
-  return llvm::isDigit(At.Step.front()) ? (Outer + "[" + At.Step + "]").str()
+  return llvm::isDigit(At.Step.front()) ? (Outer + "[" + At.Step.rtrim('_') + "]").str()
                                         : (Outer + (IsPointee ? "->" : ".") + At.Step).str();
 }
 

@@ -38,10 +38,10 @@ Location Slots::field(const Location &Whole, llvm::StringRef Step) {
   return Whole ? Whole.field(Out.Steps.insert(Step).first->getKey()) : Whole;
 }
 
-Location Slots::element(const Location &Array, int64_t Index) {
+Location Slots::element(const Location &Array, int64_t Index, bool IsRow) {
   return Index == 0  ? Array
          : Index < 0 ? Array.field(Location::Anywhere)
-                     : field(Array, llvm::itostr(Index));
+                     : field(Array, llvm::itostr(Index) + (IsRow ? "_" : ""));
 }
 
 Node &Slots::nodeOf(const Location &Root) {

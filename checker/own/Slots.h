@@ -23,7 +23,7 @@ public:
   Location deref(Number Pointer) const;
   /// Like Location::field, for a step that does not last.
   Location field(const Location &Whole, llvm::StringRef Step);
-  Location element(const Location &Array, int64_t Index);
+  Location element(const Location &Array, int64_t Index, bool IsRow = false);
   Node &nodeOf(const Location &Root);
 
   /// `Known` is what is known of the value without following memory.

@@ -359,7 +359,10 @@ Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
     Item.Num = Paths.factAt(Item.Path, E->getType());
   if (!At.isConstant() && !E->getType()->isAnyCharacterType())
     Memory.expose(Elements, E->getExprLoc());
-  Storage.place(Item, Memory.element(Elements, At.isConstant() ? At.Known.Lo : -1), E->getType());
+  Storage.place(
+      Item,
+      Memory.element(Elements, At.isConstant() ? At.Known.Lo : -1, E->getType()->isArrayType()),
+      E->getType());
   return Item;
 }
 

@@ -179,11 +179,12 @@ void ExpressionLowering::layOutAggregate(const Expr *E, ArrayRef<Operand> Given,
   for (auto [Index, One] : llvm::enumerate(Given)) {
     const Decl *Member = Index < Members.size() ? Members[Index] : nullptr;
     const auto *Field = dyn_cast_or_null<FieldDecl>(Member);
-    Storage.initialize(Field    ? Made.At.field(Storage.stepTo(Field))
-                       : Member ? Made.At
-                       : Record ? Location()
-                                : Memory.element(Made.At, Index),
-                       Field ? Field->getType() : One.Type, One);
+    Storage.initialize(
+        Field    ? Made.At.field(Storage.stepTo(Field))
+        : Member ? Made.At
+        : Record ? Location()
+                 : Memory.element(Made.At, Index, !One.Type.isNull() && One.Type->isArrayType()),
+        Field ? Field->getType() : One.Type, One);
   }
 }
 

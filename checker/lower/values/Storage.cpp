@@ -158,7 +158,8 @@ Location StorageLowering::temporary(QualType Type, Loc At, Place *Holder) {
 static bool collectScalars(QualType Type, SmallVectorImpl<StringRef> &Steps,
                            const StorageLowering &Storage, const ASTContext &Context,
                            std::vector<std::pair<SmallVector<StringRef, 2>, QualType>> &Found) {
-  static constexpr llvm::StringLiteral Indices[] = {"", "1", "2", "3"};
+  static constexpr llvm::StringLiteral Indices[] = {"", "1", "2", "3"},
+                                       Rows[] = {"", "1_", "2_", "3_"};
   auto Enter = [&](StringRef Step, QualType Inner) {
     if (!Step.empty())
       Steps.push_back(Step);
@@ -177,7 +178,8 @@ static bool collectScalars(QualType Type, SmallVectorImpl<StringRef> &Steps,
     if (Context.getBaseElementType(Type)->isAnyCharacterType())
       return true;
     return Array && Array->getLimitedSize() <= std::size(Indices) &&
-           llvm::all_of(ArrayRef(Indices).take_front(Array->getLimitedSize()),
+           llvm::all_of(ArrayRef(Array->getElementType()->isArrayType() ? Rows : Indices)
+                            .take_front(Array->getLimitedSize()),
                         [&](StringRef Index) { return Enter(Index, Array->getElementType()); });
   }
   const RecordDecl *Record = Type->getAsRecordDecl()->getDefinition();
