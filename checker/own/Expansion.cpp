@@ -280,6 +280,7 @@ void Expansion::store(const MemoryOp &Op) {
     if (Memory[Memory[Slot].Root].MayBeRevisited)
       exposeSlot(Slot, false);
     checkLost(Slot, Overwrite);
+    postponeLossOfGiven(Slot);
     Overwrite();
     Op.Cell == None ? Code.set(To, Op.Numbers) : Code.copy(To, Op.Cell);
     forgetHolders(unlinkedBy(Slot), Slot);

@@ -69,6 +69,9 @@ private:
   void findRefusals();
   /// Keeps a loss back until the function ends. Returns false if it is to be checked at once.
   bool postponeLoss(NodeId Slot, NodeId Root);
+  /// The same for the block that the slot held on entry.
+  void postponeLossOfGiven(NodeId Slot);
+  bool storesRefusal() const;
   void checkPostponedLosses();
 
   // Resources.cpp: what happens to a resource.

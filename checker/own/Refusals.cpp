@@ -44,10 +44,46 @@ void Expansion::findRefusals() {
   }
 }
 
-bool Expansion::postponeLoss(NodeId Slot, NodeId Root) {
+bool Expansion::storesRefusal() const {
   // The value of a variable that is stored again is not the call's result any more.
-  if (Current->Does != Kind::Store || Current->Cell == None || !Refused.contains(Current->Cell) ||
-      (SlotOf.contains(Current->Cell) && !Memory[SlotOf[Current->Cell]].Name.empty()))
+  auto Variable = SlotOf.find(Current->Cell);
+  return Current->Does == Kind::Store && Current->Cell != None && Refused.contains(Current->Cell) &&
+         (Variable == SlotOf.end() || Memory[Variable->second].Name.empty());
+}
+
+/// `list->items = realloc(list->items, n);` shows that the field owns its block, though the
+/// allocation is not in sight. A summary trusts the block, so that no caller is blamed as well.
+void Expansion::postponeLossOfGiven(NodeId Slot) {
+  NodeId Given = Memory[Slot].OnEntry;
+  const MemoryOp *Release = Given == None ? nullptr : Cells.treatmentOf(Given).Release;
+  if (!Release || !Release->Family || !Release->Family->Owed || !storesRefusal() ||
+      Memory[Slot].From == Node::Origin::Local || Memory[Slot].From == Node::Origin::Received)
+    return;
+  CellId Value = Memory[Slot].Value, State = Cells.stateOf(Given);
+  Mask Held = Cells.codeOf(Value, Given);
+  if (!Held)
+    return;
+  if (Wanted != Detail::None)
+    return forEachHeld(Value, [&](NodeId One) {
+      if (One == Given)
+        Code.map(State, Unowned | Used, Escaped);
+    });
+  CellId Lost = Code.cell({flow::Cell::Kind::Ownership});
+  Postponed.emplace_back(Lost, Code.site(siteAbout(Site::Kind::Leak, Given, Slot)));
+  Code.either([] {},
+              [&] {
+                Code.assume(Current->Cell, Range::only(0));
+                Code.assume(Cells.selectorOf(Value), Held);
+                if (Cells.isTested(Value))
+                  Code.assume(Value, !Range::only(0));
+                assumeNoOtherHolder(Slot, Given);
+                Code.assume(State, Unowned);
+                Code.set(Lost, Live);
+              });
+}
+
+bool Expansion::postponeLoss(NodeId Slot, NodeId Root) {
+  if (!storesRefusal())
     return false;
   CellId Value = Memory[Slot].Value, Lost = Code.cell({flow::Cell::Kind::Ownership});
   Postponed.emplace_back(Lost, Code.site(siteAbout(Site::Kind::Leak, Root, Slot)));

@@ -1,0 +1,60 @@
+// A field or a global that is given to `realloc` owns its block, wherever that was allocated.
+// RUN: %expect %s
+#include <stdlib.h>
+
+struct list {
+  int *items;
+  size_t count;
+};
+
+int over_the_only_pointer(struct list *list) {
+  list->items = realloc(list->items, (list->count + 1) * sizeof(int)); // expect: leak
+  if (!list->items) return -1;
+  return 0;
+}
+
+void the_caller_is_not_blamed_too(void) {
+  struct list list = {malloc(4), 1};
+  over_the_only_pointer(&list);
+  free(list.items);
+}
+
+static char *line;
+int in_a_global(size_t size) {
+  if (!(line = realloc(line, size + 1))) return -1; // expect: leak
+  return 0;
+}
+
+int through_a_copy(struct list *list) {
+  int *more = realloc(list->items, 64);
+  if (!more) return -1;
+  list->items = more;
+  return 0;
+}
+
+int the_old_pointer_is_kept(struct list *list) {
+  int *old = list->items;
+  if (!(list->items = realloc(list->items, 64))) {
+    list->items = old;
+    return -1;
+  }
+  return 0;
+}
+
+void the_process_ends(struct list *list) {
+  list->items = realloc(list->items, 64);
+  if (!list->items) abort();
+}
+
+void the_failure_is_not_tested(struct list *list) { list->items = realloc(list->items, 64); }
+
+int it_was_null(struct list *list) {
+  if (list->items) return 0;
+  list->items = realloc(list->items, 64);
+  return list->items ? 0 : -1;
+}
+
+char *the_caller_still_has_it(char *block) {
+  block = realloc(block, 64);
+  return block ? block : NULL;
+}
