@@ -18,6 +18,16 @@ bool isInLibrary(const Decl *D) {
   return File.starts_with("/usr/include/") || File.starts_with("/usr/local/include/");
 }
 
+bool reportsErrorsAside(const FunctionDecl *Function) {
+  if (Function->getNumParams() == 0 || !isInLibrary(Function->getFirstDecl()))
+    return false;
+  QualType Target = Function->parameters().back()->getType()->getPointeeType();
+  if (!Target.isNull() && Target->isPointerType())
+    Target = Target->getPointeeType();
+  return !Target.isNull() && Target->isRecordType() && !Target.isConstQualified() &&
+         StringRef(Target.getAsString()).contains_insensitive("error");
+}
+
 const RecordDecl *Conventions::objectOf(QualType Type) const {
   if (!Handle || Type.isNull() || !Type->isPointerType() ||
       Type->getPointeeType().isConstQualified())
@@ -81,6 +91,9 @@ bool Conventions::canBeReleased(QualType Type) {
 std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) {
   if (allocates(Function))
     return AccessPath::result();
+  // Its caller may go by the error alone, so the caller has to show what it owes.
+  if (Handle && reportsErrorsAside(Function))
+    return std::nullopt;
   std::optional<AccessPath> Into;
   QualType Made = Function->getReturnType();
   if (objectOf(Made))

@@ -18,6 +18,9 @@ namespace rask {
 /// do not make those system headers.
 bool isInLibrary(const clang::Decl *D);
 
+/// Whether it is a library's function that takes an error object to fill, such as a `GError **`.
+bool reportsErrorsAside(const clang::FunctionDecl *Function);
+
 class Conventions {
 public:
   Conventions(const clang::ASTContext &Context, const ModelSet &Models)

@@ -95,7 +95,13 @@ bool Defaults::mayLibraryKeep(unsigned Index) const {
     return IsWritable ? One.Parameter->getPointeeType()->getAsRecordDecl() : nullptr;
   };
   const RecordDecl *Object = ObjectOf(Site.Arguments[Index]);
-  if (!IsLibrary || !Object || Site.Model || !Rules.Models.models().definesMemory())
+  if (!IsLibrary || !Object || Site.Model)
+    return false;
+  // An object that is made from a stream may come to own it.
+  if (Site.Callee->isExternC() && !Site.Callee->getBuiltinID() && returnsOwner() &&
+      Object->getName().starts_with("_IO_"))
+    return true;
+  if (!Rules.Models.models().definesMemory())
     return false;
   // What is opaque, or has a reserved name as `FILE` does, is a handle that the library has made.
   if (!Object->getDefinition() || Object->getName().starts_with("_"))

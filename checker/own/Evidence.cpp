@@ -1,8 +1,10 @@
 #include "own/Evidence.h"
 
+#include "calls/Conventions.h"
 #include "flow/Solver.h"
 #include "own/Expansion.h"
 
+#include "clang/AST/Decl.h"
 #include "llvm/ADT/MapVector.h"
 
 #include <set>
@@ -14,6 +16,8 @@ using flow::Op;
 
 /// Each loan that is watched costs a cell. The others stay loans.
 constexpr size_t MaxLoans = 48;
+
+constexpr Range True{1, Range::Max};
 
 namespace {
 
@@ -27,6 +31,9 @@ public:
   /// Adds the checks for a function that succeeds when `Result` is in `Success` at the block
   /// `Exit`.
   void watchSuccess(BlockId Exit, CellId Result, Range Success);
+  /// Adds the checks for callees that may succeed with 1. The function has not failed if `Result`,
+  /// which is None if it has none, is in `NoFailure`.
+  void watchTruth(BlockId Exit, CellId Result, Range NoFailure);
   /// The sites of the loans and receipts that a release follows.
   flow::IdSet<SiteId> confirmed();
 
@@ -39,6 +46,7 @@ private:
     /// What `Result` held at the last release.
     CellId Released;
 
+    bool succeedsAtZero() const { return Success == Range::only(0); }
     Instr reset(CellId Cell) const {
       return {Op::Set, Cell, None, None, 0, 0, Range::only(Success.contains(0) ? -1 : 0)};
     }
@@ -51,7 +59,7 @@ private:
     return Code.Sites[I.Site].Whole != None ? Code.Sites[I.Site].Whole : I.Site;
   }
   /// What the failure of a probe shows.
-  enum class Shows { Release, ReleaseOnSuccess, KeptOnSuccess };
+  enum class Shows { Release, ReleaseOnSuccess, KeptOnSuccess, ReleaseOnTrue, KeptOnTrue };
 
   SiteId siteFor(SiteId At, Shows What) {
     Probed.emplace_back(At, What);
@@ -105,6 +113,9 @@ void Probes::probe(const Instr &I, std::vector<Instr> &Out) {
       Out.push_back({Op::Copy, One.Released, One.Result});
       Out.push_back(
           {Op::Check, One.Result, None, siteFor(One.At, Shows::Release), 0, 0, One.Success});
+      if (One.succeedsAtZero())
+        Out.push_back(
+            {Op::Check, One.Result, None, siteFor(One.At, Shows::ReleaseOnTrue), 0, 0, True});
     }
     if (Releases || I.writes())
       Out.push_back(One.reset(One.Result));
@@ -137,6 +148,16 @@ bool Probes::insert() {
   return true;
 }
 
+void Probes::watchTruth(BlockId Exit, CellId Result, Range NoFailure) {
+  std::vector<Instr> &Out = Code.IR.Blocks[Exit].Instrs;
+  if (Result != None)
+    Out.push_back({Op::Assume, Result, None, None, 0, 0, NoFailure});
+  for (const auto &OfValue : Loans)
+    for (const Loan &One :
+         llvm::make_filter_range(OfValue.second, std::mem_fn(&Loan::succeedsAtZero)))
+      Out.push_back({Op::Check, One.Result, None, siteFor(One.At, Shows::KeptOnTrue), 0, 0, True});
+}
+
 void Probes::watchSuccess(BlockId Exit, CellId Result, Range Success) {
   std::vector<Instr> &Out = Code.IR.Blocks[Exit].Instrs;
   Out.push_back({Op::Assume, Result, None, None, 0, 0, Success});
@@ -160,11 +181,16 @@ flow::IdSet<SiteId> Probes::confirmed() {
                                          !Shown.contains(Probed[At - Code.Sites.size()]) &&
                                          Flow.isCertain(Where))
       Shown.insert(Probed[At - Code.Sites.size()]);
-  // A function that releases the value only when it fails itself is taking a hand-over back.
-  for (auto [At, What] : Shown)
-    if (What == Shows::Release && (Shown.contains({At, Shows::ReleaseOnSuccess}) ||
-                                   !Shown.contains({At, Shows::KeptOnSuccess})))
+  for (auto [At, What] : Shown) {
+    auto IsOnlyKept = [&, At = At](Shows Kept, Shows Released) {
+      return Shown.contains({At, Kept}) && !Shown.contains({At, Released});
+    };
+    // A function that releases the value only when it fails itself is taking a hand-over back. So
+    // is one that releases it only after a result of 0, as in `if (!set_key(box, key)) free(key);`.
+    if (What == Shows::Release && !IsOnlyKept(Shows::KeptOnSuccess, Shows::ReleaseOnSuccess) &&
+        !IsOnlyKept(Shows::KeptOnTrue, Shows::ReleaseOnTrue))
       Sites.insert(At);
+  }
   return Sites;
 }
 
@@ -174,7 +200,28 @@ Range successfulResults(Range Domain) {
                                                                  : Range::only(0);
 }
 
+/// `reply = call(&error); if (error) return;` knows that there is no reply, but not by its result.
+static void dropReceiptsToldByErrors(Lowered &Code) {
+  auto IsInDoubt = [&](const MemoryOp &One) {
+    const auto *Callee =
+        One.Does == MemoryOp::Kind::Receive
+            ? llvm::dyn_cast_or_null<clang::FunctionDecl>(Code.Sites[One.Site].Declaration)
+            : nullptr;
+    return Callee && reportsErrorsAside(Callee);
+  };
+  if (llvm::none_of(Code.Operations, IsInDoubt))
+    return;
+  Expansion Outline(Code, Detail::Outline);
+  for (flow::Block &B : Code.IR.Blocks)
+    llvm::erase_if(B.Instrs, [&](const Instr &I) {
+      const MemoryOp *One = I.Code == Op::Pending ? &Code.Operations[I.Numbers.Lo] : nullptr;
+      return One && IsInDoubt(*One) &&
+             !Outline.tracking().isTested(One->At ? Code.Sites[One->Site].Result : One->Cell);
+    });
+}
+
 void weighEvidence(Lowered &Code) {
+  dropReceiptsToldByErrors(Code);
   auto Has = [&](Site::Kind What) {
     return llvm::any_of(Code.Sites, [&](const Site &At) { return At.Is == What; });
   };
@@ -184,10 +231,12 @@ void weighEvidence(Lowered &Code) {
   Probes Watch(Trial.code());
   if (Trial.code().TooLarge || !Watch.insert())
     return;
-  for (const Node &Root : Code.Nodes)
-    if (Root.isResult() && Root.Value != None)
-      Watch.watchSuccess(Trial.endOf(Code.Returned), Root.Value,
-                         successfulResults(Code.IR.Cells[Root.Value].Domain));
+  auto Returned = llvm::find_if(Code.Nodes, std::mem_fn(&Node::isResult));
+  CellId Result = Returned == Code.Nodes.end() ? None : Returned->Value;
+  Range Success = Result == None ? Range() : successfulResults(Code.IR.Cells[Result].Domain);
+  Watch.watchTruth(Trial.endOf(Code.Returned), Result, {Success.Lo, Range::Max});
+  if (Result != None)
+    Watch.watchSuccess(Trial.endOf(Code.Returned), Result, Success);
   flow::IdSet<SiteId> Confirmed = Watch.confirmed();
 
   for (MemoryOp &One : Code.Operations)

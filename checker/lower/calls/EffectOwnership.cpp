@@ -298,6 +298,7 @@ void SummaryRunner::receive(const Effect &E) {
   const Shape *Suspected = handle(E);
   Site At = Suspected ? siteOf(Site::Kind::Receive, E, Path) : Site{Site::Kind::Receive, C.Loc};
   At.Loc = C.Loc;
+  At.Declaration = C.Callee;
   if (Path == AccessPath::result()) {
     if (ResultAt && Result.Num.Cell != None)
       Memory.receive(Result.Num.Cell, {}, At, Suspected);

@@ -41,3 +41,11 @@ void bus_take_name(struct bus *bus, char *name);
 __attribute__((malloc)) void *bus_allocate(struct bus *bus, unsigned long size);
 
 int quiet_close(int descriptor, int flags);
+
+struct bus_error {
+  int code;
+};
+struct message *message_create_reply(struct bus *bus, struct bus_error **error);
+int bus_set_greeting(struct bus *bus, struct message *message);
+struct _IO_FILE;
+struct bus *bus_over_stream(struct _IO_FILE *stream);

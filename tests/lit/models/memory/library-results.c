@@ -43,3 +43,40 @@ int success_is_one_alone(struct bus *bus) {
   extent_free(extent);
   return 0;
 }
+
+void only_the_error_is_tested(struct bus *bus) {
+  struct bus_error *error = NULL;
+  struct message *reply = message_create_reply(bus, &error);
+  if (error) return;
+  messageFree(reply);
+}
+
+void the_result_is_tested(struct bus *bus) {
+  struct message *reply = message_create_reply(bus, NULL);
+  if (!reply) return;
+  if (busy()) return; // expect: leak
+  messageFree(reply);
+}
+
+int taken_over_when_the_result_is_one(struct bus *bus) {
+  struct message *message = messageCreate("hello");
+  if (!message) return 0;
+  if (!bus_set_greeting(bus, message)) {
+    messageFree(message);
+    return 0;
+  }
+  return 1;
+}
+
+void the_same_with_no_result(struct bus *bus) {
+  struct message *message = messageCreate("hello");
+  if (message && !bus_set_greeting(bus, message)) messageFree(message);
+}
+
+int borrowed_when_the_result_is_zero(struct bus *bus) {
+  struct message *message = messageCreate("hello");
+  if (!message) return -1;
+  if (bus_send(bus, message) != 0) return -1; // expect: leak
+  messageFree(message);
+  return 0;
+}
