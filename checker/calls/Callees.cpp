@@ -192,6 +192,7 @@ void Describer::followSignature() {
     for (unsigned I = 0; I < Site.Arguments.size(); ++I)
       Guess.describeArgument(I);
     Guess.describeSideEffects();
+    Does.Outcomes.front().Result = Guess.results();
   }
   bool MakesResult = Under == Discipline::Gradual && followConvention();
   Does.Effects.push_back({Verb::MayThrow});

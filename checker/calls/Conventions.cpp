@@ -18,6 +18,13 @@ bool isInLibrary(const Decl *D) {
   return File.starts_with("/usr/include/") || File.starts_with("/usr/local/include/");
 }
 
+bool failsAtZero(QualType Result) {
+  // Many C libraries have a truth type of their own, such as `gboolean`.
+  const auto *Alias = Result->getAs<TypedefType>();
+  return Result->isBooleanType() || Result->isPointerType() ||
+         (Alias && Alias->getDecl()->getName().contains_insensitive("bool"));
+}
+
 bool reportsErrorsAside(const FunctionDecl *Function) {
   if (Function->getNumParams() == 0 || !isInLibrary(Function->getFirstDecl()))
     return false;
@@ -57,7 +64,11 @@ bool Conventions::releases(const FunctionDecl *Function) const {
 }
 
 bool Conventions::mayRelease(const FunctionDecl *Function) const {
-  return Handle && Function->getReturnType()->isVoidType() && isNamed(Function, Handle->Takers);
+  return Handle && Function->getReturnType()->isVoidType() && Function->getIdentifier() &&
+         Function->isExternC() && !Function->hasBody() &&
+         llvm::any_of(Handle->Takers, [&](StringRef Word) {
+           return Function->getName().contains_insensitive(Word);
+         });
 }
 
 /// The attribute `malloc` says that a result is new. One that comes with an object, such as a pool,

@@ -18,6 +18,9 @@ namespace rask {
 /// do not make those system headers.
 bool isInLibrary(const clang::Decl *D);
 
+/// Whether 0 is the failure of a function with this result, as for a truth value or a pointer.
+bool failsAtZero(clang::QualType Result);
+
 /// Whether it is a library's function that takes an error object to fill, such as a `GError **`.
 bool reportsErrorsAside(const clang::FunctionDecl *Function);
 

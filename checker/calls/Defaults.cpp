@@ -264,6 +264,15 @@ void Defaults::describeSideEffects() {
                                    : Verb::RunUnseen});
 }
 
+/// A function such as `sscanf` returns how many of its extra arguments it has filled, or -1.
+flow::Range Defaults::results() const {
+  const auto *Format = IsLibrary ? Site.Callee->getAttr<FormatAttr>() : nullptr;
+  if (!Format || !Format->getType()->getName().ends_with("scanf") || !Site.Callee->isVariadic() ||
+      !Site.Result->isSignedIntegerType())
+    return {};
+  return {-1, int64_t(Site.Arguments.size() - Site.Callee->getNumParams())};
+}
+
 void Defaults::describeResult() {
   // An accessor, such as `socket.fd()` or `fileno(file)`, returns what something else owns.
   if (fitsHandle(Site.Result) && !(Method && Method->isConst()) &&

@@ -21,6 +21,8 @@ public:
   /// What it may do to state that it is not handed, and what it returns.
   void describeSideEffects();
   void describeResult();
+  /// The numbers that it can return.
+  flow::Range results() const;
 
 private:
   void add(Effect::Verb Does, const AccessPath &Path, std::string Handle = "");

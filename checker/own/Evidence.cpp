@@ -194,12 +194,6 @@ flow::IdSet<SiteId> Probes::confirmed() {
   return Sites;
 }
 
-Range successfulResults(Range Domain) {
-  // A `bool` or a pointer, which cannot be negative, is 0 on failure.
-  return Domain == Range{0, 1} || Domain == Range{0, Range::Max} ? Range{1, Range::Max}
-                                                                 : Range::only(0);
-}
-
 /// `reply = call(&error); if (error) return;` knows that there is no reply, but not by its result.
 static void dropReceiptsToldByErrors(Lowered &Code) {
   auto IsInDoubt = [&](const MemoryOp &One) {
@@ -233,7 +227,7 @@ void weighEvidence(Lowered &Code) {
     return;
   auto Returned = llvm::find_if(Code.Nodes, std::mem_fn(&Node::isResult));
   CellId Result = Returned == Code.Nodes.end() ? None : Returned->Value;
-  Range Success = Result == None ? Range() : successfulResults(Code.IR.Cells[Result].Domain);
+  Range Success = Result == None ? Range() : Returned->successes();
   Watch.watchTruth(Trial.endOf(Code.Returned), Result, {Success.Lo, Range::Max});
   if (Result != None)
     Watch.watchSuccess(Trial.endOf(Code.Returned), Result, Success);

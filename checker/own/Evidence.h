@@ -12,7 +12,4 @@ namespace rask {
 /// that some path releases owed.
 void weighEvidence(Lowered &Code);
 
-/// The results that stand for success, given those that the type can hold.
-flow::Range successfulResults(flow::Range Domain);
-
 } // namespace rask

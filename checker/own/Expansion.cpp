@@ -64,7 +64,10 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
 
 void Expansion::expand(const flow::Instr &I) {
   if (I.Code == flow::Op::Pending) {
+    assert(Memory.operations()[Position].Op == &Source.Operations[I.Numbers.Lo] &&
+           "both go through the blocks in one order");
     expand(Source.Operations[I.Numbers.Lo]);
+    ++Position;
     exposeFarReached(/*Writes=*/false);
     return exposeFarReached(/*Writes=*/true);
   }
@@ -260,6 +263,22 @@ void Expansion::forgetHolders(NodeId Element, NodeId Written) {
     }
 }
 
+/// In `list->tail->next = node; list->tail = node;` the old tail is reached from the head, though
+/// nothing in this function may show that.
+bool Expansion::advancesTail(NodeId Slot) const {
+  auto LeadsToStored = [&](NodeId Link) {
+    return llvm::any_of(Memory.of(Memory[Link].Value).Nodes, [&](NodeId Next) {
+      return Memory[Next].From == Origin::Acquired &&
+             llvm::is_contained(Memory.of(Current->Cell).Nodes, Next);
+    });
+  };
+  return Wanted == Detail::None && Memory[Slot].From == Origin::Entry &&
+         llvm::any_of(Memory.of(Memory[Slot].Value).Nodes, [&](NodeId Old) {
+           return Memory[Old].From == Origin::Acquired &&
+                  llvm::any_of(Memory[Old].Children, LeadsToStored);
+         });
+}
+
 void Expansion::store(const MemoryOp &Op) {
   bool Carries = Op.Cell != None && Cells.selectorOf(Op.Cell) != None;
   // A variable is always written, since other facts derive from it.
@@ -277,7 +296,7 @@ void Expansion::store(const MemoryOp &Op) {
       return;
     }
     auto Overwrite = [&] { copySelector(To, Op.Cell); };
-    if (Memory[Memory[Slot].Root].MayBeRevisited)
+    if (Memory[Memory[Slot].Root].MayBeRevisited || advancesTail(Slot))
       exposeSlot(Slot, false);
     checkLost(Slot, Overwrite);
     postponeLossOfGiven(Slot);
@@ -321,6 +340,8 @@ void Expansion::assumeSame(const MemoryOp &Op) {
   auto GainsName = [&](NodeId Held) { return Held != None && Cells.gainsName(Held, Op.Fallback); };
   // A block that is new has the address of no variable.
   auto IsVariable = [&](NodeId One) { return Memory[One].From == Origin::Local; };
+  bool MayBeNew = llvm::any_of(Memory.of(Op.Fallback).Nodes,
+                               [&](NodeId One) { return Memory[One].From == Origin::Acquired; });
   Mask Variables = 0;
   for (NodeId One : llvm::make_filter_range(Memory.of(Op.Fallback).Nodes, IsVariable))
     Variables |= Cells.codeOf(Op.Fallback, One);
@@ -331,6 +352,9 @@ void Expansion::assumeSame(const MemoryOp &Op) {
       if (Variables && Memory[Held].From == Origin::Acquired)
         Code.assume(Cells.selectorOf(Op.Fallback), ~Variables);
       escape(Held, nullptr);
+      // A block that `realloc` has not moved is good under its old name.
+      if (CellId State = Cells.stateOf(Held); State != None && MayBeNew && Wanted == Detail::None)
+        Code.map(State, Consumed, Escaped);
     });
 }
 
@@ -498,6 +522,10 @@ void Expansion::reset(NodeId Id) {
 void Expansion::runUnknownCode(Kind Runs) {
   bool IsLibrary = Runs == Kind::RunLibrary;
   for (NodeId Root : Shared) {
+    // Unknown code cannot reach what it is only given later.
+    if (!Memory[Root].isGlobal() && Position < Cells.treatmentOf(Root).EscapesFrom &&
+        !Memory.operations()[Position].IsInLoop)
+      continue;
     CellId State = Cells.stateOf(Root);
     if (Memory[Root].isGlobal()) {
       // A setting that this function only reads is taken to stay as it is.

@@ -34,6 +34,7 @@ private:
   void copySelector(CellId To, CellId From);
   void load(const MemoryOp &Op);
   void store(const MemoryOp &Op);
+  bool advancesTail(NodeId Slot) const;
   /// The node that the present store takes out of a list, or None.
   NodeId unlinkedBy(NodeId Written) const;
   /// Whether the function writes to a neighbour of the caller's object, as unlinking it does.
@@ -90,7 +91,7 @@ private:
   void checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, unsigned Depth);
   /// Lets only the runs go on in which no slot but `Slot` holds `Root`.
   void assumeNoOtherHolder(NodeId Slot, NodeId Root);
-  bool outlivesProgram(NodeId Root) const;
+  bool endsProgram(NodeId Root) const;
   bool isCountedOut(NodeId Slot) const;
   void end(NodeId Id);
   /// Empties a slot whose storage ends.
@@ -123,6 +124,8 @@ private:
 
   // For the operation being expanded.
   const MemoryOp *Current = nullptr;
+  /// Its place among PointsTo::operations().
+  size_t Position = 0;
   /// The object that unknown code is handed, and how many pointers have been followed from it.
   NodeId ExposedRoot = None;
   unsigned ExposureDepth = 0;

@@ -2,7 +2,6 @@
 
 #include "flow/Solver.h"
 #include "own/Buffers.h"
-#include "own/Evidence.h"
 #include "own/Expansion.h"
 
 #include "clang/AST/Decl.h"
@@ -77,6 +76,8 @@ private:
   flow::IdSet<CellId> KeptOnSuccess;
   /// Those that the main path does not release. Only the runs that fail can speak for them.
   flow::IdSet<CellId> HandedOn;
+  /// The results of the calls that may fill a lone pointer which an earlier call may have filled.
+  flow::IdSet<CellId> Refills;
 };
 
 } // namespace
@@ -123,6 +124,13 @@ MainPath::MainPath(const Lowered &Source, Expansion &Trial)
   for (NodeId Root = 0; Root < Trial.memory().size(); ++Root)
     if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed)
       Acquisitions[Trial.tracking().stateOf(Root)] = Root;
+  for (auto [Op, IsInLoop] : Trial.memory().operations())
+    if (CellId Result = Op->Suspected && !Op->Family ? Sites[Op->Site].Result : None;
+        Op->At && Result != None)
+      Trial.memory().forEachNodeAt(Op->At, [&](NodeId Slot) {
+        if (Trial.memory()[Slot].Parent == None)
+          Refills.insert(Result);
+      });
 }
 
 std::optional<Doubt> MainPath::doubtAt(const Instr &I) const {
@@ -158,7 +166,7 @@ void MainPath::addExits() {
   for (const Node &Root : Source.Nodes)
     if (Root.isResult() && Root.Value != None) {
       // The main path of a function that returns a count, or 1 for success, ends above 0.
-      Range Results = successfulResults(IR.Cells[Root.Value].Domain);
+      Range Results = Root.successes();
       Succeeds.push_back({Op::Assume, Root.Value, None, None, 0, 0, Results});
       IsMain.push_back({Op::Assume, Root.Value, None, None, 0, 0, Range{Results.Lo, Range::Max}});
       Failure = addBlockAfter(IR, Trial.endOf(Source.Returned),
@@ -292,6 +300,10 @@ void MainPath::follow(const Instr &I, std::vector<Instr> &Out) const {
     if (I.writes() || releases(I))
       Out.push_back({Op::Map, One.Progress, None, None, Pending | Overtaken,
                      I.writes() || IsSameStep ? NotMet : Released});
+    // After `if (load(&data) != 0) load_default(&data);` a release says nothing of the first call.
+    if (Met && Met != Watched && Watched.first.isInvalid() && One.Result != None &&
+        Sites[I.Site].Result != None && Refills.contains(Sites[I.Site].Result))
+      Out.push_back({Op::Map, One.Progress, None, None, Pending, NotMet});
     if (Met && Met != Watched && HandedOn.contains(I.Cell))
       Out.push_back({Op::Map, One.Progress, None, None, Pending, Overtaken});
     if (Met != Watched)

@@ -53,8 +53,11 @@ struct Node {
   uint64_t Length = 0;
   /// Whether the type of its value is one that a handle can have.
   bool FitsHandle = true;
-  /// For the result: it points to characters.
-  bool IsText = false;
+  /// For the result: it points to characters; it is a truth value or a pointer, so 0 is a failure.
+  bool IsText = false, FailsAtZero = false;
+  flow::Range successes() const {
+    return FailsAtZero ? flow::Range{1, flow::Range::Max} : flow::Range::only(0);
+  }
   /// Whether it is the function's result, which holds nothing on entry.
   bool isResult() const { return Interface && Interface->From == AccessPath::Root::Result; }
   bool isGlobal() const { return Interface && Interface->From == AccessPath::Root::Global; }

@@ -30,7 +30,8 @@ Place &Expansion::subject(NodeId Root, NodeId Slot) {
   Place &Named = Known && Slot != None ? *Known : *(Known = &Out.Places.emplace_back());
   Named.Is = Family ? Family : &Shape::anyHandle();
   Named.Loc = Memory[Root].Loc;
-  if (const MemoryOp *By = Release ? Release : Cells.treatmentOf(Root).PossibleRelease)
+  if (const MemoryOp *By = Release ? Release : Cells.treatmentOf(Root).PossibleRelease;
+      By && (By == Release || Source.Sites[By->Site].Result == None))
     Named.ReleasedBy = Source.Sites[By->Site].Declaration;
   Named.Released |= Release || Cells.treatmentOf(Root).Escapes ||
                     llvm::any_of(Cells.holdersOf(Root), [&](NodeId Holder) {
@@ -263,8 +264,9 @@ void Expansion::trustAll(const Shape *Family) {
       trust(Root, Cells.holdersOf(Root).back(), Site::Kind::Trust);
 }
 
-/// Memory that is live when `main` returns goes back with the process.
-bool Expansion::outlivesProgram(NodeId Root) const {
+/// Memory that is live when `main` returns goes back with the process. It counts only if `main`
+/// means to free it, and succeeds without doing so.
+bool Expansion::endsProgram(NodeId Root) const {
   const Site &At = Source.Sites[Current->Site];
   return Source.EndOfProgram.isValid() && Memory[Root].Family->Owed &&
          Memory[Root].Family->Model->IsMemory && Current->Does == Kind::End &&
@@ -346,14 +348,18 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   bool IsOwed = Memory[Root].Family->Owed;
   llvm::SmallVector<NodeId, 4> Inside = IsOwed ? llvm::SmallVector<NodeId, 4>() : slotsIn(Root);
   if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)) ||
-      outlivesProgram(Root) || isCountedOut(Slot) ||
-      (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
+      (endsProgram(Root) && !Cells.treatmentOf(Root).Release &&
+       !Cells.treatmentOf(Root).PossibleRelease) ||
+      isCountedOut(Slot) || (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
     return;
   BlockId Onward = Code.block();
   Code.edge(Onward);
   Code.enter(Code.block());
   CellId Value = Memory[Slot].Value;
   Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
+  if (endsProgram(Root))
+    for (const Node &Result : llvm::make_filter_range(Source.Nodes, std::mem_fn(&Node::isResult)))
+      Code.assume(Result.Value, Result.successes());
   Overwrite();
   assumeNoOtherHolder(None, Root);
   if (IsOwed) {

@@ -20,13 +20,18 @@ Tracking::Tracking(const Lowered &Source, const PointsTo &Memory, Detail Wanted,
   makeCells(Source);
 }
 
+void Tracking::markEscaping(NodeId Root) {
+  Treatments[Root].Escapes = true;
+  Treatments[Root].EscapesFrom = std::min(Treatments[Root].EscapesFrom, Position);
+}
+
 void Tracking::markReached(NodeId Id) {
   if (Reached[Id])
     return;
   Reached[Id] = true;
   Memory.walk(Id, [&](NodeId Slot) {
     for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes) {
-      Treatments[Memory[Held].Root].Escapes = true;
+      markEscaping(Memory[Held].Root);
       markReached(Memory[Held].Root);
     }
   });
@@ -56,13 +61,13 @@ bool Tracking::gainsName(NodeId Held, CellId Other) const {
 
 void Tracking::surveyOperations() {
   auto Escape = [&](NodeId Root) {
-    Treatments[Root].Escapes = true;
+    markEscaping(Root);
     markReached(Root);
   };
   for (NodeId Root = 0; Root < Memory.size(); ++Root)
     if (Memory[Root].IsUnlisted) {
-      Treatments[Root].Escapes = Treatments[Root].IsExposed = true;
-      markReached(Root);
+      Treatments[Root].IsExposed = true;
+      Escape(Root);
     }
   for (auto [Op, IsInLoop] : Memory.operations()) {
     if (Op->Suspected && Op->At)
@@ -110,7 +115,9 @@ void Tracking::surveyOperations() {
         Escape(Root);
       }
     }
+    ++Position;
   }
+  Position = 0;
   for (auto [Op, IsInLoop] : Memory.operations())
     for (NodeId Held : Memory.of(Op->Does == Kind::Same ? Op->Cell : None).Nodes)
       if (gainsName(Held, Op->Fallback))
@@ -178,6 +185,9 @@ void Tracking::findTested(const Lowered &Source, Detail Wanted) {
         Work.push_back(I.Cell);
   for (NodeId Slot : Outputs)
     Work.push_back(Memory[Slot].Value);
+  for (const Node &Root : Source.Nodes)
+    if (Root.isResult() && Root.Value != None && Source.EndOfProgram.isValid())
+      Work.push_back(Root.Value);
   for (const Site &Loan : Source.Sites)
     if (Loan.Result != None && Wanted == Detail::None &&
         (Loan.Is == Site::Kind::Lend || Source.IsOnTrial))

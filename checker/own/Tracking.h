@@ -27,6 +27,8 @@ public:
     /// Some other operation releases it as another type.
     bool ReleasesDiffer = false;
     bool Escapes = false, IsUsed = false;
+    /// The place among PointsTo::operations() of the first at which it escapes.
+    size_t EscapesFrom = SIZE_MAX;
     /// Unknown code is handed this very node, to write or only to read.
     bool IsExposed = false, IsRevealed = false;
     /// It is released as a type that is owed.
@@ -67,6 +69,7 @@ public:
 
 private:
   void surveyOperations();
+  void markEscaping(NodeId Root);
   /// Marks all that unknown code can reach from the node as escaping.
   void markReached(NodeId Id);
   void chooseInterface(Detail Wanted);
@@ -79,6 +82,8 @@ private:
   const PointsTo &Memory;
   Builder &Code;
   std::vector<Treatment> Treatments;
+  /// The place of the operation that is being surveyed.
+  size_t Position = 0;
   std::vector<bool> Tested, Relevant, Reached;
   std::vector<NodeId> Outputs, Inputs;
   /// Cells that are copied to one another number their targets alike.

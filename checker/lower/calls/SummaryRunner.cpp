@@ -1,5 +1,6 @@
 #include "lower/calls/SummaryRunner.h"
 #include "calls/Callees.h"
+#include "calls/Conventions.h"
 #include "lower/calls/Calls.h"
 #include "lower/control/Conditions.h"
 #include "lower/control/Scopes.h"
@@ -98,11 +99,7 @@ static size_t mostTaken(const Summary &Does, const Call &C, const AccessPath &Su
 }
 
 Range SummaryRunner::success() const {
-  // Many C libraries have a truth type of their own, such as `gboolean`.
-  const auto *Alias = C.Result->getAs<TypedefType>();
-  bool IsTruth = C.Result->isBooleanType() ||
-                 (Alias && Alias->getDecl()->getName().contains_insensitive("bool"));
-  return IsTruth || C.Result->isPointerType() ? Range{1, Range::Max} : Range::only(0);
+  return failsAtZero(C.Result) ? Range{1, Range::Max} : Range::only(0);
 }
 
 /// Whether the callee does its work where the number is 0. Elsewhere it only fails, as after

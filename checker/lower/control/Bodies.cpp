@@ -1,6 +1,7 @@
 // What a function owns on entry, and what it must have done by each exit.
 
 #include "lower/control/Bodies.h"
+#include "calls/Conventions.h"
 #include "lower/calls/Calls.h"
 #include "lower/calls/Closures.h"
 #include "lower/calls/Guards.h"
@@ -43,7 +44,8 @@ void BodyLowering::run() {
           {.From = Node::Origin::Outside,
            .Value = Facts::isScalar(Type) ? Known.cellFor(Type) : None,
            .Interface = AccessPath::result(),
-           .IsText = Type->isPointerType() && Type->getPointeeType()->isAnyCharacterType()});
+           .IsText = Type->isPointerType() && Type->getPointeeType()->isAnyCharacterType(),
+           .FailsAtZero = failsAtZero(Type) || Known.domain(Type) == Range{0, Range::Max}});
     Whole.MainReturn = mainReturnOf(Whole.Function->getBody());
     lowerBody(Whole, {});
   } else {

@@ -57,7 +57,9 @@ void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
   Value Pointer = Exprs.eval(Doubted->Pointer);
   if (Doubted->Pointer->isGLValue())
     Pointer = Vars.read(Pointer, Doubted->Pointer);
-  Memory.escape(Pointer.Num, E->getExprLoc());
+  Memory.record(
+      MemoryOp::Kind::Escape, Pointer.Num,
+      {.Is = Site::Kind::Trust, .Loc = E->getExprLoc(), .MayRelease = Doubted->IsErrorCode});
   Code.jump(Doubted->IfTrue ? True : False);
 }
 

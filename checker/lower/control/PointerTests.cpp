@@ -86,14 +86,16 @@ std::optional<Doubt> PointerTests::doubtFrom(const Expr *Condition) {
   }
 
   const Expr *Pointer = nullptr;
-  if (Bound.isUnsigned() && Bound.isSignBitSet() && BinaryOperator::isRelationalOp(Operator))
+  bool IsErrorCode =
+      Bound.isUnsigned() && Bound.isSignBitSet() && BinaryOperator::isRelationalOp(Operator);
+  if (IsErrorCode)
     Pointer = Tested->IgnoreParenCasts();
   else if (Bound == 0 || Bound == 1)
     Pointer = countedObject(Tested->IgnoreParenCasts());
   if (!Pointer || !Pointer->getType()->isPointerType() || Pointer->HasSideEffects(Context))
     return std::nullopt;
   // Both idioms leave the doubt on the side that a very large number takes.
-  return Doubt{Pointer, Operator == BO_GT || Operator == BO_GE || Operator == BO_NE};
+  return Doubt{Pointer, Operator == BO_GT || Operator == BO_GE || Operator == BO_NE, IsErrorCode};
 }
 
 } // namespace rask

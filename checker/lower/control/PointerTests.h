@@ -18,6 +18,8 @@ struct Doubt {
   /// It has no side effects.
   const clang::Expr *Pointer;
   bool IfTrue;
+  /// It is then no object at all, so no later release can show that the function owes one.
+  bool IsErrorCode;
 };
 
 /// Recognises two tests. After `--object->count != 0`, another reference keeps the object. After

@@ -190,7 +190,8 @@ void VariableTable::bindPlain(const VarDecl *Variable, const Operand *Init) {
     Known.store(Cell, Init && (IsScalar || !Init->V.Variable) ? Init->V.Num : Number());
   if (!IsScalar)
     Code.set(Declared, Range());
-  if (!Type.isVolatileQualified())
+  // Unmarked code makes a local flag `volatile` for the sake of `setjmp`.
+  if (!Type.isVolatileQualified() || (Memory.enabled() && Type->isIntegerType()))
     V.Num = Number::in(Cell);
   V.Variable = Variable;
   V.Path = Paths.path(Variable, Declared);

@@ -80,3 +80,34 @@ int borrowed_when_the_result_is_zero(struct bus *bus) {
   messageFree(message);
   return 0;
 }
+
+int a_second_try(struct bus *bus) {
+  struct extent *extent;
+  if (bus_measure(bus, &extent) != 0 && bus_measure(bus, &extent) != 0) return -1;
+  extent_free(extent);
+  return 0;
+}
+
+typedef signed char tiny_bool;
+
+tiny_bool taken_back_when_the_result_is_false(struct bus *bus) {
+  struct message *message = messageCreate("hello");
+  if (!message) return 0;
+  bus_send(bus, message);
+  if (busy()) {
+    messageFree(message);
+    return 0;
+  }
+  return 1;
+}
+
+struct own *own_load(void);
+void own_free(struct own *own);
+
+int of_another_unit(void) {
+  struct own *own = own_load();
+  if (!own) return -1;
+  if (busy()) return -1; // expect: leak
+  own_free(own);
+  return 0;
+}

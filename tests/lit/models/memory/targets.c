@@ -30,3 +30,14 @@ int all_make_their_result(const struct ops *ops) {
   char *text = ops->copy("text");
   return text ? *text : 0; // expect: leak
 }
+
+struct arguments {
+  char *first;
+};
+int may_run_anything(int);
+
+void given_to_unknown_code_only_later(void (*keep)(void *)) {
+  struct arguments arguments = {malloc(1)};
+  if (may_run_anything(1)) return; // expect: leak
+  keep(&arguments);
+}

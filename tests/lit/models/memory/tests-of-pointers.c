@@ -32,3 +32,15 @@ int lost_after_the_test(int fails) {
   drop(made);
   return 0;
 }
+
+static inline int error_of(const void *pointer) {
+  return (unsigned long)pointer >= (unsigned long)-4095 ? (int)(long)pointer : 0;
+}
+
+int tested_for_its_code(void) {
+  char *made = buffer();
+  int error = error_of(made);
+  if (error) return error;
+  free(made);
+  return 0;
+}

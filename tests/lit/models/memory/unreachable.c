@@ -39,3 +39,45 @@ void an_assertion_that_only_logs(const char *name) {
   if (busy()) return; // expect: leak
   free(block);
 }
+
+int sscanf(const char *text, const char *format, ...);
+
+void no_more_conversions_than_arguments(const char *text) {
+  int first, second, count = sscanf(text, "%d %d", &first, &second);
+  char *block = count < 2 ? NULL : malloc(1);
+  if (count == 2) free(block);
+}
+
+void a_flag_that_is_volatile(void) {
+  volatile int is_own = 0;
+  char *block = NULL;
+  if (busy()) {
+    block = malloc(1);
+    is_own = 1;
+  }
+  if (is_own) free(block);
+}
+
+void a_block_that_has_not_moved(struct owner *owner) {
+  char *moved = realloc(owner->block, 64);
+  if (!moved) return;
+  if (moved != owner->block) owner->block = moved;
+  *owner->block = 0;
+}
+
+struct link {
+  struct link *next;
+};
+struct chain {
+  struct link *head, *tail;
+};
+
+void a_chain_with_a_head_has_a_tail(struct chain *chain) {
+  while (busy()) {
+    struct link *link = calloc(1, sizeof *link);
+    if (!link) return;
+    if (!chain->head) chain->head = link;
+    if (chain->tail) chain->tail->next = link;
+    chain->tail = link;
+  }
+}
