@@ -72,7 +72,8 @@ private:
   bool postponeLoss(NodeId Slot, NodeId Root);
   /// The same for the block that the slot held on entry.
   void postponeLossOfGiven(NodeId Slot);
-  bool storesRefusal() const;
+  bool storesResult() const;
+  bool storesReplacement(const MemoryOp &Release) const;
   void checkPostponedLosses();
 
   // Resources.cpp: what happens to a resource.

@@ -44,11 +44,22 @@ void Expansion::findRefusals() {
   }
 }
 
-bool Expansion::storesRefusal() const {
-  // The value of a variable that is stored again is not the call's result any more.
+/// The value of a variable that is stored again is not the call's result any more.
+bool Expansion::storesResult() const {
   auto Variable = SlotOf.find(Current->Cell);
-  return Current->Does == Kind::Store && Current->Cell != None && Refused.contains(Current->Cell) &&
+  return Current->Does == Kind::Store && Current->Cell != None &&
          (Variable == SlotOf.end() || Memory[Variable->second].Name.empty());
+}
+
+/// Whether the result that is stored is examined, and comes from the callee that does `Release`.
+bool Expansion::storesReplacement(const MemoryOp &Release) const {
+  const clang::NamedDecl *Callee = Source.Sites[Release.Site].Declaration;
+  return storesResult() && Callee &&
+         (Refused.contains(Current->Cell) || Cells.isTested(Current->Cell)) &&
+         llvm::any_of(Memory.of(Current->Cell).Nodes, [&](NodeId New) {
+           return Memory[New].Family &&
+                  Source.Sites[Memory[New].MadeBy->Site].Declaration == Callee;
+         });
 }
 
 /// `list->items = realloc(list->items, n);` shows that the field owns its block, though the
@@ -56,7 +67,7 @@ bool Expansion::storesRefusal() const {
 void Expansion::postponeLossOfGiven(NodeId Slot) {
   NodeId Given = Memory[Slot].OnEntry;
   const MemoryOp *Release = Given == None ? nullptr : Cells.treatmentOf(Given).Release;
-  if (!Release || !Release->Family || !Release->Family->Owed || !storesRefusal() ||
+  if (!Release || !Release->Family || !Release->Family->Owed || !storesReplacement(*Release) ||
       Memory[Slot].From == Node::Origin::Local || Memory[Slot].From == Node::Origin::Received)
     return;
   CellId Value = Memory[Slot].Value, State = Cells.stateOf(Given);
@@ -83,7 +94,7 @@ void Expansion::postponeLossOfGiven(NodeId Slot) {
 }
 
 bool Expansion::postponeLoss(NodeId Slot, NodeId Root) {
-  if (!storesRefusal())
+  if (!storesResult() || !Refused.contains(Current->Cell))
     return false;
   CellId Value = Memory[Slot].Value, Lost = Code.cell({flow::Cell::Kind::Ownership});
   Postponed.emplace_back(Lost, Code.site(siteAbout(Site::Kind::Leak, Root, Slot)));

@@ -14,6 +14,12 @@ using namespace clang;
 
 namespace rask {
 
+/// `unsigned flag : 1` becomes an `int` with the same value, though an `unsigned` need not.
+static bool promotesBitField(const Expr *From, QualType To, const ASTContext &Context) {
+  QualType Promoted = Context.isPromotableBitField(const_cast<Expr *>(From));
+  return !Promoted.isNull() && Context.hasSameType(Promoted, To);
+}
+
 /// A counted loop over a longer array is not followed element by element.
 constexpr size_t MaxCountedElements = 16;
 
@@ -139,7 +145,8 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
   case CK_IntegralCast:
   case CK_IntegralToPointer:
   case CK_PointerToIntegral:
-    V.Num = Known.convert(V.Num, Inner->getType(), Type, E == SummarisedResult);
+    if (!promotesBitField(Inner, Type, Context))
+      V.Num = Known.convert(V.Num, Inner->getType(), Type, E == SummarisedResult);
     if (const Shape *Is = V.shape(); Is && !Is->IsHandle) {
       Own.use(V.Where, E->getExprLoc());
       V.Where = {};
@@ -297,7 +304,7 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   } else if (!Field->isBitField() || Memory.enabled()) {
     Plain.Num = Paths.factAt(Plain.Path, Field->getType());
   }
-  Storage.place(Plain, FieldAt, Field->getType());
+  Storage.place(Plain, FieldAt, Field->getType(), StorageLowering::sharesSlotWithHandle(Field));
   return Plain;
 }
 

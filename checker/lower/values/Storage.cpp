@@ -49,12 +49,21 @@ StringRef StorageLowering::stepTo(const FieldDecl *Field) {
                                             : "0";
 }
 
-void StorageLowering::place(Value &Object, const Location &At, QualType Type) {
+bool StorageLowering::sharesSlotWithHandle(const FieldDecl *Field) {
+  return Field->getParent()->isUnion() && Field->getType()->isScalarType() &&
+         !fitsHandle(Field->getType()) &&
+         llvm::any_of(Field->getParent()->fields(),
+                      [](const FieldDecl *Other) { return fitsHandle(Other->getType()); });
+}
+
+void StorageLowering::place(Value &Object, const Location &At, QualType Type,
+                            bool SharesWithHandle) {
   if (!At || !isFollowed(Type))
     return;
   Object.At = At;
   if (Facts::isScalar(Type) && !Object.shape())
-    Object.Num = Memory.load(At, Object.Num, Known.domain(Type), fitsHandle(Type));
+    Object.Num =
+        Memory.load(At, Object.Num, Known.domain(Type), SharesWithHandle || fitsHandle(Type));
 }
 
 Location StorageLowering::global(const VarDecl *Variable) {
@@ -188,7 +197,7 @@ static bool collectScalars(QualType Type, SmallVectorImpl<StringRef> &Steps,
           llvm::all_of(Class->bases(),
                        [&](const CXXBaseSpecifier &Base) { return Enter("", Base.getType()); })) &&
          llvm::all_of(Record->fields(), [&](const FieldDecl *Field) {
-           return Field->isUnnamedBitField() ||
+           return Field->isUnnamedBitField() || StorageLowering::sharesSlotWithHandle(Field) ||
                   Enter(StorageLowering::stepTo(Field), Field->getType());
          });
 }

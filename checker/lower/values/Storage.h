@@ -15,7 +15,10 @@ public:
   /// The step from an object to its field. The members of a union share one.
   static llvm::StringRef stepTo(const clang::FieldDecl *Field);
   /// Gives an lvalue its location and, if it is a scalar, the value that is there.
-  void place(Value &Object, const Location &At, clang::QualType Type);
+  void place(Value &Object, const Location &At, clang::QualType Type,
+             bool SharesWithHandle = false);
+  /// Whether it is a number in a union that can hold a handle in its place.
+  static bool sharesSlotWithHandle(const clang::FieldDecl *Field);
   Location global(const clang::VarDecl *Variable);
 
   /// Gives a variable that has been bound its storage. A parameter has an `Interface`.

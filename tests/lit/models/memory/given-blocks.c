@@ -58,3 +58,14 @@ char *the_caller_still_has_it(char *block) {
   block = realloc(block, 64);
   return block ? block : NULL;
 }
+
+static void *resize(void *block, size_t count) {
+  return count > 1000 ? NULL : realloc(block, (count + 1) * sizeof(int));
+}
+
+int through_a_wrapper(struct list *list) {
+  list->items = resize(list->items, list->count); // expect: leak
+  return list->items ? 0 : -1;
+}
+
+void an_untested_wrapper(struct list *list) { list->items = resize(list->items, list->count); }
