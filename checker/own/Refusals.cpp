@@ -51,15 +51,32 @@ bool Expansion::storesResult() const {
          (Variable == SlotOf.end() || Memory[Variable->second].Name.empty());
 }
 
+/// Whether the function itself tests the cell or a copy of it. A callee's defence does not count.
+static bool isTestedHere(CellId Id, const Lowered &Source, const PointsTo &Memory) {
+  llvm::SetVector<CellId> Copies;
+  Copies.insert(Id);
+  for (size_t Before = 0; std::exchange(Before, Copies.size()) != Copies.size();)
+    for (auto [To, From] : Memory.copies())
+      if (Copies.contains(From))
+        Copies.insert(To);
+  flow::IdMap<CellId, unsigned> Tests;
+  for (const flow::Block &B : Source.IR.Blocks)
+    for (const flow::Instr &I : B.Instrs)
+      if (I.Code == flow::Op::Assume && Copies.contains(I.Cell) &&
+          ++Tests[I.Cell] > Source.Defences.lookup(I.Cell))
+        return true;
+  return false;
+}
+
 /// Whether the result that is stored is examined, and comes from the callee that does `Release`.
 bool Expansion::storesReplacement(const MemoryOp &Release) const {
   const clang::NamedDecl *Callee = Source.Sites[Release.Site].Declaration;
+  auto ComesFromCallee = [&](NodeId New) {
+    return Memory[New].Family && Source.Sites[Memory[New].MadeBy->Site].Declaration == Callee;
+  };
   return storesResult() && Callee &&
-         (Refused.contains(Current->Cell) || Cells.isTested(Current->Cell)) &&
-         llvm::any_of(Memory.of(Current->Cell).Nodes, [&](NodeId New) {
-           return Memory[New].Family &&
-                  Source.Sites[Memory[New].MadeBy->Site].Declaration == Callee;
-         });
+         llvm::any_of(Memory.of(Current->Cell).Nodes, ComesFromCallee) &&
+         (Refused.contains(Current->Cell) || isTestedHere(Current->Cell, Source, Memory));
 }
 
 /// `list->items = realloc(list->items, n);` shows that the field owns its block, though the

@@ -69,3 +69,12 @@ int through_a_wrapper(struct list *list) {
 }
 
 void an_untested_wrapper(struct list *list) { list->items = resize(list->items, list->count); }
+
+static void drop(int *items) {
+  if (items) free(items);
+}
+
+void only_a_callee_tests_it(struct list *list) {
+  list->items = resize(list->items, list->count);
+  drop(list->items);
+}
