@@ -12,6 +12,26 @@ namespace rask {
 using Kind = MemoryOp::Kind;
 using namespace flow::own;
 
+/// For each cell, those that it can be copied to.
+using CopyGraph = flow::IdMap<CellId, llvm::SmallVector<CellId, 1>>;
+
+static CopyGraph copyGraphOf(const PointsTo &Memory) {
+  CopyGraph CopiedTo;
+  for (auto [To, From] : Memory.copies())
+    CopiedTo[From].push_back(To);
+  return CopiedTo;
+}
+
+/// The cell, and all that can come to hold its value.
+static llvm::SetVector<CellId> copiesOf(CellId Id, const CopyGraph &CopiedTo) {
+  llvm::SetVector<CellId> Copies;
+  Copies.insert(Id);
+  for (size_t I = 0; I < Copies.size(); ++I)
+    for (CellId Next : CopiedTo.lookup(Copies[I]))
+      Copies.insert(Next);
+  return Copies;
+}
+
 void Expansion::findRefusals() {
   llvm::SetVector<CellId> Results;
   for (auto [Op, IsInLoop] : Memory.operations())
@@ -20,9 +40,7 @@ void Expansion::findRefusals() {
   if (Results.empty())
     return;
 
-  flow::IdMap<CellId, llvm::SmallVector<CellId, 1>> CopiedTo;
-  for (auto [To, From] : Memory.copies())
-    CopiedTo[From].push_back(To);
+  const CopyGraph CopiedTo = copyGraphOf(Memory);
   flow::IdSet<CellId> Examined;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
@@ -34,11 +52,7 @@ void Expansion::findRefusals() {
       Examined.insert(Root.Value);
 
   for (CellId Result : Results) {
-    llvm::SetVector<CellId> Copies;
-    Copies.insert(Result);
-    for (size_t I = 0; I < Copies.size(); ++I)
-      for (CellId Next : CopiedTo.lookup(Copies[I]))
-        Copies.insert(Next);
+    llvm::SetVector<CellId> Copies = copiesOf(Result, CopiedTo);
     if (llvm::any_of(Copies, [&](CellId Id) { return Examined.contains(Id); }))
       Refused.insert(Copies.begin(), Copies.end());
   }
@@ -53,12 +67,7 @@ bool Expansion::storesResult() const {
 
 /// Whether the function itself tests the cell or a copy of it. A callee's defence does not count.
 static bool isTestedHere(CellId Id, const Lowered &Source, const PointsTo &Memory) {
-  llvm::SetVector<CellId> Copies;
-  Copies.insert(Id);
-  for (size_t Before = 0; std::exchange(Before, Copies.size()) != Copies.size();)
-    for (auto [To, From] : Memory.copies())
-      if (Copies.contains(From))
-        Copies.insert(To);
+  llvm::SetVector<CellId> Copies = copiesOf(Id, copyGraphOf(Memory));
   flow::IdMap<CellId, unsigned> Tests;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
@@ -84,8 +93,9 @@ bool Expansion::storesReplacement(const MemoryOp &Release) const {
 void Expansion::postponeLossOfGiven(NodeId Slot) {
   NodeId Given = Memory[Slot].OnEntry;
   const MemoryOp *Release = Given == None ? nullptr : Cells.treatmentOf(Given).Release;
-  if (!Release || !Release->Family || !Release->Family->Owed || !storesReplacement(*Release) ||
-      Memory[Slot].From == Node::Origin::Local || Memory[Slot].From == Node::Origin::Received)
+  if (!Release || !Release->Family || !Release->Family->Owed ||
+      Memory[Slot].From == Node::Origin::Local || Memory[Slot].From == Node::Origin::Received ||
+      !storesReplacement(*Release))
     return;
   CellId Value = Memory[Slot].Value, State = Cells.stateOf(Given);
   Mask Held = Cells.codeOf(Value, Given);
