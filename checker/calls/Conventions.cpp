@@ -25,6 +25,11 @@ bool failsAtZero(QualType Result) {
          (Alias && Alias->getDecl()->getName().contains_insensitive("bool"));
 }
 
+bool isWideSize(QualType Type, const ASTContext &Context) {
+  constexpr unsigned Bits = 64;
+  return !Type.isNull() && Type->isUnsignedIntegerType() && Context.getTypeSize(Type) == Bits;
+}
+
 bool reportsErrorsAside(const FunctionDecl *Function) {
   if (Function->getNumParams() == 0 || !isInLibrary(Function->getFirstDecl()))
     return false;

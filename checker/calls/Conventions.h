@@ -21,6 +21,10 @@ bool isInLibrary(const clang::Decl *D);
 /// Whether 0 is the failure of a function with this result, as for a truth value or a pointer.
 bool failsAtZero(clang::QualType Result);
 
+/// Whether it is an unsigned type of 64 bits, which no size in an ordinary run comes near to
+/// filling.
+bool isWideSize(clang::QualType Type, const clang::ASTContext &Context);
+
 /// Whether it is a library's function that takes an error object to fill, such as a `GError **`.
 bool reportsErrorsAside(const clang::FunctionDecl *Function);
 

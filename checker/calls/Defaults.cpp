@@ -264,8 +264,18 @@ void Defaults::describeSideEffects() {
                                    : Verb::RunUnseen});
 }
 
-/// A function such as `sscanf` returns how many of its extra arguments it has filled, or -1.
+/// Whether it is `__builtin_add_overflow` or the like, on sizes that no ordinary run exhausts. A
+/// subtraction overflows with small numbers.
+static bool checksWideSizes(const CallSite &Site) {
+  StringRef Name = Site.Callee->getBuiltinID() ? Site.Callee->getName() : "";
+  return Name.ends_with("_overflow") && !Name.contains("sub") && !Site.Arguments.empty() &&
+         isWideSize(Site.Arguments.back().Type->getPointeeType(), Site.Callee->getASTContext());
+}
+
 flow::Range Defaults::results() const {
+  if (IsLibrary && checksWideSizes(Site))
+    return flow::Range::only(0);
+  // A function such as `sscanf` returns how many of its extra arguments it has filled, or -1.
   const auto *Format = IsLibrary ? Site.Callee->getAttr<FormatAttr>() : nullptr;
   if (!Format || !Format->getType()->getName().ends_with("scanf") || !Site.Callee->isVariadic() ||
       !Site.Result->isSignedIntegerType())

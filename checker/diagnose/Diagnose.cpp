@@ -74,9 +74,11 @@ static std::optional<Failure> confirm(const Lowered &Code, flow::Solver &Flow, f
   return std::nullopt;
 }
 
-/// Whether this is an exit that loses a variable which no code consumes at all.
+/// Whether this is an exit that loses a variable which no code consumes at all, or whose memory
+/// goes back with the process. It is enough to say so once.
 static bool losesForgottenValue(const Site &Check) {
-  return Check.Is == Kind::Leak && Check.How <= Loss::Goto && !Check.Subject->root().Released;
+  return Check.Is == Kind::Leak && Check.How <= Loss::Goto &&
+         (!Check.Subject->root().Released || Check.EndsProgram);
 }
 
 static void noteInstantiation(Finding &To, const Decl *Unit) {

@@ -102,6 +102,8 @@ struct Site {
   flow::Range Success = {};
   /// For trust: the callee may release the value.
   bool MayRelease = false;
+  /// For a leak: it is memory, and `main` returns.
+  bool EndsProgram = false;
 };
 
 /// A value that the caller can see when the function ends.

@@ -265,7 +265,7 @@ void Expansion::trustAll(const Shape *Family) {
 }
 
 /// Memory that is live when `main` returns goes back with the process. It counts only if `main`
-/// means to free it, and succeeds without doing so.
+/// means to free it.
 bool Expansion::endsProgram(NodeId Root) const {
   const Site &At = Source.Sites[Current->Site];
   return Source.EndOfProgram.isValid() && Memory[Root].Family->Owed &&
@@ -357,15 +357,13 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   Code.enter(Code.block());
   CellId Value = Memory[Slot].Value;
   Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
-  if (endsProgram(Root))
-    for (const Node &Result : llvm::make_filter_range(Source.Nodes, std::mem_fn(&Node::isResult)))
-      Code.assume(Result.Value, Result.successes());
   Overwrite();
   assumeNoOtherHolder(None, Root);
   if (IsOwed) {
     Site Lost = siteAbout(Site::Kind::Leak, Root, Slot);
     if (Lost.How == Loss::ScopeEnd && Current->Does == Kind::Release)
       Lost.How = Loss::Destroy;
+    Lost.EndsProgram = endsProgram(Root);
     Lost.Whole = wholeArraySite(Lost, Slot);
     Code.check(Cells.stateOf(Root), Live, Silenced, Code.site(Lost));
   } else {

@@ -185,9 +185,6 @@ void Tracking::findTested(const Lowered &Source, Detail Wanted) {
         Work.push_back(I.Cell);
   for (NodeId Slot : Outputs)
     Work.push_back(Memory[Slot].Value);
-  for (const Node &Root : Source.Nodes)
-    if (Root.isResult() && Root.Value != None && Source.EndOfProgram.isValid())
-      Work.push_back(Root.Value);
   for (const Site &Loan : Source.Sites)
     if (Loan.Result != None && Wanted == Detail::None &&
         (Loan.Is == Site::Kind::Lend || Source.IsOnTrial))

@@ -2,6 +2,7 @@
 
 #include "lower/control/Conditions.h"
 #include "calls/Callees.h"
+#include "lower/control/Safeguards.h"
 #include "lower/control/Scopes.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Variables.h"
@@ -47,6 +48,11 @@ void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
     branch(Binary->getLHS(), IsAnd ? Next : True, IsAnd ? False : Next);
     Code.resume(Next);
     return branch(Binary->getRHS(), True, False);
+  }
+  if (std::optional<bool> Holds =
+          Memory.enabled() ? valueWithoutOverflow(E, Context) : std::nullopt) {
+    BlockId Overflows = Code.block();
+    return branchOnTest(E, *Holds ? True : Overflows, *Holds ? Overflows : False);
   }
   std::optional<Doubt> Doubted = Memory.enabled() ? Tests.doubtFrom(E) : std::nullopt;
   if (!Doubted)

@@ -7,6 +7,7 @@
 #include "lower/calls/Library.h"
 #include "lower/control/Bodies.h"
 #include "lower/control/Conditions.h"
+#include "lower/control/Safeguards.h"
 #include "lower/control/Scopes.h"
 #include "lower/control/Unwinding.h"
 #include "lower/values/Expressions.h"
@@ -146,8 +147,11 @@ void StatementLowering::lowerIf(const IfStmt *S) {
   } else {
     Conds.branchFull(S->getCond(), Then, Else);
   }
+  const Stmt *Failure = Memory.enabled() ? failureOfAssertion(S, Context) : nullptr;
   for (bool Holds : {true, false}) {
     Code.resume(Holds ? Then : Else);
+    if (Failure && Failure == (Holds ? S->getThen() : S->getElse()))
+      Code.stop();
     if (S->getCond())
       noteBranch(S->getCond()->getBeginLoc(), Holds ? "is true" : "is false", S->getCond());
     lowerScoped(Holds ? S->getThen() : S->getElse());

@@ -1,0 +1,65 @@
+#include "lower/control/Safeguards.h"
+
+#include "calls/Conventions.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/Expr.h"
+#include "clang/Basic/SourceManager.h"
+#include "clang/Lex/Lexer.h"
+#include "llvm/ADT/StringExtras.h"
+
+using namespace clang;
+
+namespace rask {
+
+/// The code in a macro's argument is its user's, so only the bodies of macros count.
+static bool isInAssertion(SourceLocation At, const ASTContext &Context) {
+  const SourceManager &Sources = Context.getSourceManager();
+  for (; At.isMacroID(); At = Sources.getImmediateMacroCallerLoc(At)) {
+    if (Sources.isMacroArgExpansion(At))
+      continue;
+    std::string Name = llvm::convertToSnakeFromCamelCase(
+        Lexer::getImmediateMacroName(At, Sources, Context.getLangOpts()));
+    if (llvm::is_contained(llvm::split(Name, '_'), "assert"))
+      return true;
+  }
+  return false;
+}
+
+static bool leaves(const Stmt *Branch) {
+  if (const auto *Block = dyn_cast_or_null<CompoundStmt>(Branch))
+    return !Block->body_empty() && leaves(Block->body_back());
+  return isa_and_nonnull<ReturnStmt, GotoStmt>(Branch);
+}
+
+const Stmt *failureOfAssertion(const IfStmt *Test, const ASTContext &Context) {
+  if (leaves(Test->getThen()) == leaves(Test->getElse()) ||
+      !isInAssertion(Test->getIfLoc(), Context))
+    return nullptr;
+  return leaves(Test->getThen()) ? Test->getThen() : Test->getElse();
+}
+
+/// Whether it is what is left of the largest size after a subtraction or a division.
+static bool isRoomLeft(const Expr *E, const ASTContext &Context) {
+  const auto *Step = dyn_cast<BinaryOperator>(E->IgnoreParenCasts());
+  if (!Step || (Step->getOpcode() != BO_Sub && Step->getOpcode() != BO_Div) ||
+      !isWideSize(Step->getType(), Context) || Step->isValueDependent())
+    return false;
+  if (isRoomLeft(Step->getLHS(), Context))
+    return true;
+  Expr::EvalResult Largest;
+  return Step->getLHS()->EvaluateAsInt(Largest, Context) &&
+         (Largest.Val.getInt().isAllOnes() || Largest.Val.getInt().isMaxSignedValue());
+}
+
+std::optional<bool> valueWithoutOverflow(const Expr *Test, const ASTContext &Context) {
+  const auto *Comparison = dyn_cast<BinaryOperator>(Test);
+  if (!Comparison || !Comparison->isRelationalOp())
+    return std::nullopt;
+  bool IsOnLeft = isRoomLeft(Comparison->getLHS(), Context);
+  if (IsOnLeft == isRoomLeft(Comparison->getRHS(), Context))
+    return std::nullopt;
+  return IsOnLeft == (Comparison->getOpcode() == BO_GT || Comparison->getOpcode() == BO_GE);
+}
+
+} // namespace rask
