@@ -10,6 +10,7 @@
 #include "lower/Lower.h"
 #include "mend/Leaks.h"
 #include "mend/Suggest.h"
+#include "own/Sequels.h"
 #include "support/Limits.h"
 #include "types/Marks.h"
 
@@ -62,6 +63,8 @@ public:
   bool needsUnreadCode() const { return NeedsUnreadCode; }
 
   void visit(const Decl *D);
+  /// Checks those functions again that go against what the other callers of a function do.
+  void applyPrecedents();
   std::vector<Finding> takeFindings();
   /// Finds the exports among what was visited. A first task also gets the call graph, and the
   /// summaries that depend on no other unit.
@@ -78,8 +81,9 @@ private:
   void checkBody(const Decl *Unit, Discipline Under);
   void checkDeclarations(const Decl *Unit, const Survey &Found);
   void checkLambdas(const Survey &Found, const Lowered *Code, Discipline Under);
-  std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, Discipline Under,
-                                      bool NotesStatements = false);
+  std::unique_ptr<Lowered> lowerUnder(const Decl *Unit, LoweringOptions How);
+  /// Spoils `Code`, but for what it says of lambdas.
+  void diagnoseBody(const Decl *Unit, Lowered &Code);
   void suggestMarks(const FunctionDecl *Function);
   void dumpSummary(const FunctionDecl *Function);
   bool consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *Variable) override;
@@ -96,6 +100,10 @@ private:
   bool NeedsUnreadCode = false;
   CrashContext Crash;
   std::vector<Finding> Findings;
+  /// Those about the gradual values of each body, which a precedent may replace.
+  llvm::MapVector<const Decl *, std::vector<Finding>> GradualFindings;
+  PrecedentTally Tally;
+  Precedents Decided;
   /// The unit will be checked again with its imports, so no more work goes into these findings.
   bool IsProvisional = false;
   /// The bodies that can have gradual values, in the order in which they were met.
@@ -187,13 +195,42 @@ bool UnitChecker::isTrustedBody(const FunctionDecl *Function) {
                        : Method->isMoveAssignmentOperator());
 }
 
-std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, Discipline Under,
-                                                 bool NotesStatements) {
+std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, LoweringOptions How) {
   NeedsUnreadCode |= Unread.affect(Unit);
-  Inferred.prepare(Unit, Under);
-  return lower(Unit, Rules, *this,
-               {Under, Options.Exceptions == ExceptionMode::Strict, Inferred.surveyOf(Unit).Depth,
-                NotesStatements});
+  Inferred.prepare(Unit, How.Under);
+  How.StrictExceptions = Options.Exceptions == ExceptionMode::Strict;
+  How.Depth = Inferred.surveyOf(Unit).Depth;
+  How.Decided = &Decided;
+  return lower(Unit, Rules, *this, How);
+}
+
+void UnitChecker::diagnoseBody(const Decl *Unit, Lowered &Code) {
+  const bool IsFull = Code.Under == Discipline::Full;
+  // What is about no value, such as a guard, is said in the last pass over the function.
+  bool IsLast = !IsFull || !Inferred.surveyOf(Unit).Touches.Gradual;
+  std::vector<Finding> Own =
+      diagnose(Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings;
+  if (Options.MendLeaks && llvm::any_of(Own, [](const Finding &One) { return isLeak(One.Id); }))
+    mendLeaks(Own, *lowerUnder(Unit, {.Under = Code.Under, .NotesStatements = true}), Unit, Rules);
+  if (IsFull)
+    llvm::move(Own, std::back_inserter(Findings));
+  else
+    GradualFindings[Unit] = std::move(Own);
+}
+
+void UnitChecker::applyPrecedents() {
+  if (IsProvisional)
+    return;
+  Decided = Tally.decide([&](const Decl *Unit, const flow::IdSet<Usage> &About) {
+    llvm::SaveAndRestore Asking(Crash.Unit, Unit);
+    return testify(*lowerUnder(Unit, {.Under = Discipline::Gradual,
+                                      .For = LoweringOptions::Purpose::Testimony}),
+                   About);
+  });
+  for (const Decl *Unit : Tally.dissenters(Decided)) {
+    llvm::SaveAndRestore Checking(Crash.Unit, Unit);
+    diagnoseBody(Unit, *lowerUnder(Unit, {Discipline::Gradual}));
+  }
 }
 
 /// The functions that a lambda's body has become: one, or each instantiation of a generic one.
@@ -268,15 +305,10 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
     Findings.push_back(
         pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep", Under));
   else if (HasValues)
-    Code = lowerUnder(Unit, Under);
+    Code = lowerUnder(Unit, {Under});
   if (Code) {
-    // What is about no value, such as a guard, is said in the last pass over the function.
-    bool IsLast = !IsFull || !Found.Touches.Gradual;
-    std::vector<Finding> Own =
-        diagnose(*Code, Unit, Rules.Context, {Options.Explain && IsLast, Options.DumpIR}).Findings;
-    if (Options.MendLeaks && llvm::any_of(Own, [](const Finding &One) { return isLeak(One.Id); }))
-      mendLeaks(Own, *lowerUnder(Unit, Under, /*NotesStatements=*/true), Unit, Rules);
-    llvm::move(Own, std::back_inserter(Findings));
+    Tally.add(Unit, Code->Sequels);
+    diagnoseBody(Unit, *Code);
   }
   if (Options.SuggestMarks && !IsProvisional && !IsFull && Function &&
       !Function->isTemplateInstantiation())
@@ -290,7 +322,7 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
 void UnitChecker::suggestMarks(const FunctionDecl *Function) {
   if (const Summary *Does =
           Inferred.hasGradualValues(Function) ? Inferred.infer(Function) : nullptr)
-    suggestFromSummary(Function, *Does, *lowerUnder(Function, Discipline::Gradual), Rules,
+    suggestFromSummary(Function, *Does, *lowerUnder(Function, {Discipline::Gradual}), Rules,
                        Findings);
   suggestOwners(
       Function, Rules,
@@ -319,8 +351,8 @@ bool UnitChecker::consumesCapture(const CXXRecordDecl *Lambda, const ValueDecl *
         !Body->isDependentContext())
       if (const Survey &Found = Inferred.surveyOf(Body);
           !Found.Invalid && Found.Depth <= MaxNesting) {
-        auto Consumed =
-            diagnose(*lowerUnder(Body, Discipline::Full), Body, Rules.Context, {}).ConsumedBorrows;
+        auto Consumed = diagnose(*lowerUnder(Body, {Discipline::Full}), Body, Rules.Context, {})
+                            .ConsumedBorrows;
         ConsumedBorrows[Body] = std::move(Consumed);
       }
     return llvm::is_contained(ConsumedBorrows.lookup(Body),
@@ -390,6 +422,8 @@ void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
 
 std::vector<Finding> UnitChecker::takeFindings() {
   const SourceManager &Sources = Rules.Context.getSourceManager();
+  for (std::vector<Finding> &Own : llvm::make_second_range(GradualFindings))
+    llvm::move(Own, std::back_inserter(Findings));
   // The instantiations of a template, and the runs of a guard, repeat one mistake.
   std::set<std::tuple<SourceLocation, FindingId, std::string>> Seen;
   llvm::erase_if(Findings, [&](const Finding &F) {
@@ -426,6 +460,7 @@ EngineResult runEngine(ASTContext &Context, const EngineOptions &Options) {
   if (!Task || Task->Checks || ListsExports)
     for (const Decl *D : Context.getTraversalScope())
       Checker.visit(D);
+  Checker.applyPrecedents();
   Result.Findings = Checker.takeFindings();
   for (const Finding &Found : Result.Findings)
     if (Found.IsTrust)

@@ -12,6 +12,8 @@
 #include "clang/AST/ASTContext.h"
 #include "clang/Basic/SourceManager.h"
 
+#include <map>
+
 namespace rask {
 
 /// The disciplines under which some code has values to check.
@@ -52,6 +54,8 @@ struct Contract {
   Conventions Names;
   /// Whether any value can have the gradual discipline, under which bodies say what calls do.
   bool InfersEffects;
+  /// Numbers the ways in which callees are used (own/Precedents.h), from 1.
+  std::map<std::vector<intptr_t>, uint32_t> Usages;
   /// What survey() has found out.
   llvm::DenseMap<const clang::Type *, Disciplines> RelevantTypes;
 };

@@ -30,6 +30,11 @@ bool isWideSize(QualType Type, const ASTContext &Context) {
   return !Type.isNull() && Type->isUnsignedIntegerType() && Context.getTypeSize(Type) == Bits;
 }
 
+bool isWritableText(QualType Type) {
+  return Type->isPointerType() && Type->getPointeeType()->isAnyCharacterType() &&
+         !Type->getPointeeType().isConstQualified();
+}
+
 bool reportsErrorsAside(const FunctionDecl *Function) {
   if (Function->getNumParams() == 0 || !isInLibrary(Function->getFirstDecl()))
     return false;

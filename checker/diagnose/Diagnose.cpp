@@ -129,7 +129,15 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   llvm::sort(Groups, [&](const auto &A, const auto &B) {
     bool First = losesForgottenValue(Code.Sites[A.first]),
          Second = losesForgottenValue(Code.Sites[B.first]);
-    return First != Second ? Second : First ? A.first > B.first : A.first < B.first;
+    auto Lateness = [&](flow::SiteId Id) {
+      const Site &Exit = Code.Sites[Id];
+      return std::pair(Exit.EndsProgram ? Context.getSourceManager().getFileLoc(Exit.Loc)
+                                        : SourceLocation(),
+                       Id);
+    };
+    return First != Second ? Second
+           : First         ? Lateness(A.first) > Lateness(B.first)
+                           : A.first < B.first;
   });
   // What identifies each mistake that has been reported: a kind, and a place or a step of its path.
   std::set<std::pair<int, const void *>> Reported;

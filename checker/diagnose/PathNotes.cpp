@@ -92,6 +92,9 @@ std::string Messages::tellStep(const Site &Step, const Place &About, bool WasMov
       return Text + " to " + nameOf(Step.Declaration) + " here";
     return Text + (happensInCallee(Step) ? " by " + nameOf(Step.Declaration) : "") + " here";
   }
+  case Kind::Precedent:
+    return "other callers of " + nameOf(Step.Declaration) + " release the value after it, so " +
+           Words.mention(About) + " is still owed";
   case Kind::Throw:
     if (Step.Text.empty())
       return "an exception is thrown here";
@@ -181,11 +184,12 @@ void Messages::tellPath(Finding &To, const Failure &F, const Place &About) const
     bool IsFinding = (To.Id == FindingId::LeakOnThrow && At == last(F, Kind::Throw)) ||
                      (To.Id == FindingId::ConsumeBorrowed && At == first(F, Kind::Consumed));
     bool Repeats = !To.Notes.empty() && To.Notes.back().Message == Text &&
-                   (At->Text == GuardRuns || At->Is == Kind::Declined);
+                   (At->Text == GuardRuns || At->Is == Kind::Declined || At->Is == Kind::Precedent);
     if (IsFinding || Repeats)
       continue;
     Words.addNote(To, Note::Kind::Step, At->Loc, Text);
-    tellCallee(To, *At);
+    if (At->Is != Kind::Precedent)
+      tellCallee(To, *At);
   }
   tellCallee(To, *F.Check);
   if (!F.Path.Confirmed)

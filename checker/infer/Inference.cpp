@@ -1,6 +1,7 @@
 #include "infer/Inference.h"
 
 #include "infer/ExitStates.h"
+#include "infer/Texts.h"
 #include "infer/Variadics.h"
 #include "support/Limits.h"
 #include "types/Marks.h"
@@ -247,7 +248,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
                                         {.Under = Discipline::Gradual,
                                          .StrictExceptions = StrictExceptions,
                                          .Depth = Function.Found.Depth,
-                                         .IsForSummary = true});
+                                         .For = LoweringOptions::Purpose::Summary});
   if (Code->TooLarge)
     return std::nullopt;
   bool IsUnsettled = SoFar.Count >= DetailedRevisions;
@@ -274,6 +275,8 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
       continue;
     if (IsUnsettled)
       SoFar.FirstLevel = Level;
+    if (Function.ReachesHandles)
+      suspectTexts(cast<FunctionDecl>(Function.Unit), *Code, *Found);
     Found->separateFailures();
     Found->separateNulls();
     Found->separateCounts();

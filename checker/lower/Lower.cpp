@@ -70,6 +70,8 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
                                LoweringOptions Options) {
   auto Out = std::make_unique<Lowered>();
   Out->Under = Options.Under;
+  if (Options.Decided)
+    Out->Decided = *Options.Decided;
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit); Function && Function->isMain())
     Out->EndOfProgram = Function->getBody()->getEndLoc();
   if (const TypeModel *Handle = Rules.Names.handle())
@@ -82,8 +84,9 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
         .join();
   if (!Out->TooLarge && Options.Under == Discipline::Gradual) {
     weighGrowth(*Out);
-    weighEvidence(*Out);
-    if (!Options.IsForSummary)
+    if (Options.For != LoweringOptions::Purpose::Testimony)
+      weighEvidence(*Out);
+    if (Options.For == LoweringOptions::Purpose::Findings)
       weighMainPath(*Out);
   }
   return Out;

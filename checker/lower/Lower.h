@@ -30,8 +30,11 @@ struct LoweringOptions {
   unsigned Depth = 0;
   /// Notes where each statement begins and ends, so that an edit can be tried out on the IR.
   bool NotesStatements = false;
-  /// The result is read for a summary, and not for findings.
-  bool IsForSummary = false;
+  /// What the result is read for. A testimony leaves every doubt open, and only findings go by the
+  /// main path.
+  enum class Purpose { Findings, Summary, Testimony };
+  Purpose For = Purpose::Findings;
+  const Precedents *Decided = nullptr;
 };
 
 /// `Unit` is a function with a body, or a variable of static storage with an initialiser. The

@@ -225,13 +225,16 @@ void weighEvidence(Lowered &Code) {
   Probes Watch(Trial.code());
   if (Trial.code().TooLarge || !Watch.insert())
     return;
-  auto Returned = llvm::find_if(Code.Nodes, std::mem_fn(&Node::isResult));
-  CellId Result = Returned == Code.Nodes.end() ? None : Returned->Value;
+  const Node *Returned = Code.result();
+  CellId Result = Returned ? Returned->Value : None;
   Range Success = Result == None ? Range() : Returned->successes();
   Watch.watchTruth(Trial.endOf(Code.Returned), Result, {Success.Lo, Range::Max});
   if (Result != None)
     Watch.watchSuccess(Trial.endOf(Code.Returned), Result, Success);
   flow::IdSet<SiteId> Confirmed = Watch.confirmed();
+  for (auto [Id, At] : llvm::enumerate(Code.Sites))
+    if (At.Use && Confirmed.contains(Id))
+      Code.Sequels.push_back({At.Use, /*IsReleased=*/true});
 
   for (MemoryOp &One : Code.Operations)
     if (One.Does == MemoryOp::Kind::Receive && !One.Suspected && Confirmed.contains(One.Site))

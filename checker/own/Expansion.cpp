@@ -397,6 +397,11 @@ bool Expansion::leadsBack(NodeId Slot, NodeId Held) const {
   return Memory[Held].Root == ExposedRoot || Memory[Held].Root == Memory[Slot].Root;
 }
 
+bool Expansion::mayStayInSlot(NodeId Held) const {
+  return Held != None && Cells.stateOf(Held) != None && Memory[Held].From == Origin::Acquired &&
+         (Source.IsOnTrial || onlyBorrows(Held) || Source.precedentFor(*Current).any());
+}
+
 void Expansion::exposeTargets(NodeId Slot, bool Writes) {
   CellId Value = Memory[Slot].Value;
   for (NodeId Held : Memory.of(Value).Nodes)
@@ -425,7 +430,9 @@ void Expansion::exposeFarReached(bool Writes) {
       NodeId Id = Reach.Nodes[I];
       Memory.walk(Id, [&](NodeId Slot) {
         exposeTargets(Slot, Writes);
-        if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)))
+        if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)) &&
+            llvm::none_of(Memory.of(Memory[Slot].Value).Nodes,
+                          [&](NodeId Held) { return !Source.IsOnTrial && mayStayInSlot(Held); }))
           forget(Slot);
       });
     }
@@ -438,10 +445,7 @@ void Expansion::exposeSlot(NodeId Slot, bool Writes) {
   // A pointer that walks the caller's objects leads to most of them anyway.
   llvm::ArrayRef<NodeId> Targets = Memory.of(Memory[Slot].Value).Nodes;
   constexpr size_t FewTargets = 2;
-  auto Stays = [&](NodeId Held) {
-    return Writes && Held != None && Cells.stateOf(Held) != None &&
-           Memory[Held].From == Origin::Acquired && (Source.IsOnTrial || onlyBorrows(Held));
-  };
+  auto Stays = [&](NodeId Held) { return Writes && mayStayInSlot(Held); };
   bool MayStay = llvm::any_of(Targets, Stays) && Cells.selectorOf(Memory[Slot].Value) != None;
   if (ExposureDepth > 0 && Targets.size() > FewTargets &&
       llvm::all_of(Targets, [&](NodeId Held) { return Memory[Held].From == Origin::Entry; }))

@@ -55,6 +55,8 @@ private:
   void exposeSlot(NodeId Slot, bool Writes);
   bool isSetting(NodeId Slot) const;
   bool isGlobalSetting(const MemoryOp &Op, NodeId Slot) const;
+  /// Whether the present operation may only borrow the resource, and so leave it where it is.
+  bool mayStayInSlot(NodeId Held) const;
   bool leadsBack(NodeId Slot, NodeId Held) const;
   /// Exposes all that the slot can hold, without asking which of it the slot holds now.
   void exposeTargets(NodeId Slot, bool Writes);
@@ -93,6 +95,7 @@ private:
   /// Lets only the runs go on in which no slot but `Slot` holds `Root`.
   void assumeNoOtherHolder(NodeId Slot, NodeId Root);
   bool endsProgram(NodeId Root) const;
+  bool freesAnyMemory() const;
   bool isCountedOut(NodeId Slot) const;
   void end(NodeId Id);
   /// Empties a slot whose storage ends.

@@ -3,6 +3,7 @@
 
 #include "own/Memory.h"
 #include "own/Place.h"
+#include "own/Precedents.h"
 
 #include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/SmallPtrSet.h"
@@ -55,6 +56,8 @@ struct Site {
     Throw,
     /// The callee does not release its argument Node, though another of its outcomes does.
     Declined,
+    /// A doubtful call is taken to leave the value with the function, as its other callers show.
+    Precedent,
     /// The statement Node begins, or runs to its end. Lowering notes these only on request.
     Before,
     After,
@@ -102,6 +105,8 @@ struct Site {
   flow::Range Success = {};
   /// For trust: the callee may release the value.
   bool MayRelease = false;
+  /// For trust, a loan or a receipt: the operand of the call.
+  Usage Use = 0;
   /// For a leak: it is memory, and `main` returns.
   bool EndsProgram = false;
 };
@@ -172,6 +177,9 @@ struct Lowered {
   /// Where a resource is only borrowed, though it would be trusted: the position of the doubtful
   /// step, and the site of the operation that acquired the resource.
   llvm::DenseSet<std::pair<clang::SourceLocation, flow::SiteId>> Borrows;
+  std::vector<Sequel> Sequels;
+  /// What the unit's other callers have shown.
+  Precedents Decided;
   /// The type of handle that a pointer from an unknown callee has, if it proves to be owed.
   const Shape *AnyObject = nullptr;
   /// The borrows are being looked for, so every such step leaves the resource in its slot.
@@ -183,6 +191,25 @@ struct Lowered {
 
   /// Lowering stopped at the size limit.
   bool TooLarge = false;
+
+  /// Null unless the function returns a scalar.
+  const Node *result() const {
+    auto Found = llvm::find_if(Nodes, std::mem_fn(&Node::isResult));
+    return Found == Nodes.end() || Found->Value == flow::None ? nullptr : &*Found;
+  }
+  /// The results after which the other callers show that the operand of `Op` is theirs to release.
+  Signs precedentFor(const MemoryOp &Op) const {
+    return Op.Site == flow::None || Sites[Op.Site].MayRelease ? Signs()
+                                                              : Decided.lookup(Sites[Op.Site].Use);
+  }
+  /// The same for what a suspected receipt gives.
+  bool isShownNew(const MemoryOp &Receipt) const {
+    const Site &Call = Sites[Receipt.Site];
+    return llvm::any_of(llvm::enumerate(SignsOfResult), [&](const auto &Sign) {
+      return precedentFor(Receipt)[Sign.index()] &&
+             (Call.Result == flow::None || Call.Success.overlaps(Sign.value()));
+    });
+  }
 };
 
 } // namespace rask

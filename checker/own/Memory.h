@@ -110,7 +110,8 @@ struct MemoryOp {
     // These act on the resource in Cell.
     Acquire,
     /// Cell holds what a callee gave, which need not be new. With a Family, the caller owes it.
-    /// With At, it goes there, unless that slot still holds something that is followed.
+    /// With At, it goes there, unless that slot still holds something that is followed, or
+    /// Fallback points to a length that is 0.
     Receive,
     Use,
     Release,

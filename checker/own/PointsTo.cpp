@@ -103,6 +103,18 @@ void PointsTo::flowInto(CellId To, CellId From) {
     include(To, Target);
 }
 
+llvm::SetVector<CellId> PointsTo::copiesOf(CellId Id) const {
+  if (CopiedTo.empty())
+    for (auto [To, From] : Copies)
+      CopiedTo[From].push_back(To);
+  llvm::SetVector<CellId> All;
+  All.insert(Id);
+  for (size_t I = 0; I < All.size(); ++I)
+    for (CellId Next : CopiedTo.lookup(All[I]))
+      All.insert(Next);
+  return All;
+}
+
 /// The step that is really taken: a loop such as `p = &p->inner` must not make nodes for ever.
 static llvm::StringRef boundedStep(const PointsTo &Nodes, NodeId Parent, llvm::StringRef Step) {
   unsigned Depth = 0;

@@ -10,6 +10,8 @@
 #include "flow/Order.h"
 #include "own/Builder.h"
 
+#include "llvm/ADT/SetVector.h"
+
 namespace rask {
 
 class PointsTo {
@@ -63,6 +65,8 @@ public:
   llvm::ArrayRef<Occurrence> operations() const { return Operations; }
   /// Each pair is a cell and one that it can be copied from.
   llvm::ArrayRef<std::pair<CellId, CellId>> copies() const { return Copies; }
+  /// The cell, and all that can come to hold its value.
+  llvm::SetVector<CellId> copiesOf(CellId Id) const;
   /// The node that an Acquire or a Receive makes.
   NodeId madeBy(const MemoryOp &Op) const { return Made.at(&Op); }
 
@@ -102,6 +106,8 @@ private:
   std::vector<Occurrence> Operations;
   std::vector<std::pair<CellId, CellId>> Copies;
   llvm::DenseSet<std::pair<CellId, CellId>> KnownCopies;
+  /// The copies by their source, once they have been asked for.
+  mutable flow::IdMap<CellId, llvm::SmallVector<CellId, 1>> CopiedTo;
   llvm::DenseMap<const MemoryOp *, NodeId> Made;
   bool Changed = false;
 };

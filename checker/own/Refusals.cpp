@@ -12,26 +12,6 @@ namespace rask {
 using Kind = MemoryOp::Kind;
 using namespace flow::own;
 
-/// For each cell, those that it can be copied to.
-using CopyGraph = flow::IdMap<CellId, llvm::SmallVector<CellId, 1>>;
-
-static CopyGraph copyGraphOf(const PointsTo &Memory) {
-  CopyGraph CopiedTo;
-  for (auto [To, From] : Memory.copies())
-    CopiedTo[From].push_back(To);
-  return CopiedTo;
-}
-
-/// The cell, and all that can come to hold its value.
-static llvm::SetVector<CellId> copiesOf(CellId Id, const CopyGraph &CopiedTo) {
-  llvm::SetVector<CellId> Copies;
-  Copies.insert(Id);
-  for (size_t I = 0; I < Copies.size(); ++I)
-    for (CellId Next : CopiedTo.lookup(Copies[I]))
-      Copies.insert(Next);
-  return Copies;
-}
-
 void Expansion::findRefusals() {
   llvm::SetVector<CellId> Results;
   for (auto [Op, IsInLoop] : Memory.operations())
@@ -40,19 +20,17 @@ void Expansion::findRefusals() {
   if (Results.empty())
     return;
 
-  const CopyGraph CopiedTo = copyGraphOf(Memory);
   flow::IdSet<CellId> Examined;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
       if (I.Code == flow::Op::Assume)
         Examined.insert(I.Cell);
   // The caller may look at what is returned.
-  for (const Node &Root : Source.Nodes)
-    if (Root.isResult() && Root.Value != None)
-      Examined.insert(Root.Value);
+  if (const Node *Returned = Source.result())
+    Examined.insert(Returned->Value);
 
   for (CellId Result : Results) {
-    llvm::SetVector<CellId> Copies = copiesOf(Result, CopiedTo);
+    llvm::SetVector<CellId> Copies = Memory.copiesOf(Result);
     if (llvm::any_of(Copies, [&](CellId Id) { return Examined.contains(Id); }))
       Refused.insert(Copies.begin(), Copies.end());
   }
@@ -67,7 +45,7 @@ bool Expansion::storesResult() const {
 
 /// Whether the function itself tests the cell or a copy of it. A callee's defence does not count.
 static bool isTestedHere(CellId Id, const Lowered &Source, const PointsTo &Memory) {
-  llvm::SetVector<CellId> Copies = copiesOf(Id, copyGraphOf(Memory));
+  llvm::SetVector<CellId> Copies = Memory.copiesOf(Id);
   flow::IdMap<CellId, unsigned> Tests;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)

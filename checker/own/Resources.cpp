@@ -105,6 +105,8 @@ void Expansion::acquire(const MemoryOp &Op) {
                Code.site(siteAbout(Site::Kind::Born, Root)));
     else if (State != None)
       Code.set(State, Unowned, Op.Site);
+    if (State != None && Op.Family && Op.Does == Kind::Receive && Source.isShownNew(Op))
+      Code.map(State, Live, Live, Code.site(siteAbout(Site::Kind::Precedent, Root)));
   };
   // The release of a result that is null shows nothing about who owns the others.
   bool MayBeNull = State != None && Out.IR.Cells[Op.Cell].Domain == Range{0, Range::Max};
@@ -122,6 +124,9 @@ void Expansion::acquire(const MemoryOp &Op) {
 void Expansion::receiveInto(const MemoryOp &Op) {
   if (!Op.Family && !Op.Grows)
     return;
+  llvm::ArrayRef<NodeId> Counts = Memory.of(Op.Fallback).Nodes;
+  CellId Count = Counts.size() == 1 ? Memory[Counts.front()].Value : None;
+  Count = Cells.isTested(Count) ? Count : None;
   forEachAt(Op.At, [&](NodeId Slot) {
     CellId To = Slot == None ? None : Memory[Slot].Value;
     if (Op.Grows && Cells.isTested(To))
@@ -135,17 +140,22 @@ void Expansion::receiveInto(const MemoryOp &Op) {
       return;
     Mask Vacant = Tracking::Nothing | Out.IR.Cells[Selector].Initial;
     const Site &Call = Source.Sites[Op.Site];
+    auto Fill = [&] {
+      Code.set(Op.Cell, Range());
+      acquire(Op);
+      copySelector(To, Op.Cell);
+      Code.copy(To, Op.Cell);
+    };
     Code.fork(Call.Result == None ? 2 : 3, [&](size_t Way) {
       if (Call.Result != None)
         Code.assume(Call.Result, Way == 2 ? !Call.Success : Call.Success);
       if (Way < 2)
         Code.assume(Selector, Way == 0 ? Vacant : ~Vacant);
-      if (Way > 0)
-        return;
-      Code.set(Op.Cell, Range());
-      acquire(Op);
-      copySelector(To, Op.Cell);
-      Code.copy(To, Op.Cell);
+      if (Way == 0)
+        Count == None ? Fill() : Code.fork(2, [&](size_t IsEmpty) {
+          Code.assume(Count, IsEmpty ? Range::only(0) : !Range::only(0));
+          IsEmpty ? void() : Fill();
+        });
     });
   });
 }
@@ -207,7 +217,16 @@ void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
   Site Where = siteAbout(Why, Root, Slot);
   // A loan is known again by the site of its operation.
   Where.Whole = Why == Site::Kind::Lend ? Current->Site : None;
-  Code.check(State, Live, Escaped, Code.site(Where));
+  const Signs Stays = Source.IsOnTrial ? Signs() : Source.precedentFor(*Current);
+  if (Stays.none())
+    return Code.check(State, Live, Escaped, Code.site(Where));
+  Code.fork(Where.Result == None ? 1 : SignsOfResult.size(), [&](size_t Sign) {
+    if (Where.Result != None)
+      Code.assume(Where.Result, SignsOfResult[Sign]);
+    if (Where.Result == None ? !Stays.all() : !Stays[Sign])
+      return Code.check(State, Live, Escaped, Code.site(Where));
+    Code.map(State, Live, Live, Code.site(siteAbout(Site::Kind::Precedent, Root, Slot)));
+  });
 }
 
 void Expansion::escape(NodeId Held, const MemoryOp *By) {
@@ -265,12 +284,19 @@ void Expansion::trustAll(const Shape *Family) {
 }
 
 /// Memory that is live when `main` returns goes back with the process. It counts only if `main`
-/// means to free it.
+/// shows that it cares, by freeing some.
 bool Expansion::endsProgram(NodeId Root) const {
   const Site &At = Source.Sites[Current->Site];
   return Source.EndOfProgram.isValid() && Memory[Root].Family->Owed &&
          Memory[Root].Family->Model->IsMemory && Current->Does == Kind::End &&
          (At.How == Loss::Return || At.Loc == Source.EndOfProgram);
+}
+
+bool Expansion::freesAnyMemory() const {
+  return llvm::any_of(llvm::seq<NodeId>(Memory.size()), [&](NodeId Id) {
+    return Memory[Id].Family && Memory[Id].Family->Owed && Memory[Id].Family->Model->IsMemory &&
+           (Cells.treatmentOf(Id).Release || Cells.treatmentOf(Id).PossibleRelease);
+  });
 }
 
 /// In `for (i = 0; i < n; i++) free(all[i]); free(all);` nothing ties `n` to the elements that are
@@ -348,9 +374,8 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   bool IsOwed = Memory[Root].Family->Owed;
   llvm::SmallVector<NodeId, 4> Inside = IsOwed ? llvm::SmallVector<NodeId, 4>() : slotsIn(Root);
   if (Wanted != Detail::None || (!IsOwed && (Inside.empty() || Depth == MaxLossDepth)) ||
-      (endsProgram(Root) && !Cells.treatmentOf(Root).Release &&
-       !Cells.treatmentOf(Root).PossibleRelease) ||
-      isCountedOut(Slot) || (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
+      (endsProgram(Root) && !freesAnyMemory()) || isCountedOut(Slot) ||
+      (IsOwed && Depth == 0 && postponeLoss(Slot, Root)))
     return;
   BlockId Onward = Code.block();
   Code.edge(Onward);

@@ -120,9 +120,10 @@ void Slots::fillVacancy(Number Acquired, Loc At, const Shape *Family) {
               });
 }
 
-void Slots::receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected) {
+void Slots::receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected,
+                    CellId Count) {
   if (enabled())
-    emit({Kind::Receive, Value, Into, Code.site(Where), nullptr, {}, None, true, Suspected});
+    emit({Kind::Receive, Value, Into, Code.site(Where), nullptr, {}, Count, true, Suspected});
 }
 
 void Slots::grow(const Location &Buffer, const Site &Where, const Shape *Block, bool HasSucceeded) {

@@ -35,8 +35,10 @@ public:
   void record(Kind Does, const Location &At, const Site &Where);
   /// Records an operation on the resource that `Value` may hold.
   void record(Kind Does, Number Value, const Site &Where, const Shape *Family = nullptr);
-  /// Without `Into`, `Value` is the result of a call.
-  void receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected);
+  /// Without `Into`, `Value` is the result of a call. `Count` points to the length that comes with
+  /// it.
+  void receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected,
+               CellId Count = None);
   void grow(const Location &Buffer, const Site &Where, const Shape *Block, bool HasSucceeded);
   /// Records an effect that has no operand.
   void affectAll(Effect::Verb Does, Loc At, const Shape *Family);

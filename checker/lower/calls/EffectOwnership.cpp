@@ -123,6 +123,8 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
   At.Declaration = C.Callee;
+  if (What == Site::Kind::Lend || What == Site::Kind::Trust)
+    At.Use = usageOf(Path, /*IsReceipt=*/false);
   if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && hasScalarResult()) {
     At.Result = Result.Num.Cell;
     At.Success = success();
@@ -293,12 +295,24 @@ bool SummaryRunner::meansSuccess(Range Sign) const {
          llvm::all_of(Does.Outcomes, IsIn(Sign));
 }
 
+/// The pointer to the length in `fetch(&data, &length)`, or None.
+CellId SummaryRunner::countAfter(const AccessPath &Filled) const {
+  const unsigned Next = Filled.Index + 1;
+  QualType Type = Filled == AccessPath::argument(Filled.Index).target() && Next < C.Arguments.size()
+                      ? C.parameterType(Next)
+                      : QualType();
+  return !Type.isNull() && Type->isPointerType() && Type->getPointeeType()->isIntegerType()
+             ? C.Arguments[Next].V.Num.holder()
+             : None;
+}
+
 void SummaryRunner::receive(const Effect &E) {
   const AccessPath &Path = E.Operands.front();
   const Shape *Suspected = handle(E);
   Site At = Suspected ? siteOf(Site::Kind::Receive, E, Path) : Site{Site::Kind::Receive, C.Loc};
   At.Loc = C.Loc;
   At.Declaration = C.Callee;
+  At.Use = usageOf(Path, /*IsReceipt=*/true);
   if (Path == AccessPath::result()) {
     if (ResultAt && Result.Num.Cell != None)
       Memory.receive(Result.Num.Cell, {}, At, Suspected);
@@ -310,7 +324,7 @@ void SummaryRunner::receive(const Effect &E) {
     return;
   auto Receive = [&](bool HasSucceeded) {
     E.Grows ? Memory.grow(Into, At, Suspected, HasSucceeded)
-            : Memory.receive(Code.number(), Into, At, Suspected);
+            : Memory.receive(Code.number(), Into, At, Suspected, countAfter(Path));
   };
   if (!hasScalarResult())
     return Receive(C.Result->isVoidType());

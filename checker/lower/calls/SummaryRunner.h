@@ -83,9 +83,13 @@ private:
   void expose(const Effect &E);
   void acquire(const Effect &E);
   void acquireInSlot(const Effect &E);
+  CellId countAfter(const AccessPath &Filled) const;
   void receive(const Effect &E);
   void write(const Effect &E, Number Value);
   void settle(const Effect &E);
+
+  // Usages.cpp
+  Usage usageOf(const AccessPath &Path, bool IsReceipt);
 
   // EffectOperands.cpp: finds what a path names.
   const Shape *handle(const Effect &E);

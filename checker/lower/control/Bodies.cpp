@@ -332,7 +332,8 @@ void BodyLowering::lowerReturn(const ReturnStmt *S) {
   if (const Expr *E = S->getRetValue())
     Scopes.inFullExpression([&] {
       llvm::SaveAndRestore Name(ReturnedName, returnedName(E));
-      llvm::SaveAndRestore Whole(Exprs.SummarisedResult, Options.IsForSummary ? E : nullptr);
+      llvm::SaveAndRestore Whole(Exprs.SummarisedResult,
+                                 Options.For == LoweringOptions::Purpose::Summary ? E : nullptr);
       Operand Given = Exprs.initializer(E);
       Succeeded = successFlag(Given);
       giveResult(Given, S->getReturnLoc());

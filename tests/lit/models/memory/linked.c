@@ -72,3 +72,33 @@ void filled_twice_in_one_list(void) {
     at->text = malloc(8); // expect: leak
   }
 }
+
+// A node that is its own key goes into a tree, and is freed only if the tree refuses it.
+struct tree_link { void *key; };
+struct named { struct tree_link link; char *name; };
+struct tree_link *tree_insert(struct tree_link *tree, struct tree_link *link);
+
+static int insert_named(struct tree_link *tree, struct named *node, char *name) {
+  node->link.key = node;
+  node->name = name;
+  return tree_insert(tree, &node->link) != 0;
+}
+
+int fill_tree(struct tree_link *tree, int count) {
+  while (count--) {
+    char *name = malloc(1);
+    if (!name) return 0;
+    struct named *node = calloc(1, sizeof *node);
+    if (!node) {
+      free(name);
+      return 0;
+    }
+    node->link.key = node;
+    node->name = name;
+    if (!insert_named(tree, node, name)) {
+      free(node->name);
+      free(node);
+    }
+  }
+  return 1;
+}
