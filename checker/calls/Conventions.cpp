@@ -36,12 +36,13 @@ bool isWritableText(QualType Type) {
 }
 
 bool reportsErrorsAside(const FunctionDecl *Function) {
-  if (Function->getNumParams() == 0 || !isInLibrary(Function->getFirstDecl()))
+  if (Function->getNumParams() == 0)
     return false;
   QualType Target = Function->parameters().back()->getType()->getPointeeType();
   if (!Target.isNull() && Target->isPointerType())
     Target = Target->getPointeeType();
   return !Target.isNull() && Target->isRecordType() && !Target.isConstQualified() &&
+         isInLibrary(Target->getAsRecordDecl()) &&
          StringRef(Target.getAsString()).contains_insensitive("error");
 }
 

@@ -28,7 +28,7 @@ bool isWideSize(clang::QualType Type, const clang::ASTContext &Context);
 /// Whether it is `char *`, `uint8_t *` or the like, with no `const`.
 bool isWritableText(clang::QualType Type);
 
-/// Whether it is a library's function that takes an error object to fill, such as a `GError **`.
+/// Whether the function takes a library's error object to fill, such as a `GError **`.
 bool reportsErrorsAside(const clang::FunctionDecl *Function);
 
 class Conventions {

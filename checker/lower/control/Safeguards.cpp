@@ -33,10 +33,12 @@ static bool leaves(const Stmt *Branch) {
 }
 
 const Stmt *failureOfAssertion(const IfStmt *Test, const ASTContext &Context) {
-  if (leaves(Test->getThen()) == leaves(Test->getElse()) ||
-      !isInAssertion(Test->getIfLoc(), Context))
-    return nullptr;
-  return leaves(Test->getThen()) ? Test->getThen() : Test->getElse();
+  const Stmt *Then = Test->getThen(), *Else = Test->getElse(), *Failure = nullptr;
+  if (leaves(Then) != leaves(Else))
+    Failure = leaves(Then) ? Then : Else;
+  else if (isa<NullStmt>(Then))
+    Failure = Else;
+  return Failure && isInAssertion(Test->getIfLoc(), Context) ? Failure : nullptr;
 }
 
 /// Whether it is what is left of the largest size after a subtraction or a division.

@@ -13,8 +13,8 @@ class Stmt;
 
 namespace rask {
 
-/// The branch by which a failed assertion leaves, or null. An assertion is an `if` in a macro with
-/// the word "assert" in its name, such as `#define LIB_ASSERT(c) if (!(c)) return -1`.
+/// The branch that a failed assertion takes, or null. An assertion is an `if` in a macro with
+/// the word "assert" in its name, such as `if (!(c)) return -1` or `if (c); else complain()`.
 const clang::Stmt *failureOfAssertion(const clang::IfStmt *Test, const clang::ASTContext &Context);
 
 /// The value that a test for the overflow of a 64-bit size has when there is none. The test is

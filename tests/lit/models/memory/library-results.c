@@ -111,3 +111,18 @@ int of_another_unit(void) {
   own_free(own);
   return 0;
 }
+
+// A function of the program's own may report through a library's error object too.
+static char *greeting(struct bus_error **error) {
+  static char *greetings[4];
+  messageFree(message_create_reply(0, error));
+  return greetings[busy()];
+}
+
+int goes_by_the_error(void) {
+  struct bus_error *error = 0;
+  char *text = greeting(&error);
+  if (error) return -1;
+  text_free(text);
+  return 0;
+}

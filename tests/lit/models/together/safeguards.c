@@ -8,6 +8,7 @@
 #define LIB_ASSERT(condition) RETURN_UNLESS(condition)
 #define libAssertOrLeave(condition) if (condition) {} else goto out
 #define LIB_ASSERT_RUNS(statement) do { statement } while (0)
+#define lib_assert_null(pointer) do { if (!(pointer)); else complain(); } while (0)
 #define REASSERT(condition) if (!(condition)) return -1
 
 void complain(void);
@@ -19,6 +20,11 @@ int asserts(int a, int b) {
   free(block);
 out:
   return 0;
+}
+
+void asserts_null(void) {
+  void *block = malloc(1);
+  lib_assert_null(block);
 }
 
 int only_checks(int a, int b, int c) {
