@@ -174,6 +174,12 @@ Test Facts::compare(BinaryOperatorKind Operator, Number Left, Number Right) {
 void Facts::assume(const Test &Condition) {
   if (Condition.Of.Cell != None) {
     Code.assume(Condition.Of.Cell, Condition.In);
+    // A status whose masked part equals some code is not 0.
+    if (Code.output().Under == Discipline::Gradual && Condition.In.Lo != 0 &&
+        Condition.In == Range::only(Condition.In.Lo))
+      for (const BitTest &Bits : Code.output().BitTests)
+        if (Bits.Tested == Condition.Of.Cell)
+          Code.assume(Bits.Of, !Range::only(0));
     return;
   }
   if (!Condition.Of.Known.overlaps(Condition.In))

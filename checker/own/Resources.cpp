@@ -82,6 +82,15 @@ void Expansion::retire(NodeId Latest) {
       CellId Value = Memory[Slot].Value, Selector = Cells.selectorOf(Value);
       if (Mask Kept = Root == Latest ? Cells.codeOf(Value, Older) : 0)
         Code.map(Selector, Cells.codeOf(Value, Latest), Kept);
+      // A link to a part of the object has no older name, so the object gains an unknown holder.
+      if (Mask Links = Cells.codesWithin(Value, Root) & ~Cells.codeOf(Value, Root);
+          Links && Root == Latest && Older != None && Memory[Slot].From != Origin::Local &&
+          Memory[Slot].Root != Root)
+        Code.either([&] { Code.assume(Selector, ~Links); },
+                    [&] {
+                      Code.assume(Selector, Links);
+                      Code.map(Cells.stateOf(Root), Live, Escaped);
+                    });
       Code.map(Selector, Cells.codesWithin(Value, Root), Tracking::Nothing);
     }
     reset(Root);

@@ -89,6 +89,9 @@ static bool hasOrderedOperands(OverloadedOperatorKind Operator) {
 }
 
 Value CallLowering::evalCall(const CallExpr *E) {
+  // An optimiser may find more constants, but never one that comes from a call.
+  if (E->getBuiltinCallee() == Builtin::BI__builtin_constant_p && Memory.enabled())
+    return Value::of(Number::constant(Exprs.constantOf(E).value_or(0)));
   if (isUnevaluated(E) || E->getBuiltinCallee() == Builtin::BI__builtin_assume)
     return {};
   if (E->getBuiltinCallee() == Builtin::BI__builtin_expect)

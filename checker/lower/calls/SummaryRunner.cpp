@@ -42,6 +42,28 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   return Result;
 }
 
+/// Whether a global decides if the result is new or someone else's, as a mode of output may. The
+/// caller is likely to run in one mode only.
+static bool isNewByMode(const Summary &Does, const Outcome &One) {
+  auto Writes = [](const Outcome &Way, bool OnlyNew) {
+    return llvm::any_of(Way.Effects, [&](const Effect &E) {
+      return (E.acquires() || (!OnlyNew && E.Does == Effect::Verb::Copy)) &&
+             E.Operands.front() == AccessPath::result();
+    });
+  };
+  auto IsRival = [&](const Outcome &Other) {
+    auto Excludes = [&](const Precondition &Need) {
+      return Need.Of.From == AccessPath::Root::Global &&
+             llvm::any_of(Other.Needs, [&](const Precondition &Its) {
+               return Its.Of == Need.Of && Its.Bits == Need.Bits && !Its.In.overlaps(Need.In);
+             });
+    };
+    return Other.Way == Outcome::Exit::Returns && Other.Result.overlaps({1, Range::Max}) &&
+           !Writes(Other, /*OnlyNew=*/false) && llvm::any_of(One.Needs, Excludes);
+  };
+  return Writes(One, /*OnlyNew=*/true) && llvm::any_of(Does.Outcomes, IsRival);
+}
+
 /// Whether a model's function acquires only for some arguments, as `fcntl` does, and nothing says
 /// that the call passes those.
 bool SummaryRunner::isGuess(const Outcome &One) {
@@ -63,8 +85,9 @@ bool SummaryRunner::isGuess(const Outcome &One) {
              llvm::any_of(Like.Effects, std::mem_fn(&Effect::acquires));
     });
   };
-  return !Does.IsInferred && llvm::any_of(One.Needs, IsOpen) &&
-         llvm::any_of(Does.Outcomes, NeverAcquires);
+  if (Does.IsInferred)
+    return C.Result->isPointerType() && isNewByMode(Does, One);
+  return llvm::any_of(One.Needs, IsOpen) && llvm::any_of(Does.Outcomes, NeverAcquires);
 }
 
 /// The outcomes that a call can have when `Subject` has that value.

@@ -102,3 +102,22 @@ int fill_tree(struct tree_link *tree, int count) {
   }
   return 1;
 }
+
+// Each node goes to the end of a ring by its link, and one variable names them all in turn.
+struct ring_link { struct ring_link *next, *previous; };
+struct ring_node { int id; struct ring_link link; };
+
+struct ring_link *ring_of(int count) {
+  struct ring_link *head = malloc(sizeof *head);
+  struct ring_node *node;
+  if (!head) abort();
+  head->next = head->previous = head;
+  while (count--) {
+    node = malloc(sizeof *node);
+    if (!node) abort();
+    node->link.previous = head->previous;
+    node->link.previous->next = head->previous = &node->link;
+    node->link.next = head;
+  }
+  return head;
+}

@@ -1,0 +1,35 @@
+// Conditions that say more than they seem to.
+// RUN: %expect %s
+#include <stdlib.h>
+#include <string.h>
+
+int busy(void);
+
+#define IS_NULL_CONSTANT(text) (__builtin_constant_p(text) ? (text) == 0 : 0)
+int evaluates_once(const char *text) { return IS_NULL_CONSTANT(strdup(text)); }
+int takes_the_constant_side(const char *text) {
+  return __builtin_constant_p(1) ? strdup(text) == 0 : 0; // expect: leak
+}
+
+static unsigned sign(char **signature) {
+  if (busy()) return 0x60009;
+  *signature = malloc(8);
+  return 0;
+}
+
+unsigned masks_the_status(void) {
+  char *signature = NULL;
+  unsigned status = sign(&signature);
+  if ((status & 0xffff) == 9) return status;
+  if ((status & 0xffff) != 7 && busy()) return 1; // expect: leak
+  free(signature);
+  return 0;
+}
+
+int language;
+static char *pool[8];
+static char *identifier(const char *name) { return language ? strdup(name) : pool[busy()]; }
+static char *copy_if_verbose(const char *name) { return language ? strdup(name) : NULL; }
+
+int runs_in_one_mode(void) { return *identifier("a"); }
+int runs_in_either(void) { return copy_if_verbose("a") != NULL; } // expect: leak
