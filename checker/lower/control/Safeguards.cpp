@@ -1,6 +1,7 @@
 #include "lower/control/Safeguards.h"
 
 #include "calls/Conventions.h"
+#include "calls/Search.h"
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Expr.h"
@@ -39,6 +40,29 @@ const Stmt *failureOfAssertion(const IfStmt *Test, const ASTContext &Context) {
   else if (isa<NullStmt>(Then))
     Failure = Else;
   return Failure && isInAssertion(Test->getIfLoc(), Context) ? Failure : nullptr;
+}
+
+bool mendsItsCondition(const IfStmt *Test, const ASTContext &Context) {
+  const auto *Comparison =
+      dyn_cast_or_null<BinaryOperator>(Test->getCond() ? Test->getCond()->IgnoreParens() : nullptr);
+  if (Test->getElse() || !Comparison || !Comparison->isRelationalOp() ||
+      Comparison->HasSideEffects(Context))
+    return false;
+  const Expr *Left = Comparison->getLHS()->IgnoreParenImpCasts(),
+             *Right = Comparison->getRHS()->IgnoreParenImpCasts();
+  if (!Left->isLValue() || !Right->isLValue() || !Left->getType()->isIntegerType())
+    return false;
+  auto ProfileOf = [&](const Expr *E) {
+    llvm::FoldingSetNodeID Id;
+    E->Profile(Id, Context, /*Canonical=*/true);
+    return Id;
+  };
+  const std::array Sides = {ProfileOf(Left), ProfileOf(Right)};
+  return containsAny(Test->getThen(), [&](const Stmt *S) {
+    const auto *Write = dyn_cast<BinaryOperator>(S);
+    return Write && Write->getOpcode() == BO_Assign &&
+           llvm::is_contained(Sides, ProfileOf(Write->getLHS()->IgnoreParens()));
+  });
 }
 
 /// Whether it is what is left of the largest size after a subtraction or a division.

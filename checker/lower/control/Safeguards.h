@@ -17,6 +17,10 @@ namespace rask {
 /// the word "assert" in its name, such as `if (!(c)) return -1` or `if (c); else complain()`.
 const clang::Stmt *failureOfAssertion(const clang::IfStmt *Test, const clang::ASTContext &Context);
 
+/// Whether it compares two variables or fields and then assigns one of them, as
+/// `if (list->room <= list->size) list->room = list->size + 8;` does. The test would then fail.
+bool mendsItsCondition(const clang::IfStmt *Test, const clang::ASTContext &Context);
+
 /// The value that a test for the overflow of a 64-bit size has when there is none. The test is
 /// `length > SIZE_MAX - extra` or `count > SIZE_MAX / size`, whichever way round.
 std::optional<bool> valueWithoutOverflow(const clang::Expr *Test, const clang::ASTContext &Context);

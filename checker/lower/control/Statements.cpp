@@ -155,7 +155,10 @@ void StatementLowering::lowerIf(const IfStmt *S) {
     if (S->getCond())
       noteBranch(S->getCond()->getBeginLoc(), Holds ? "is true" : "is false", S->getCond());
     lowerScoped(Holds ? S->getThen() : S->getElse());
-    Code.edge(After);
+    if (Holds && Memory.enabled() && mendsItsCondition(S, Context))
+      Conds.branchFull(S->getCond(), Code.block(), After);
+    else
+      Code.edge(After);
   }
   Code.resume(After);
 }

@@ -33,3 +33,22 @@ static char *copy_if_verbose(const char *name) { return language ? strdup(name) 
 
 int runs_in_one_mode(void) { return *identifier("a"); }
 int runs_in_either(void) { return copy_if_verbose("a") != NULL; } // expect: leak
+
+struct array { char **items; int size, room; };
+void resize(char ***items, int room);
+#define RESERVE(array, count) \
+  if ((array)->room < (count)) { resize(&(array)->items, (count) + 8); (array)->room = (count) + 8; }
+#define ADD(array, item) \
+  ((array)->room > (array)->size ? ((array)->items[(array)->size++] = (item), 1) : 0)
+
+void makes_room(struct array *array, const char *name) {
+  char *copy = strdup(name);
+  if ((array)->room <= (array)->size) RESERVE(array, (array)->size + 1);
+  ADD(array, copy);
+}
+
+void makes_no_room(struct array *array, const char *name) {
+  char *copy = strdup(name);
+  if ((array)->room <= (array)->size) busy();
+  ADD(array, copy);
+} // expect: leak
