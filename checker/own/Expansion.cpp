@@ -430,6 +430,7 @@ void Expansion::exposeFarReached(bool Writes) {
       NodeId Id = Reach.Nodes[I];
       Memory.walk(Id, [&](NodeId Slot) {
         exposeTargets(Slot, Writes);
+        // A value that stays owed must keep its slot. A trial draws no evidence from this far.
         if (Memory[Slot].Value != None && Writes && (Slot == Id || !isSetting(Slot)) &&
             llvm::none_of(Memory.of(Memory[Slot].Value).Nodes,
                           [&](NodeId Held) { return !Source.IsOnTrial && mayStayInSlot(Held); }))
