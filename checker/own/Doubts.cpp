@@ -29,9 +29,9 @@ static void narrowToTestedCode(Site &Call, const Lowered &Code, const PointsTo &
     Call.Success = Range::only(llvm::max_element(Tests, llvm::less_second())->first);
 }
 
-/// A slot gets one only from the first call
-/// that may fill it, and only if the function can lose the slot. A test of a field beside the slot,
-/// as in `if (text.length == 0) return;`, may tell the function more than the summary says.
+/// A slot gets a resource only from the first call that may fill it, and only if the function can
+/// lose the slot. A test of a field beside the slot, as in `if (text.length == 0) return;`, may
+/// tell the function more than the summary says.
 void supposeReceipts(Lowered &Code) {
   for (MemoryOp &One : Code.Operations) {
     if (One.Does != MemoryOp::Kind::Receive || One.At || One.Family)
@@ -63,7 +63,7 @@ void supposeReceipts(Lowered &Code) {
 DoubtWatcher::DoubtWatcher(const Lowered &Source, Expansion &Trial)
     : Source(Source), Trial(Trial), IR(Trial.code().IR), Sites(Trial.code().Sites) {
   for (NodeId Root = 0; Root < Trial.memory().size(); ++Root)
-    if (const PointsTo::Object &Made = Trial.memory()[Root]; Made.Family && Made.Family->Owed)
+    if (Trial.memory()[Root].isOwed())
       Acquisitions[Trial.tracking().stateOf(Root)] = Root;
   for (auto [Op, IsInLoop] : Trial.memory().operations())
     if (CellId Result = Op->Suspected && !Op->Family ? Sites[Op->Site].Result : None;

@@ -134,12 +134,11 @@ Number Facts::convert(Number Value, QualType From, QualType To, bool IsReturned)
 }
 
 Number Facts::withOppositeSign(Number Negated, Number Value) {
-  constexpr Range Signs[] = {{Range::Min, -1}, Range::only(0), {1, Range::Max}};
   if (Value.Cell == None || Negated.Cell == None)
-    return Signs[2].covers(Value.Known) ? Number{Signs[0]} : Negated;
-  Code.fork(std::size(Signs), [&](size_t I) {
-    Code.assume(Value.Cell, Signs[I]);
-    Code.assume(Negated.Cell, Signs[2 - I]);
+    return SignsOfResult[2].covers(Value.Known) ? Number{SignsOfResult[0]} : Negated;
+  Code.fork(SignsOfResult.size(), [&](size_t I) {
+    Code.assume(Value.Cell, SignsOfResult[I]);
+    Code.assume(Negated.Cell, SignsOfResult[2 - I]);
   });
   return Negated;
 }

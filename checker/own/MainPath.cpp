@@ -190,7 +190,7 @@ std::vector<Doubt> MainPath::settledDoubts() {
 static bool isInDoubt(NodeId Root, const Expansion &Outline) {
   const PointsTo::Object &Made = Outline.memory()[Root];
   const Tracking::Treatment &Does = Outline.tracking().treatmentOf(Root);
-  return Made.Family && Made.Family->Owed && (Does.Escapes || Made.MadeBy->Suspected) &&
+  return Made.isOwed() && (Does.Escapes || Made.MadeBy->Suspected) &&
          (Does.Release || Does.PossibleRelease);
 }
 

@@ -40,6 +40,8 @@ public:
     /// known.
     bool MayBeRevisited = false;
 
+    /// Whether it is acquired here, as a type that has to be released.
+    bool isOwed() const { return Family && Family->Owed; }
     bool isVague() const { return Step == Location::Anywhere; }
     /// Whether it is some element of an object, as `text + length` is. A pointer to a field is not:
     /// it may be kept in the object's place, as the link of a list is.

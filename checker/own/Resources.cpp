@@ -135,7 +135,6 @@ void Expansion::receiveInto(const MemoryOp &Op) {
     return;
   llvm::ArrayRef<NodeId> Counts = Memory.of(Op.Fallback).Nodes;
   CellId Count = Counts.size() == 1 ? Memory[Counts.front()].Value : None;
-  Count = Cells.isTested(Count) ? Count : None;
   forEachAt(Op.At, [&](NodeId Slot) {
     CellId To = Slot == None ? None : Memory[Slot].Value;
     if (Op.Grows && Cells.isTested(To))
@@ -160,11 +159,16 @@ void Expansion::receiveInto(const MemoryOp &Op) {
         Code.assume(Call.Result, Way == 2 ? !Call.Success : Call.Success);
       if (Way < 2)
         Code.assume(Selector, Way == 0 ? Vacant : ~Vacant);
-      if (Way == 0)
-        Count == None ? Fill() : Code.fork(2, [&](size_t IsEmpty) {
-          Code.assume(Count, IsEmpty ? Range::only(0) : !Range::only(0));
-          IsEmpty ? void() : Fill();
-        });
+      if (Way > 0)
+        return;
+      if (!Cells.isTested(Count))
+        return Fill();
+      Code.either(
+          [&] {
+            Code.assume(Count, !Range::only(0));
+            Fill();
+          },
+          [&] { Code.assume(Count, Range::only(0)); });
     });
   });
 }
@@ -227,14 +231,15 @@ void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
   // A loan is known again by the site of its operation.
   Where.Whole = Why == Site::Kind::Lend ? Current->Site : None;
   const Signs Stays = Source.IsOnTrial ? Signs() : Source.precedentFor(*Current);
-  if (Stays.none())
-    return Code.check(State, Live, Escaped, Code.site(Where));
-  Code.fork(Where.Result == None ? 1 : SignsOfResult.size(), [&](size_t Sign) {
-    if (Where.Result != None)
-      Code.assume(Where.Result, SignsOfResult[Sign]);
-    if (Where.Result == None ? !Stays.all() : !Stays[Sign])
-      return Code.check(State, Live, Escaped, Code.site(Where));
-    Code.map(State, Live, Live, Code.site(siteAbout(Site::Kind::Precedent, Root, Slot)));
+  auto TrustUnless = [&](bool IsOwed) {
+    IsOwed ? Code.map(State, Live, Live, Code.site(siteAbout(Site::Kind::Precedent, Root, Slot)))
+           : Code.check(State, Live, Escaped, Code.site(Where));
+  };
+  if (Stays.none() || Where.Result == None)
+    return TrustUnless(Stays.all());
+  Code.fork(SignsOfResult.size(), [&](size_t Sign) {
+    Code.assume(Where.Result, SignsOfResult[Sign]);
+    TrustUnless(Stays[Sign]);
   });
 }
 
@@ -303,7 +308,7 @@ bool Expansion::endsProgram(NodeId Root) const {
 
 bool Expansion::freesAnyMemory() const {
   return llvm::any_of(llvm::seq<NodeId>(Memory.size()), [&](NodeId Id) {
-    return Memory[Id].Family && Memory[Id].Family->Owed && Memory[Id].Family->Model->IsMemory &&
+    return Memory[Id].isOwed() && Memory[Id].Family->Model->IsMemory &&
            (Cells.treatmentOf(Id).Release || Cells.treatmentOf(Id).PossibleRelease);
   });
 }

@@ -8,16 +8,12 @@ using flow::Instr;
 using flow::Op;
 using Kind = MemoryOp::Kind;
 
-static bool isOwed(NodeId Root, const PointsTo &Memory) {
-  return Memory[Root].Family && Memory[Root].Family->Owed;
-}
-
 /// Visits what an operation makes, is given, or finds in the memory that it is shown.
 static void forEachResourceOf(const MemoryOp &Op, const PointsTo &Memory,
                               llvm::function_ref<void(NodeId)> Visit) {
   auto VisitHeld = [&](CellId Id) {
     for (NodeId Held : Memory.of(Id).Nodes)
-      if (isOwed(Memory[Held].Root, Memory))
+      if (Memory[Memory[Held].Root].isOwed())
         Visit(Memory[Held].Root);
   };
   VisitHeld(Op.Cell);

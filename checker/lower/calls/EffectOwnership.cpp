@@ -123,9 +123,10 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
     At.Node = Path.Steps.empty() && !C.IsImplicit ? C.Arguments[Path.Index].Source : nullptr;
   }
   At.Declaration = C.Callee;
-  if (What == Site::Kind::Lend || What == Site::Kind::Trust)
+  const bool IsDoubt = What == Site::Kind::Lend || What == Site::Kind::Trust;
+  if (IsDoubt)
     At.Use = usageOf(Path, /*IsReceipt=*/false);
-  if ((What == Site::Kind::Lend || What == Site::Kind::Trust) && hasScalarResult()) {
+  if (IsDoubt && hasScalarResult()) {
     At.Result = Result.Num.Cell;
     At.Success = success();
   }

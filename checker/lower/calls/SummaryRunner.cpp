@@ -65,7 +65,7 @@ static bool isNewByMode(const Summary &Does, const Outcome &One) {
 }
 
 /// Whether a model's function acquires only for some arguments, as `fcntl` does, and nothing says
-/// that the call passes those.
+/// that the call passes those. The same for a body that acquires only in some mode.
 bool SummaryRunner::isGuess(const Outcome &One) {
   auto IsOpen = [&](const Precondition &Need) {
     if (Need.Of.From != Root::Argument || !Need.Of.Steps.empty() ||
