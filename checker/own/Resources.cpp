@@ -10,6 +10,7 @@
 #include "own/Expansion.h"
 
 #include "clang/AST/Expr.h"
+#include "llvm/ADT/Sequence.h"
 
 namespace rask {
 
