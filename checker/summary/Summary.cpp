@@ -37,14 +37,29 @@ bool Summary::neverReturns() const {
                        [](const Outcome &One) { return One.Way == Outcome::Exit::Returns; });
 }
 
+/// Whether the outcome trades an argument for a new result of the same type, as `realloc` does.
+static bool movesArgument(const Outcome &One) {
+  return !One.Result.contains(0) && llvm::any_of(One.Effects, [&](const Effect &Old) {
+    return Old.Does == Effect::Verb::Consume &&
+           Old.Operands.front() == AccessPath::argument(Old.Operands.front().Index) &&
+           llvm::any_of(One.Effects, [&](const Effect &New) {
+             return New.acquires() && New.Handle == Old.Handle &&
+                    New.Operands.front() == AccessPath::result();
+           });
+  });
+}
+
 bool Summary::refuses(const Outcome &One) const {
   auto Takes = [](const Effect &E) {
     return llvm::is_contained({Effect::Verb::Consume, Effect::Verb::Adopt, Effect::Verb::Trust},
                               E.Does);
   };
+  if (One.Way != Outcome::Exit::Returns || llvm::any_of(One.Effects, Takes))
+    return false;
+  if (IsInferred)
+    return One.Result == flow::Range::only(0) && llvm::any_of(Outcomes, movesArgument);
   const Outcome &Success = Outcomes.front();
-  return !IsInferred && One.Way == Outcome::Exit::Returns && Success.Needs.empty() &&
-         llvm::any_of(Success.Effects, Takes) && llvm::none_of(One.Effects, Takes);
+  return Success.Needs.empty() && llvm::any_of(Success.Effects, Takes);
 }
 
 static void visitEffects(llvm::ArrayRef<Effect> Effects,

@@ -183,11 +183,30 @@ void SummaryRunner::use(const Effect &E) {
   }
 }
 
+/// `at_failure(free, block)` keeps the block in order to release it, so that is no mere loan.
+bool SummaryRunner::isGivenReleaser() {
+  auto Releases = [](const Summary &Its) {
+    bool Any = false;
+    Its.forEachEffect([&](const Effect &E) {
+      Any |= (E.Does == Verb::Consume || E.MayRelease) && E.Operands.front().From == Root::Argument;
+    });
+    return Any;
+  };
+  return llvm::any_of(C.Arguments, [&](const Operand &Given) {
+    const FunctionDecl *Callback = Given.V.Function;
+    if (!Callback || Callback->getNumParams() != 1)
+      return false;
+    const FunctionModel *Model = Rules.Models.of(Callback);
+    const Summary *Its = Model ? &Model->Does : Others.summaryOf(Unit, Callback, Options.Under);
+    return Its ? Releases(*Its) : Rules.Names.releases(Callback);
+  });
+}
+
 void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
     Site At = siteOf(IsLoan ? Site::Kind::Lend : Site::Kind::Trust, E, Path);
-    At.MayRelease = E.MayRelease;
+    At.MayRelease = E.MayRelease || (!IsLoan && Memory.enabled() && isGivenReleaser());
     Operand Whole = root(Path, Path.Index, /*Makes=*/false);
     if (C.Model && !Does.IsInferred && !IsLoan && Path.Steps.empty())
       Transfers.letGo(Whole.V, At.Loc);

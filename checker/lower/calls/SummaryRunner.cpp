@@ -187,6 +187,15 @@ static SmallVector<AccessPath, 1> keptByOtherResults(const Summary &Does, const 
   return Kept;
 }
 
+/// The acquisition has then said all about the result. To narrow it again would look like a test.
+static bool givesNewPointer(const Outcome &One, const Call &C) {
+  return C.Result->isPointerType() && One.Result == Range{1, Range::Max} &&
+         llvm::any_of(One.Effects, [](const Effect &E) {
+           return E.Does == Effect::Verb::Acquire && !E.Handle.empty() &&
+                  E.Operands.front() == AccessPath::result();
+         });
+}
+
 void SummaryRunner::run(const Outcome &One) {
   ResultIsWritten &= !Does.IsInferred;
   loadOperands(One);
@@ -221,9 +230,9 @@ void SummaryRunner::run(const Outcome &One) {
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   if (One.Way != Outcome::Exit::Returns)
     Code.stop();
-  else if (Results != Range() && (!YieldsFirst || ResultIsWritten))
+  else if (Results != Range() && (!YieldsFirst || ResultIsWritten) && !givesNewPointer(One, C))
     yield({Results});
-  if (C.Model && Does.refuses(One))
+  if ((C.Model || (Does.IsInferred && C.Result->isPointerType())) && Does.refuses(One))
     Memory.record(MemoryOp::Kind::Refuse, Result.Num, {Site::Kind::Use, C.Loc});
   Loaded.clear();
 }

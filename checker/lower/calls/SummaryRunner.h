@@ -79,6 +79,7 @@ private:
   Site siteOf(Site::Kind What, const Effect &E, const AccessPath &Path);
   void consume(const Effect &E);
   void use(const Effect &E);
+  bool isGivenReleaser();
   void trust(const Effect &E);
   void expose(const Effect &E);
   void acquire(const Effect &E);

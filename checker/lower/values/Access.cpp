@@ -253,8 +253,12 @@ Value ExpressionLowering::dereference(const Operand &Pointer) {
 }
 
 Value ExpressionLowering::evalMember(const MemberExpr *E) {
-  Operand Base = operand(E->getBase());
-  Value Object = E->isArrow() ? dereference(Base) : Base.V;
+  // A macro that takes a pointer turns `list.size` into `(&list)->size`.
+  const auto *Address = dyn_cast<UnaryOperator>(E->getBase()->IgnoreParens());
+  const bool IsRoundTrip = E->isArrow() && Address && Address->getOpcode() == UO_AddrOf,
+             IsArrow = E->isArrow() && !IsRoundTrip;
+  Operand Base = operand(IsRoundTrip ? Address->getSubExpr() : E->getBase());
+  Value Object = IsArrow ? dereference(Base) : Base.V;
   const auto *Field = dyn_cast<FieldDecl>(E->getMemberDecl());
   if (const auto *Static = dyn_cast<VarDecl>(E->getMemberDecl()))
     return evalGlobal(Static, E->getMemberLoc());
@@ -295,7 +299,7 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
     Plain.Path = Paths.path(Field, None);
     Paths.silence(Plain.Path);
   }
-  if (Object.Variable && !E->isArrow() && !Field->getType()->isReferenceType()) {
+  if (Object.Variable && !IsArrow && !Field->getType()->isReferenceType()) {
     Plain.Variable = Object.Variable;
     Plain.IsPart = true;
     if (!Field->isMutable() && !Field->isBitField() && !Field->getType().isVolatileQualified())

@@ -52,3 +52,12 @@ void makes_no_room(struct array *array, const char *name) {
   if ((array)->room <= (array)->size) busy();
   ADD(array, copy);
 } // expect: leak
+
+void makes_room_in_a_local(const char *name) {
+  struct array array = {0};
+  while (busy()) {
+    char *copy = strdup(name);
+    if ((&array)->room <= (&array)->size) RESERVE(&array, (&array)->size + 1);
+    ADD(&array, copy);
+  }
+}

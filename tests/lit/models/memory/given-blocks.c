@@ -78,3 +78,17 @@ void only_a_callee_tests_it(struct list *list) {
   list->items = resize(list->items, list->count);
   drop(list->items);
 }
+
+void an_untested_wrapper_of_a_new_block(void) {
+  int *items = malloc(sizeof *items);
+  items = resize(items, 8);
+  free(items);
+}
+
+int a_tested_wrapper_of_a_new_block(size_t count) {
+  int *items = malloc(sizeof *items);
+  items = resize(items, count); // expect: leak
+  if (!items) return -1;
+  free(items);
+  return 0;
+}

@@ -69,3 +69,17 @@ void lends_to_unseen(void) {
   free(job);
 }
 void gives_to_unseen(void) { unseen(malloc(sizeof(struct job))); }
+
+// A callee that is also told how to release the value means to keep it.
+static struct { void (*release)(void *), *block; } pending[8];
+static void at_failure(void (*release)(void *), void *block) {
+  pending[is_full()].release = release;
+  pending[is_full()].block = block;
+}
+int guards(void) {
+  struct job *job = malloc(sizeof *job);
+  at_failure(free, job);
+  if (is_full()) return -1;
+  free(job);
+  return 0;
+}
