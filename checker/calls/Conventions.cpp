@@ -35,6 +35,13 @@ bool isWritableText(QualType Type) {
          !Type->getPointeeType().isConstQualified();
 }
 
+bool mayReturnArgument(const FunctionDecl *Function) {
+  return llvm::any_of(Function->parameters(), [&](const ParmVarDecl *One) {
+    return Function->getASTContext().hasSameUnqualifiedType(One->getType(),
+                                                            Function->getReturnType());
+  });
+}
+
 bool reportsErrorsAside(const FunctionDecl *Function) {
   if (Function->getNumParams() == 0)
     return false;

@@ -28,6 +28,9 @@ bool isWideSize(clang::QualType Type, const clang::ASTContext &Context);
 /// Whether it is `char *`, `uint8_t *` or the like, with no `const`.
 bool isWritableText(clang::QualType Type);
 
+/// Whether it takes a parameter of the type that it returns, as `text = append(text, more)` does.
+bool mayReturnArgument(const clang::FunctionDecl *Function);
+
 /// Whether the function takes a library's error object to fill, such as a `GError **`.
 bool reportsErrorsAside(const clang::FunctionDecl *Function);
 

@@ -283,9 +283,24 @@ flow::Range Defaults::results() const {
   return {-1, int64_t(Site.Arguments.size() - Site.Callee->getNumParams())};
 }
 
+/// A library's `void *` that comes out of an object, with no size asked for, is what the program
+/// has put there, as in `table_lookup(table, key)`.
+bool Defaults::returnsStoredPointer() const {
+  auto Has = [&](llvm::function_ref<bool(QualType)> Is) {
+    return llvm::any_of(Site.Arguments, [&](const Passed &One) {
+      return !One.Parameter.isNull() && Is(One.Parameter);
+    });
+  };
+  return IsLibrary && Site.Result->isVoidPointerType() && Site.Arguments.size() > 1 &&
+         Has([](QualType Type) {
+           return Type->isPointerType() && Type->getPointeeType()->isRecordType();
+         }) &&
+         !Has([&](QualType Type) { return isWideSize(Type, Rules.Context); });
+}
+
 void Defaults::describeResult() {
   // An accessor, such as `socket.fd()` or `fileno(file)`, returns what something else owns.
-  if (fitsHandle(Site.Result) && !(Method && Method->isConst()) &&
+  if (fitsHandle(Site.Result) && !(Method && Method->isConst()) && !returnsStoredPointer() &&
       !(IsLibrary && (Method || !Site.Result->isPointerType() || Site.Callee->getBuiltinID())))
     add(Verb::Receive, AccessPath::result());
 }

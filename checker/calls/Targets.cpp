@@ -98,7 +98,7 @@ static bool isAllocatorHook(const ValueDecl *Holder) {
 static bool acquiresOrReleases(const Summary &Does) {
   bool Any = false;
   Does.forEachPath([&](const Effect &E, const AccessPath &) {
-    Any |= E.acquires() || E.Does == Effect::Verb::Consume;
+    Any |= E.acquires() || E.Does == Effect::Verb::Consume || E.MayRelease;
   });
   return Any;
 }

@@ -1,7 +1,7 @@
 #include "infer/Inference.h"
 
 #include "infer/ExitStates.h"
-#include "infer/Texts.h"
+#include "infer/Suspects.h"
 #include "infer/Variadics.h"
 #include "support/Limits.h"
 #include "types/Marks.h"
@@ -276,7 +276,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     if (IsUnsettled)
       SoFar.FirstLevel = Level;
     if (Function.ReachesHandles)
-      suspectTexts(cast<FunctionDecl>(Function.Unit), *Code, *Found);
+      suspectResults(cast<FunctionDecl>(Function.Unit), *Code, *Found);
     Found->separateFailures();
     Found->separateNulls();
     Found->separateCounts();

@@ -14,19 +14,27 @@ using namespace flow::own;
 constexpr size_t MaxDoubts = 32;
 
 /// In `if (fetch(&data) != STATUS_OK) return;` one positive code stands for success, and others for
-/// failure. So a receipt is supposed only for the code that the function tests for most.
-static void narrowToTestedCode(Site &Call, const Lowered &Code, const PointsTo &Memory) {
+/// failure. So a receipt is supposed only for the code that the function tests for most. That may
+/// be 0 for an unsigned status which the function passes on, and then the result is false.
+static bool narrowToTestedCode(Site &Call, const Lowered &Code, const PointsTo &Memory) {
   if (Call.Result == None || Call.Success.Lo == Call.Success.Hi)
-    return;
+    return true;
   const llvm::SetVector<CellId> Copies = Memory.copiesOf(Call.Result);
+  const bool IsStatus = Code.IR.Cells[Call.Result].Domain == Range{0, UINT32_MAX} &&
+                        Code.result() && Copies.contains(Code.result()->Value);
   std::map<int64_t, unsigned> Tests;
   for (const flow::Block &B : Code.IR.Blocks)
     for (const Instr &I : B.Instrs)
       if (I.Code == Op::Assume && I.Numbers == !Range::only(I.Numbers.Lo) &&
-          Call.Success.contains(I.Numbers.Lo) && Copies.contains(I.Cell))
+          (Call.Success.contains(I.Numbers.Lo) || (IsStatus && I.Numbers.Lo == 0)) &&
+          Copies.contains(I.Cell))
         ++Tests[I.Numbers.Lo];
-  if (!Tests.empty())
-    Call.Success = Range::only(llvm::max_element(Tests, llvm::less_second())->first);
+  if (Tests.empty())
+    return true;
+  const int64_t Success = llvm::max_element(Tests, llvm::less_second())->first;
+  if (Success != 0)
+    Call.Success = Range::only(Success);
+  return Success != 0;
 }
 
 /// A slot gets a resource only from the first call that may fill it, and only if the function can
@@ -53,10 +61,9 @@ void supposeReceipts(Lowered &Code) {
         if ((Memory[Slot].From == Node::Origin::Local ||
              Memory[Slot].From == Node::Origin::Acquired) &&
             !isToldByNeighbour(Slot, Memory, Outline.tracking()) &&
-            FirstCalls.try_emplace(Slot, Call).first->second == Call) {
+            FirstCalls.try_emplace(Slot, Call).first->second == Call &&
+            narrowToTestedCode(Code.Sites[Op->Site], Code, Memory))
           Code.Operations[Op - Code.Operations.data()].Family = Op->Suspected;
-          narrowToTestedCode(Code.Sites[Op->Site], Code, Memory);
-        }
       });
 }
 

@@ -200,9 +200,15 @@ void Expansion::forEachHeld(CellId Id, NodeAction Act) {
 void Expansion::forEachAt(const Location &At, NodeAction Act) {
   if (At.Root != None)
     return Act(Memory.follow(At.Root, At.Steps));
-  // A pointer that is followed is not null, so one with a single target needs no test.
+  // A pointer that is followed is not null, so one with a single target needs no test. But a callee
+  // may have replaced an object of the caller's that has been released.
+  auto MayBeReplaced = [&](NodeId Target) {
+    NodeId Object = Memory[Target].Root, Slot = Memory[Object].HeldBy;
+    return Wanted == Detail::None && Slot != None && Cells.treatmentOf(Object).IsReported &&
+           Memory[Slot].From != Origin::Local;
+  };
   if (const PointsTo::Targets &All = Memory.of(At.Pointer);
-      All.Nodes.size() == 1 && !All.MayBeUnknown)
+      All.Nodes.size() == 1 && !All.MayBeUnknown && !MayBeReplaced(All.Nodes.front()))
     return Act(Memory.follow(All.Nodes.front(), At.Steps));
   forEachHeld(At.Pointer,
               [&](NodeId Base) { Act(Base == None ? None : Memory.follow(Base, At.Steps)); });

@@ -36,7 +36,7 @@ Precedents PrecedentTally::decide(Witness Ask) const {
   Precedents Decided;
   for (const auto &[Of, BySign] : Cast)
     for (auto [Sign, Count] : llvm::enumerate(BySign))
-      if (Count.For > std::max<size_t>(Count.Against, 1))
+      if (Count.For > std::max<size_t>(Count.Against, 1) * (Of & GivesObject ? 2 : 1))
         Decided[Of].set(Sign);
   return Decided;
 }

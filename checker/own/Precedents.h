@@ -24,6 +24,9 @@ namespace rask {
 
 /// Stands for one operand of one callee, in the calls that pass it alike constants. 0 is none.
 using Usage = uint32_t;
+/// This bit marks the usage in which a callee gives an object. That may belong to a cache or a
+/// parent as well, so that some callers are right to release it and others to leave it.
+constexpr Usage GivesObject = 1 << 30;
 
 /// A callee may keep a value for some of its results and not for others.
 constexpr std::array<flow::Range, 3> SignsOfResult = {

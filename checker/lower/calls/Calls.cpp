@@ -282,8 +282,12 @@ const Summary *CallLowering::inferredFor(const Call &C) {
         const FunctionModel *Model = C.Callee ? nullptr : Rules.Models.of(Target);
         return Model ? &Model->Does : Others.summaryOf(Unit, Target, Options.Under);
       });
-  // Another unit may have an override that does return.
-  return Agreed && !Agreed->neverReturns() ? &Agreements.emplace_back(std::move(*Agreed)) : nullptr;
+  // Another unit may have an override that does return. But the callers of a global handler, as in
+  // `void (*on_fatal)(void) = abort;`, rely on it not to.
+  const auto *Handler = Written ? dyn_cast_or_null<VarDecl>(Written->getCalleeDecl()) : nullptr;
+  return Agreed && (!Agreed->neverReturns() || (Handler && Handler->isFileVarDecl()))
+             ? &Agreements.emplace_back(std::move(*Agreed))
+             : nullptr;
 }
 
 CallSite CallLowering::describe(const Call &C) {

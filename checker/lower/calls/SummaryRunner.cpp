@@ -173,13 +173,24 @@ void SummaryRunner::noteDeclined(const Outcome &One) {
 }
 
 /// `list_append(list, item);` keeps the item unless it fails, and a caller that does not look at
-/// the result takes it to succeed. Gives the arguments that only another result would have kept.
-static SmallVector<AccessPath, 1> keptByOtherResults(const Summary &Does, const Outcome &One) {
+/// the result takes it to succeed. So does one that ignores the failure of a function which frees
+/// an object. Gives the arguments that only another result would have taken.
+SmallVector<AccessPath, 1> SummaryRunner::keptByOtherResults(const Outcome &One) {
+  const bool Fails = !One.Result.overlaps({success().Lo, Range::Max});
+  auto FreesObject = [&](const Effect &E) {
+    const Shape *Family = E.Does == Verb::Consume ? handle(E) : nullptr;
+    QualType Type = E.MayRelease ? C.parameterType(E.Operands.front().Index) : QualType();
+    return Family ? Family->Model->IsMemory
+                  : !Type.isNull() && Type->isPointerType() &&
+                        Type->getPointeeType()->isRecordType() &&
+                        !isInLibrary(Type->getPointeeType()->getAsRecordDecl());
+  };
   SmallVector<AccessPath, 1> Kept;
   for (const Outcome &Other : Does.Outcomes)
     for (const Effect &E : Other.Effects)
       if (Other.Way == Outcome::Exit::Returns && !Other.Result.overlaps(One.Result) &&
           ((E.Does == Effect::Verb::Trust && !E.MayRelease) || E.Does == Effect::Verb::Lend ||
+           (Fails && Other.Result.overlaps(success()) && FreesObject(E)) ||
            (E.Does == Effect::Verb::Copy && E.Operands.front().From != AccessPath::Root::Result)) &&
           E.Operands.back() == AccessPath::argument(E.Operands.back().Index) &&
           !llvm::is_contained(Kept, E.Operands.back()))
@@ -219,7 +230,7 @@ void SummaryRunner::run(const Outcome &One) {
     yield({Results});
   run(One.Effects);
   if (Does.IsInferred && C.Source && Exprs.isDiscarded(C.Source))
-    for (const AccessPath &Path : keptByOtherResults(Does, One))
+    for (const AccessPath &Path : keptByOtherResults(One))
       if (!placeAt(Path))
         trust({Verb::Trust, {Path}});
   if (isGuess(One))

@@ -80,6 +80,7 @@ private:
   void consume(const Effect &E);
   void use(const Effect &E);
   bool isGivenReleaser();
+  llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
   void trust(const Effect &E);
   void expose(const Effect &E);
   void acquire(const Effect &E);

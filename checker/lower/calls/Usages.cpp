@@ -19,28 +19,31 @@ static intptr_t keyOf(const Operand &Given) {
   return Given.V.Num.isConstant() && Flags.covers(Given.V.Num.Known) ? Given.V.Num.Known.Lo : -1;
 }
 
-/// An object that a call gives may belong to an arena or a cache, whatever some callers do with it.
-static bool givesText(const Call &C, const AccessPath &Path) {
+/// The type of what the call gives there, or null if the declaration does not settle that. An extra
+/// argument receives what the others ask for, and a library's inline function is often a mere cast.
+static QualType typeGiven(const Call &C, const AccessPath &Path) {
   if (Path == AccessPath::result())
-    return isWritableText(C.Result);
+    return C.Callee->isInlined() && isInLibrary(C.Callee) && !isWritableText(C.Result) ? QualType()
+                                                                                       : C.Result;
   QualType Type = C.parameterType(Path.Index);
-  return Path == AccessPath::argument(Path.Index).target() && !Type.isNull() &&
-         Type->isPointerType() && isWritableText(Type->getPointeeType());
+  return Type.isNull() ? Type : Type->getPointeeType();
 }
 
-/// A callee that is out of sight goes by each caller alone, but for the strings of a library that
+/// A callee that is out of sight goes by each caller alone, but for what comes from a library that
 /// has no model.
 Usage SummaryRunner::usageOf(const AccessPath &Path, bool IsReceipt) {
   if (!Memory.enabled() || Options.For == LoweringOptions::Purpose::Summary || !C.Callee || C.Model)
     return 0;
-  if (IsReceipt ? !givesText(C, Path) || (!Does.IsInferred && !isInLibrary(C.Callee))
+  const QualType Given = IsReceipt ? typeGiven(C, Path) : QualType();
+  if (IsReceipt ? Given.isNull() || (!Does.IsInferred && !isInLibrary(C.Callee))
                 : !Does.IsInferred || Path.From != Root::Argument)
     return 0;
   std::vector<intptr_t> Key = {keyOf(C.Callee), IsReceipt,
                                Path.From == Root::Result ? -1 : intptr_t(Path.Index)};
-  for (const Operand &Given : ArrayRef(C.Arguments).take_front(C.Callee->getNumParams()))
-    Key.push_back(keyOf(Given));
-  return Rules.Usages.try_emplace(std::move(Key), Rules.Usages.size() + 1).first->second;
+  for (const Operand &Argument : ArrayRef(C.Arguments).take_front(C.Callee->getNumParams()))
+    Key.push_back(keyOf(Argument));
+  return Rules.Usages.try_emplace(std::move(Key), Rules.Usages.size() + 1).first->second |
+         (IsReceipt && !isWritableText(Given) ? GivesObject : 0);
 }
 
 } // namespace rask

@@ -220,12 +220,59 @@ void StatementLowering::lowerLoopBody(BlockId Break, BlockId Continue, size_t Br
   Code.enter(Continue);
 }
 
+/// The value that `for (i = 0; ...` or `for (int i = 0; ...` gives the counter first.
+static const Expr *startOf(const Expr *Counter, const Stmt *Init) {
+  const auto *Name = dyn_cast<DeclRefExpr>(Counter->IgnoreParenImpCasts());
+  if (!Name || !Init)
+    return nullptr;
+  if (const auto *Group = dyn_cast<DeclStmt>(Init))
+    return llvm::is_contained(Group->decls(), Name->getDecl())
+               ? cast<VarDecl>(Name->getDecl())->getInit()
+               : nullptr;
+  const auto *Write = dyn_cast<BinaryOperator>(Init);
+  return Write && Write->getOpcode() == BO_Assign &&
+                 Write->getLHS()->getReferencedDeclOfCallee() == Name->getDecl()
+             ? Write->getRHS()
+             : nullptr;
+}
+
+/// The first test of `for (i = 0; i < count; i++)` is `0 < count`, which ties the loop to the other
+/// tests of `count`. Returns false, and does nothing, for any other kind of loop.
+bool StatementLowering::branchOnFirstTest(const Stmt *Loop, BlockId Inside, BlockId Ends) {
+  const auto *For = dyn_cast<ForStmt>(Loop);
+  if (!For || !For->getCond() || !Memory.enabled() ||
+      Options.For == LoweringOptions::Purpose::Summary)
+    return false;
+  const auto *Test = dyn_cast<BinaryOperator>(For->getCond()->IgnoreParens());
+  if (!Test || Test->getOpcode() != BO_LT || !Test->getLHS()->getType()->isIntegerType() ||
+      Test->HasSideEffects(Context))
+    return false;
+  const Expr *Start = startOf(Test->getLHS(), For->getInit()),
+             *Bound = Test->getRHS()->IgnoreParenImpCasts();
+  if (!Start || Exprs.constantOf(Start) != 0 || !isa<DeclRefExpr, MemberExpr>(Bound) ||
+      !Bound->getType()->isIntegerType() || Exprs.constantOf(Bound))
+    return false;
+  // A negative bound that is converted to an unsigned type is no count that a program means.
+  Value Count = Exprs.eval(Bound);
+  if (Bound->isGLValue())
+    Count = Vars.read(Count, Bound);
+  const rask::Test IsPositive{Count.Num, {1, Range::Max}};
+  Code.fork(2, [&](size_t IsEmpty) {
+    Known.assume(IsEmpty ? !IsPositive : IsPositive);
+    BlockId Never = Code.block();
+    Conds.branchFull(Test, IsEmpty ? Never : Inside, IsEmpty ? Ends : Never);
+  });
+  return true;
+}
+
 void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *Condition,
                                   Action Body, const Expr *Step, ArrayRef<Place *> FilledAtEnd) {
   BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
   size_t Depth = Scopes.depth(), FirstRead = Paths.factsRead();
   size_t TestBegins = Memory.position(), TestEnds = TestBegins;
-  Code.enter(Head);
+  if (!branchOnFirstTest(Loop, Inside, Ends))
+    Code.edge(Head);
+  Code.resume(Head);
   Scopes.inScope(Loop, [&] {
     lowerStmt(Variable);
     if (Condition)
@@ -246,7 +293,9 @@ void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, co
     lowerStmt(Step);
   });
   Paths.forgetFactsRead(FirstRead);
-  Memory.reread(TestBegins, TestEnds);
+  // A loop with a step ends by that, and waits for nothing.
+  if (!Step)
+    Memory.reread(TestBegins, TestEnds);
   Code.edge(Head);
   Code.resume(After);
 }

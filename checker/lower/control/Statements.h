@@ -32,6 +32,7 @@ private:
   void lowerLoop(const clang::Stmt *Loop, const clang::DeclStmt *Variable,
                  const clang::Expr *Condition, Action Body, const clang::Expr *Step,
                  llvm::ArrayRef<Place *> FilledAtEnd = {});
+  bool branchOnFirstTest(const clang::Stmt *Loop, BlockId Inside, BlockId Ends);
   void lowerFor(const clang::ForStmt *S);
   void lowerDo(const clang::DoStmt *S);
   void lowerRangeFor(const clang::CXXForRangeStmt *S);

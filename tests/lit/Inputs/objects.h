@@ -49,3 +49,5 @@ struct message *message_create_reply(struct bus *bus, struct bus_error **error);
 int bus_set_greeting(struct bus *bus, struct message *message);
 struct _IO_FILE;
 struct bus *bus_over_stream(struct _IO_FILE *stream);
+
+void *bus_user_data(struct bus *bus, int key);

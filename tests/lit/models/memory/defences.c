@@ -77,3 +77,21 @@ void kept_unless_it_is_already(int at) {
   struct block *block = calloc(1, sizeof *block);
   if (block) list_once(&block, at);
 }
+
+// A caller that ignores the result of a destructor takes it to succeed.
+struct session { int id; };
+int flush_all(void);
+static int session_end(struct session *session) {
+  if (flush_all() != 0) return -1;
+  free(session);
+  return 0;
+}
+void ignores_the_result(void) {
+  struct session *session = malloc(sizeof *session);
+  session_end(session);
+}
+int tests_the_result(void) {
+  struct session *session = malloc(sizeof *session);
+  if (session_end(session) < 0) return -1; // expect: leak
+  return 0;
+}

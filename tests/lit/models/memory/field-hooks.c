@@ -40,3 +40,24 @@ void a_callback_with_no_allocator_beside_it(struct list *list) {
   list->visit(item);
   free(item);
 }
+
+// One allocator frees and the other is a stub, so a call may release its argument.
+struct heap {
+  void *(*take)(size_t);
+  void (*give)(void *);
+};
+static void give_nothing(void *block) {}
+struct heap real_heap = {malloc, free}, stub_heap = {malloc, give_nothing};
+extern void (*observer)(void *);
+static void show(char *block) { observer(block); }
+
+static void give(struct heap *heap, void *block) { heap->give(block); }
+
+int gives_on_the_main_path(struct heap *heap) {
+  char *block = heap->take(1);
+  if (!block) return -1;
+  show(block);
+  if (random()) return -1; // expect: leak
+  give(heap, block);
+  return 0;
+}

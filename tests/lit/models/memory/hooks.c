@@ -34,3 +34,17 @@ void loses_it_on_failure(void) {
     return; // expect: leak
   lib_free(larger);
 }
+
+// The callers of a global handler rely on it not to return.
+static void give_up(const char *why) { exit(*why); }
+void (*on_fatal)(const char *) = give_up;
+
+int ends_in_the_handler(int is_bad) {
+  char *block = malloc(8);
+  if (is_bad) {
+    on_fatal("bad");
+    return -1;
+  }
+  free(block);
+  return 0;
+}

@@ -126,3 +126,11 @@ int goes_by_the_error(void) {
   text_free(text);
   return 0;
 }
+
+// A `void *` that comes out of an object is what the program has put there.
+int replaces_user_data(struct bus *bus) {
+  char *old = bus_user_data(bus, 1);
+  if (busy()) return -1;
+  text_free(old);
+  return 0;
+}

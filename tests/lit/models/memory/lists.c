@@ -91,3 +91,23 @@ void lost_with_its_ring(void) {
   struct link *ring = NULL, *link = malloc(sizeof *link);
   if (link) join_ring(&ring, link);
 } // expect: leak
+
+// Only one way through this sets the pointer to null, and the other keeps what it points to.
+struct swatch { void *data; struct swatch *next; };
+static struct swatch *palette;
+static void prepend(int **colour) {
+  if (palette && random()) {
+    free(*colour);
+    *colour = NULL;
+    return;
+  }
+  struct swatch *swatch = malloc(sizeof *swatch);
+  if (!swatch) abort();
+  swatch->data = *colour;
+  swatch->next = palette;
+  palette = swatch;
+}
+void prepends(void) {
+  int *colour = malloc(sizeof *colour);
+  prepend(&colour);
+}

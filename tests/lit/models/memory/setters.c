@@ -42,3 +42,27 @@ void queued_for_ever(void) {
       STAILQ_INSERT_TAIL(&clients, client, next);
   }
 }
+
+// A callee may put a new object where the freed one was.
+struct board { int cells[4]; };
+static struct board *board;
+struct board *board_make(void);
+static void board_rebuild(void) {
+  if (random()) board = board_make();
+}
+
+int rebuilt(int at) {
+  int *cell = &board->cells[at];
+  *cell = 0;
+  free(board);
+  board_rebuild();
+  cell = &board->cells[at];
+  return *cell;
+}
+
+int kept_across_the_rebuild(int at) {
+  int *cell = &board->cells[at];
+  free(board);
+  board_rebuild();
+  return *cell; // expect: use-after-consume
+}

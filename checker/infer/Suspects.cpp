@@ -1,14 +1,17 @@
-#include "infer/Texts.h"
+#include "infer/Suspects.h"
 
 #include "calls/Conventions.h"
-
-#include "clang/AST/ASTContext.h"
 
 using namespace clang;
 
 namespace rask {
 
-void suspectTexts(const FunctionDecl *Function, const Lowered &Body, Cases &Found) {
+static bool mayBeOwned(QualType Type) {
+  return isWritableText(Type) || (Type->isPointerType() && Type->getPointeeType()->isRecordType() &&
+                                  !Type->getPointeeType().isConstQualified());
+}
+
+void suspectResults(const FunctionDecl *Function, const Lowered &Body, Cases &Found) {
   if (!Body.AnyObject)
     return;
   auto Suspect = [&](const AccessPath &Path) {
@@ -16,18 +19,12 @@ void suspectTexts(const FunctionDecl *Function, const Lowered &Body, Cases &Foun
     if (llvm::none_of(Found.MayAcquire, IsListed))
       Found.MayAcquire.push_back({Effect::Verb::Receive, {Path}, Body.AnyObject->Name});
   };
-  // `text = append(text, more)` may give the same block back.
-  auto MayComeBack = [&](const ParmVarDecl *One) {
-    return Function->getASTContext().hasSameUnqualifiedType(One->getType(),
-                                                            Function->getReturnType());
-  };
-  if (isWritableText(Function->getReturnType()) &&
-      llvm::none_of(Function->parameters(), MayComeBack))
+  if (mayBeOwned(Function->getReturnType()) && !mayReturnArgument(Function))
     Suspect(AccessPath::result());
   for (auto [Index, Parameter] : llvm::enumerate(Function->parameters()))
     if (QualType Type = Parameter->getType(); Type->isPointerType() &&
                                               !Type->getPointeeType().isConstQualified() &&
-                                              isWritableText(Type->getPointeeType()))
+                                              mayBeOwned(Type->getPointeeType()))
       Suspect(AccessPath::argument(Index).target());
 }
 
