@@ -457,10 +457,12 @@ static bool leavesUnknown(const Case &One, const AccessPath &Path, llvm::ArrayRe
 }
 
 /// Whether the outcome releases a value only to put another there, as one does that grows a buffer.
-/// One that also stands for failure may have given the buffer up.
-static bool replaces(const Outcome &One, const AccessPath &Path, bool HasResult) {
+/// One that also stands for failure may have given the buffer up. So may a destructor that goes on
+/// to call the object's constructor, as in `free(text->bytes); text_init(text, 0);`.
+bool Cases::replaces(const Outcome &One, const AccessPath &Path) const {
   return (!HasResult || isOneSign(One.Result)) && llvm::any_of(One.Effects, [&](const Effect &E) {
-           return E.Does == Verb::Receive && E.Operands.front() == Path;
+           return E.Does == Verb::Receive && E.Operands.front() == Path &&
+                  (E.Grows || !LooksLikeDestructor);
          });
 }
 
@@ -503,7 +505,7 @@ Summary Cases::toSummary() const {
         });
     for (Effect &E : Made.Effects)
       E.MayRelease = E.Does == Verb::Trust && MayRelease.contains(E.Operands.front()) &&
-                     !replaces(Made, E.Operands.front(), HasResult);
+                     !replaces(Made, E.Operands.front());
   }
   llvm::sort(Does.Outcomes, [](const Outcome &A, const Outcome &B) {
     return std::pair(A.Way, toString(A)) < std::pair(B.Way, toString(B));

@@ -103,6 +103,8 @@ struct Cases {
   /// Whether it returns a number, and the values of that type.
   bool HasResult = false;
   flow::Range Results;
+  /// It takes one argument and returns nothing, as a function does that empties an object.
+  bool LooksLikeDestructor = false;
   /// An exception that no case stands for may reach a handler of the caller.
   bool MayThrow = true;
 
@@ -132,6 +134,9 @@ struct Cases {
   /// case is split, if it is chance that decides its result.
   void showChance();
   Summary toSummary() const;
+
+private:
+  bool replaces(const Outcome &One, const AccessPath &Path) const;
 };
 
 } // namespace rask

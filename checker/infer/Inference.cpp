@@ -275,8 +275,10 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
       continue;
     if (IsUnsettled)
       SoFar.FirstLevel = Level;
+    const auto *Own = cast<FunctionDecl>(Function.Unit);
     if (Function.ReachesHandles)
-      suspectResults(cast<FunctionDecl>(Function.Unit), *Code, *Found);
+      suspectResults(Own, *Code, *Found);
+    Found->LooksLikeDestructor = Own->getNumParams() == 1 && Own->getReturnType()->isVoidType();
     Found->separateFailures();
     Found->separateNulls();
     Found->separateCounts();
@@ -287,13 +289,13 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     Found->reduce();
     if (Exits.isExact())
       Found->showChance();
-    bool IsDeclared = isDeclaredThrowing(cast<FunctionDecl>(Function.Unit), nullptr);
+    bool IsDeclared = isDeclaredThrowing(Own, nullptr);
     Found->MayThrow = IsDeclared || Code->MayThrow;
     Summary Does = Found->toSummary();
     Does.ListsExceptions = !IsDeclared;
     if (isa<CXXDestructorDecl>(Function.Unit))
       excuseCallers(Function, Does);
-    if (const auto *Own = cast<FunctionDecl>(Function.Unit); takesExtraObjects(Own))
+    if (takesExtraObjects(Own))
       Does.Effects.push_back(
           {Effect::Verb::Lend, {{AccessPath::Root::Arguments, Own->getNumParams()}}});
     return Does;

@@ -183,25 +183,6 @@ void SummaryRunner::use(const Effect &E) {
   }
 }
 
-/// `at_failure(free, block)` keeps the block in order to release it, so that is no mere loan.
-bool SummaryRunner::isGivenReleaser() {
-  auto Releases = [](const Summary &Its) {
-    bool Any = false;
-    Its.forEachEffect([&](const Effect &E) {
-      Any |= (E.Does == Verb::Consume || E.MayRelease) && E.Operands.front().From == Root::Argument;
-    });
-    return Any;
-  };
-  return llvm::any_of(C.Arguments, [&](const Operand &Given) {
-    const FunctionDecl *Callback = Given.V.Function;
-    if (!Callback || Callback->getNumParams() != 1)
-      return false;
-    const FunctionModel *Model = Rules.Models.of(Callback);
-    const Summary *Its = Model ? &Model->Does : Others.summaryOf(Unit, Callback, Options.Under);
-    return Its ? Releases(*Its) : Rules.Names.releases(Callback);
-  });
-}
-
 void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {

@@ -42,115 +42,8 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   return Result;
 }
 
-/// Whether a global decides if the result is new or someone else's, as a mode of output may. The
-/// caller is likely to run in one mode only.
-static bool isNewByMode(const Summary &Does, const Outcome &One) {
-  auto Writes = [](const Outcome &Way, bool OnlyNew) {
-    return llvm::any_of(Way.Effects, [&](const Effect &E) {
-      return (E.acquires() || (!OnlyNew && E.Does == Effect::Verb::Copy)) &&
-             E.Operands.front() == AccessPath::result();
-    });
-  };
-  auto IsRival = [&](const Outcome &Other) {
-    auto Excludes = [&](const Precondition &Need) {
-      return Need.Of.From == AccessPath::Root::Global &&
-             llvm::any_of(Other.Needs, [&](const Precondition &Its) {
-               return Its.Of == Need.Of && Its.Bits == Need.Bits && !Its.In.overlaps(Need.In);
-             });
-    };
-    return Other.Way == Outcome::Exit::Returns && Other.Result.overlaps({1, Range::Max}) &&
-           !Writes(Other, /*OnlyNew=*/false) && llvm::any_of(One.Needs, Excludes);
-  };
-  return Writes(One, /*OnlyNew=*/true) && llvm::any_of(Does.Outcomes, IsRival);
-}
-
-/// Whether a model's function acquires only for some arguments, as `fcntl` does, and nothing says
-/// that the call passes those. The same for a body that acquires only in some mode.
-bool SummaryRunner::isGuess(const Outcome &One) {
-  auto IsOpen = [&](const Precondition &Need) {
-    if (Need.Of.From != Root::Argument || !Need.Of.Steps.empty() ||
-        Need.Of.Index >= C.Arguments.size())
-      return false;
-    const Operand &Given = C.Arguments[Need.Of.Index];
-    const Expr *Written = Given.Source ? Given.Source->IgnoreParenCasts() : nullptr;
-    const auto *Unary = dyn_cast_or_null<UnaryOperator>(Written);
-    bool IsAddress = Written && (Written->getType()->isArrayType() ||
-                                 (Unary && Unary->getOpcode() == UO_AddrOf));
-    // A pointer that must not be null seldom is.
-    return !Given.V.Num.isConstant() && !IsAddress && Need.In != !Range::only(0);
-  };
-  auto NeverAcquires = [&](const Outcome &Other) {
-    return llvm::none_of(Does.Outcomes, [&](const Outcome &Like) {
-      return Like.Needs == Other.Needs &&
-             llvm::any_of(Like.Effects, std::mem_fn(&Effect::acquires));
-    });
-  };
-  if (Does.IsInferred)
-    return C.Result->isPointerType() && isNewByMode(Does, One);
-  return llvm::any_of(One.Needs, IsOpen) && llvm::any_of(Does.Outcomes, NeverAcquires);
-}
-
-/// The outcomes that a call can have when `Subject` has that value.
-static auto outcomesAt(const Summary &Does, const AccessPath &Subject, int64_t Value) {
-  return llvm::make_filter_range(Does.Outcomes, [&Subject, Value](const Outcome &One) {
-    return llvm::none_of(One.Needs, [&](const Precondition &Need) {
-      return Need.Of == Subject && !Need.Bits && !Need.In.contains(Value);
-    });
-  });
-}
-
-/// Whether the callee releases a value, or keeps an object that it is handed.
-static bool takesOver(const Effect &E, const Call &C) {
-  if (E.Does != Effect::Verb::Trust || E.Operands.front().From != AccessPath::Root::Argument)
-    return E.Does == Effect::Verb::Consume;
-  const AccessPath &Path = E.Operands.front(), Argument = AccessPath::argument(Path.Index);
-  QualType Type = C.parameterType(Path.Index);
-  if (Path == Argument.target() && !Type.isNull())
-    Type = Type->getPointeeType();
-  else if (Path != Argument)
-    return false;
-  return !Type.isNull() && Type->isPointerType();
-}
-
-static size_t mostTaken(const Summary &Does, const Call &C, const AccessPath &Subject,
-                        int64_t Value) {
-  size_t Most = 0;
-  for (const Outcome &One : outcomesAt(Does, Subject, Value))
-    Most = std::max<size_t>(
-        Most, llvm::count_if(One.Effects, [&](const Effect &E) { return takesOver(E, C); }));
-  return Most;
-}
-
 Range SummaryRunner::success() const {
   return failsAtZero(C.Result) ? Range{1, Range::Max} : Range::only(0);
-}
-
-/// Whether the callee does its work where the number is 0. Elsewhere it only fails, as after
-/// `if (job->is_busy) return -1;`, or only succeeds, as after `if (job->is_done) return 0;`.
-bool SummaryRunner::worksAtZero(const AccessPath &Subject) const {
-  auto CanGive = [&](int64_t Value, Range Wanted) {
-    return llvm::any_of(outcomesAt(Does, Subject, Value), [&](const Outcome &One) {
-      return One.Way == Outcome::Exit::Returns && One.Result.overlaps(Wanted);
-    });
-  };
-  if (!hasScalarResult() || !CanGive(0, success()))
-    return false;
-  // An integer that is never negative may be a truth value, for which 0 is the failure.
-  const Range Failure = success().contains(0) ? Range{Range::Min, -1} : Range::only(0);
-  if (!CanGive(1, success()))
-    return !success().contains(0) || CanGive(1, Failure);
-  return CanGive(0, Failure) && !CanGive(1, Failure) &&
-         mostTaken(Does, C, Subject, 0) == mostTaken(Does, C, Subject, 1);
-}
-
-/// Whether it is one side of a body's test of a pointer or a count against zero.
-bool SummaryRunner::isDefence(const Precondition &Need) const {
-  QualType Parameter = Need.Of.From == Root::Argument && Need.Of.Steps.empty()
-                           ? C.parameterType(Need.Of.Index)
-                           : QualType();
-  constexpr Range Sides[] = {{Range::Min, 0}, {1, Range::Max}, Range::only(0), !Range::only(0)};
-  return Does.IsInferred && !Need.Bits && (Parameter.isNull() || !Parameter->isBooleanType()) &&
-         llvm::is_contained(Sides, Need.In) && !worksAtZero(Need.Of);
 }
 
 /// Notes on the path each argument that this outcome leaves with the caller, and another takes.
@@ -172,32 +65,6 @@ void SummaryRunner::noteDeclined(const Outcome &One) {
                      .Success = One.Result});
 }
 
-/// `list_append(list, item);` keeps the item unless it fails, and a caller that does not look at
-/// the result takes it to succeed. So does one that ignores the failure of a function which frees
-/// an object. Gives the arguments that only another result would have taken.
-SmallVector<AccessPath, 1> SummaryRunner::keptByOtherResults(const Outcome &One) {
-  const bool Fails = !One.Result.overlaps({success().Lo, Range::Max});
-  auto FreesObject = [&](const Effect &E) {
-    const Shape *Family = E.Does == Verb::Consume ? handle(E) : nullptr;
-    QualType Type = E.MayRelease ? C.parameterType(E.Operands.front().Index) : QualType();
-    return Family ? Family->Model->IsMemory
-                  : !Type.isNull() && Type->isPointerType() &&
-                        Type->getPointeeType()->isRecordType() &&
-                        !isInLibrary(Type->getPointeeType()->getAsRecordDecl());
-  };
-  SmallVector<AccessPath, 1> Kept;
-  for (const Outcome &Other : Does.Outcomes)
-    for (const Effect &E : Other.Effects)
-      if (Other.Way == Outcome::Exit::Returns && !Other.Result.overlaps(One.Result) &&
-          ((E.Does == Effect::Verb::Trust && !E.MayRelease) || E.Does == Effect::Verb::Lend ||
-           (Fails && Other.Result.overlaps(success()) && FreesObject(E)) ||
-           (E.Does == Effect::Verb::Copy && E.Operands.front().From != AccessPath::Root::Result)) &&
-          E.Operands.back() == AccessPath::argument(E.Operands.back().Index) &&
-          !llvm::is_contained(Kept, E.Operands.back()))
-        Kept.push_back(E.Operands.back());
-  return Kept;
-}
-
 /// The acquisition has then said all about the result. To narrow it again would look like a test.
 static bool givesNewPointer(const Outcome &One, const Call &C) {
   return C.Result->isPointerType() && One.Result == Range{1, Range::Max} &&
@@ -213,11 +80,7 @@ void SummaryRunner::run(const Outcome &One) {
   for (const Precondition &Need : One.Needs) {
     Number Tested = valueAt(Need.Of);
     Known.assume({Need.Bits ? Known.mask(Tested, Need.Bits, {}) : Tested, Need.In});
-    if (Tested.Cell == None || !isDefence(Need))
-      continue;
-    ++Code.output().Defences[Tested.Cell];
-    if (mostTaken(Does, C, Need.Of, 0) > mostTaken(Does, C, Need.Of, 1))
-      Code.output().ReleasesAtZero.insert(Tested.Cell);
+    noteDefence(Need, Tested.Cell);
   }
   if (One.Succeeds)
     Conds.assumeSuccess({Result, C.Result, C.Loc}, *One.Succeeds);
@@ -229,14 +92,7 @@ void SummaryRunner::run(const Outcome &One) {
   if (YieldsFirst && Results != Range())
     yield({Results});
   run(One.Effects);
-  if (Does.IsInferred && C.Source && Exprs.isDiscarded(C.Source))
-    for (const AccessPath &Path : keptByOtherResults(One))
-      if (!placeAt(Path))
-        trust({Verb::Trust, {Path}});
-  if (isGuess(One))
-    for (const Effect &E : One.Effects)
-      if (E.acquires())
-        trust({Verb::Trust, E.Operands, E.Handle});
+  trustWhatIsPresumed(One);
   if (One.Way == Outcome::Exit::Throws)
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   if (One.Way != Outcome::Exit::Returns)

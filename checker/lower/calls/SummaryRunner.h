@@ -40,16 +40,22 @@ private:
   bool hasScalarResult() const { return Result.Num.Cell != None && Facts::isScalar(C.Result); }
   void run(const Outcome &One);
   void noteDeclined(const Outcome &One);
-  bool isGuess(const Outcome &One);
   /// The results that stand for success.
   Range success() const;
   bool meansSuccess(Range Sign) const;
-  bool worksAtZero(const AccessPath &Subject) const;
-  bool isDefence(const Precondition &Need) const;
   /// Whether a mark or the signature has already had the operand consumed.
   bool isConsumedByRole(const AccessPath &Path) const;
   void run(llvm::ArrayRef<Effect> Effects);
   void run(const Effect &E);
+
+  // Presumptions.cpp: what is taken for granted about the call.
+  bool isGuess(const Outcome &One);
+  bool worksAtZero(const AccessPath &Subject) const;
+  bool isDefence(const Precondition &Need) const;
+  void noteDefence(const Precondition &Need, CellId Tested);
+  llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
+  void trustWhatIsPresumed(const Outcome &One);
+  bool isGivenReleaser();
 
   // Operands.cpp: what the signature does to each operand.
   void passOperands();
@@ -79,8 +85,6 @@ private:
   Site siteOf(Site::Kind What, const Effect &E, const AccessPath &Path);
   void consume(const Effect &E);
   void use(const Effect &E);
-  bool isGivenReleaser();
-  llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
   void trust(const Effect &E);
   void expose(const Effect &E);
   void acquire(const Effect &E);

@@ -29,6 +29,10 @@ private:
   void lowerScoped(const clang::Stmt *S);
   void lowerIf(const clang::IfStmt *S);
   void lowerSwitch(const clang::SwitchStmt *S);
+  void lowerGoto(const clang::LabelDecl *To, Loc At);
+  void lowerAsm(const clang::GCCAsmStmt *S);
+
+  // Loops.cpp
   void lowerLoop(const clang::Stmt *Loop, const clang::DeclStmt *Variable,
                  const clang::Expr *Condition, Action Body, const clang::Expr *Step,
                  llvm::ArrayRef<Place *> FilledAtEnd = {});
@@ -38,8 +42,6 @@ private:
   void lowerRangeFor(const clang::CXXForRangeStmt *S);
   void unroll(size_t Count, llvm::function_ref<void(size_t)> Iteration);
   void lowerLoopBody(BlockId Break, BlockId Continue, size_t BreakDepth, Action Body);
-  void lowerGoto(const clang::LabelDecl *To, Loc At);
-  void lowerAsm(const clang::GCCAsmStmt *S);
 
   struct Jump {
     BlockId To;

@@ -158,3 +158,30 @@ void an_array_that_may_be_large_enough(const char *name) {
   struct text text = {room, 0, sizeof room};
   append(&text, name);
 }
+
+// A destructor may go on to call the constructor, which allocates for some sizes.
+struct line { char *bytes; size_t room; };
+static char no_bytes[1];
+static void line_reserve(struct line *line, size_t room) {
+  char *more = realloc(line->room ? line->bytes : NULL, room + 1);
+  if (!more) abort();
+  line->bytes = more;
+  line->room = room;
+}
+static void line_init(struct line *line, size_t room) {
+  line->bytes = no_bytes;
+  line->room = 0;
+  if (room > (size_t)random()) line_reserve(line, room);
+}
+static void line_dispose(struct line *line) {
+  if (line->room && line->bytes != no_bytes) free(line->bytes);
+  line_init(line, line->room / 1000);
+}
+
+int disposed_of_on_the_main_path(size_t room) {
+  struct line line;
+  line_init(&line, room);
+  if (random()) return -1; // expect: leak
+  line_dispose(&line);
+  return 0;
+}

@@ -92,22 +92,26 @@ void lost_with_its_ring(void) {
   if (link) join_ring(&ring, link);
 } // expect: leak
 
-// Only one way through this sets the pointer to null, and the other keeps what it points to.
+// One way through `keep_first` sets the pointer to null, and the other keeps what it points to.
 struct swatch { void *data; struct swatch *next; };
 static struct swatch *palette;
-static void prepend(int **colour) {
-  if (palette && random()) {
-    free(*colour);
-    *colour = NULL;
-    return;
-  }
+static struct swatch *swatch_new(void *data) {
   struct swatch *swatch = malloc(sizeof *swatch);
   if (!swatch) abort();
-  swatch->data = *colour;
-  swatch->next = palette;
-  palette = swatch;
+  swatch->data = data;
+  swatch->next = NULL;
+  return swatch;
 }
-void prepends(void) {
+static void keep_first(int **colour) {
+  if (!palette) {
+    palette = swatch_new(*colour);
+  } else {
+    free(*colour);
+    *colour = NULL;
+  }
+}
+void keeps_first(void) {
   int *colour = malloc(sizeof *colour);
-  prepend(&colour);
+  palette = NULL;
+  keep_first(&colour);
 }
