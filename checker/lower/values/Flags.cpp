@@ -37,6 +37,22 @@ void VariableTable::writeBits(const VarDecl *Variable, int64_t Kept, int64_t Set
     Known.store(Cell, Held);
 }
 
+/// `status |= step()` changes nothing if the step gives 0, and else leaves a status that is not 0.
+Value VariableTable::gatherStatus(const Operand &Target, const Operand &Step) {
+  const Number Status = Target.V.Num, With = Step.V.Num;
+  enum Way : size_t { StepIsZero, StatusIsZero, NeitherIs, Ways };
+  Code.fork(Ways, [&](size_t Taken) {
+    Known.assume(Taken == StepIsZero ? !Test{With} : Test{With});
+    if (Taken == StepIsZero)
+      return;
+    Known.assume(Taken == StatusIsZero ? !Test{Status} : Test{Status});
+    assignScalar(Target, Taken == StatusIsZero
+                             ? Step
+                             : Operand{Value::of({!Range::only(0)}), Target.Type, Step.Loc});
+  });
+  return Target.V;
+}
+
 std::optional<Value> VariableTable::combineFlags(const BinaryOperator *E, const Operand &Target,
                                                  const Operand &Source) {
   bool IsOr = E->getOpcode() == BO_OrAssign;
@@ -55,11 +71,17 @@ std::optional<Value> VariableTable::combineFlags(const BinaryOperator *E, const 
     return Target.V;
   }
   std::optional<int64_t> Bits = Exprs.constantOf(E->getRHS());
-  if (!Bits || !Target.V.Variable || Target.V.IsPart || Target.V.Where ||
-      (IsOr && !Known.domain(Target.Type).contains(*Bits)))
+  if (!Target.V.Variable || Target.V.IsPart || Target.V.Where)
+    return std::nullopt;
+  if (!Bits && IsOr && Memory.enabled() && With.Cell != None && Target.V.Num.Cell != None &&
+      Context.hasSameUnqualifiedType(Target.Type, E->getRHS()->getType()))
+    return gatherStatus(Target, Source);
+  if (!Bits || (IsOr && !Known.domain(Target.Type).contains(*Bits)))
     return std::nullopt;
   writeBits(Target.V.Variable, IsOr ? -1 : *Bits, IsOr ? *Bits : 0,
             [&] { overwrite(Target.V, E->getExprLoc()); });
+  if (IsOr && *Bits != 0 && Memory.enabled() && Target.V.Num.Cell != None)
+    Known.assume({Target.V.Num});
   return Target.V;
 }
 

@@ -61,3 +61,34 @@ void makes_room_in_a_local(const char *name) {
     ADD(&array, copy);
   }
 }
+
+// A status that gathers the results of several steps is 0 only if each of them was.
+static int explain(char **why) {
+  if (!busy()) return 0;
+  *why = strdup("busy");
+  return 3;
+}
+int gathers_statuses(void) {
+  char *why = NULL;
+  int status = busy();
+  status |= explain(&why);
+  if (status == 0) return 0;
+  free(why);
+  return status;
+}
+int gathers_a_bit(int status) {
+  char *why = NULL;
+  if (busy()) {
+    why = strdup("busy");
+    status |= 4;
+  }
+  if (status) free(why);
+  return status;
+}
+int a_later_step_fails_too(void) {
+  char *why = NULL;
+  int status = explain(&why);
+  status |= busy();
+  if (status == 3) free(why);
+  return status; // expect: leak
+}
