@@ -168,6 +168,8 @@ struct Lowered {
   flow::IdMap<flow::CellId, unsigned> Defences;
   /// Those of these cells for which the callee releases more when they are 0.
   flow::IdSet<flow::CellId> ReleasesAtZero;
+  /// The cells that say whether a counted loop runs at all. Those tests are not the programmer's.
+  flow::IdSet<flow::CellId> LoopBounds;
   /// Whether a branch tests something that has no cell.
   bool TestsUnknown = false;
   /// Whether it calls something that may throw an exception which is not visible.

@@ -181,7 +181,8 @@ void Tracking::findTested(const Lowered &Source, Detail Wanted) {
   std::vector<CellId> Work;
   for (const flow::Block &B : Source.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
-      if (I.Code == flow::Op::Assume)
+      if (I.Code == flow::Op::Assume &&
+          (Wanted != Detail::Outline || !Source.LoopBounds.contains(I.Cell)))
         Work.push_back(I.Cell);
   for (NodeId Slot : Outputs)
     Work.push_back(Memory[Slot].Value);

@@ -59,7 +59,9 @@ bool StatementLowering::branchOnFirstTest(const Stmt *Loop, BlockId Inside, Bloc
   Value Count = Exprs.eval(Bound);
   if (Bound->isGLValue())
     Count = Vars.read(Count, Bound);
-  const rask::Test IsPositive{Count.Num, {1, Range::Max}};
+  const rask::Test IsPositive{Known.snapshot(Count.Num), {1, Range::Max}};
+  if (IsPositive.Of.Cell != None)
+    Code.output().LoopBounds.insert(IsPositive.Of.Cell);
   Code.fork(2, [&](size_t IsEmpty) {
     Known.assume(IsEmpty ? !IsPositive : IsPositive);
     BlockId Never = Code.block();

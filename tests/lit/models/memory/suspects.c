@@ -99,3 +99,38 @@ void evicts(int at) {
   if (busy()) return;
   free(buffer);
 }
+
+// Nor does one that loads a list first, and then finds the object in it.
+struct file { struct file *next; int id; };
+struct folder { struct file *files; char *listing; };
+static struct file *file_find(struct folder *folder, int id) {
+  if (!folder->listing) folder->listing = malloc(64);
+  struct file *file = folder->files;
+  while (file && file->id != id) file = file->next;
+  return file;
+}
+void file_unlink(struct folder *folder, const struct file *file);
+int deletes(struct folder *folder, int id) {
+  struct file *file = file_find(folder, id);
+  if (!file || busy()) return -1;
+  file_unlink(folder, file);
+  free(file);
+  return 0;
+}
+
+// A loop over what has been fetched is no test of whether there is any.
+struct listing { char *names; int count; };
+static int list(struct queue *queue, struct listing *listing) {
+  if (busy()) return -1;
+  listing->names = pop(queue);
+  listing->count = busy();
+  return 0;
+}
+int lists(struct queue *queue) {
+  struct listing listing;
+  if (list(queue, &listing) != 0) return -1;
+  for (int i = 0; i < listing.count; i++)
+    if (listing.names[i] == '/') return -1; // expect: leak
+  free(listing.names);
+  return 0;
+}
