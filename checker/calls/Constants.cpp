@@ -30,7 +30,15 @@ std::optional<int64_t> ConstantVariables::initialValue(const VarDecl *Variable) 
 }
 
 std::optional<int64_t> ConstantVariables::declared(const VarDecl *Variable) const {
-  return Variable->getType().isConstQualified() ? initialValue(Variable) : std::nullopt;
+  QualType Type = Variable->getType();
+  if (!Type.isConstQualified())
+    return std::nullopt;
+  const Expr *Init = Variable->getAnyInitializer();
+  if (Type->isPointerType() && !Type.isVolatileQualified() && !Variable->isWeak() && Init &&
+      Init->IgnoreParenCasts()->isNullPointerConstant(Variable->getASTContext(),
+                                                      Expr::NPC_ValueDependentIsNotNull))
+    return 0;
+  return initialValue(Variable);
 }
 
 static bool isExternalInteger(const Decl *D) {

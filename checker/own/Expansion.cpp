@@ -481,10 +481,7 @@ void Expansion::exposeSlot(NodeId Slot, bool Writes) {
 /// a variable may have kept the old one.
 void Expansion::forget(NodeId Slot) {
   const PointsTo::Object &Holder = Memory[Slot];
-  bool IsKept = Holder.OnEntry != None && Cells.treatmentOf(Holder.OnEntry).Release &&
-                llvm::any_of(Cells.holdersOf(Holder.OnEntry), [&](NodeId Other) {
-                  return Other != Slot && !Memory[Memory[Other].Root].Name.empty();
-                });
+  const bool IsKept = Cells.isKeptElsewhere(Slot);
   if (CellId Selector = Cells.selectorOf(Holder.Value); Selector != None)
     Code.set(Selector, IsKept ? Tracking::Nothing : Out.IR.Cells[Selector].Initial);
   if (Holder.OnEntry != None && !IsKept && Cells.treatmentOf(Slot).Store)

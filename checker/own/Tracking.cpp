@@ -117,6 +117,11 @@ void Tracking::surveyOperations() {
     }
     ++Position;
   }
+  for (NodeId Slot = 0; Slot < Memory.size(); ++Slot)
+    if (!Memory[Memory[Slot].Root].Name.empty() ||
+        (Memory[Slot].From == Origin::Local && Memory[Slot].Parent != None))
+      for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
+        Treatments[Memory[Held].Root].HasOtherHolder |= Memory[Memory[Held].Root].HeldBy != Slot;
   Position = 0;
   for (auto [Op, IsInLoop] : Memory.operations())
     for (NodeId Held : Memory.of(Op->Does == Kind::Same ? Op->Cell : None).Nodes)
@@ -143,11 +148,18 @@ void Tracking::chooseInterface(Detail Wanted) {
     std::optional<AccessPath> Path = Memory.pathOf(Slot);
     return Path && Path->behindGlobal();
   };
+  // After `old = box->text; refill(box); free(old);` the field need not dangle.
+  auto MayBeRefilled = [&](NodeId Slot) {
+    bool IsReached = false;
+    for (NodeId Around = Slot; Around != None; Around = Memory[Around].Parent)
+      IsReached |= Reached[Around];
+    return IsReached && isKeptElsewhere(Slot);
+  };
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const PointsTo::Object &At = Memory[Id];
     const Treatment &Does = Treatments[Id];
     bool IsResult = Memory[At.Root].isResult();
-    if (Does.Store && At.Value != None &&
+    if ((Does.Store || MayBeRefilled(Id)) && At.Value != None &&
         (At.From == Origin::Acquired || (At.From != Origin::Local && Memory.pathOf(Id))) &&
         ((Wanted == Detail::Everything && !IsBehindGlobal(Id)) || IsResult || HoldsResource(Id) ||
          IsOutParameter(Id)))

@@ -31,6 +31,8 @@ public:
     size_t EscapesFrom = SIZE_MAX;
     /// Unknown code is handed this very node, to write or only to read.
     bool IsExposed = false, IsRevealed = false;
+    /// For a value on entry: a variable or a field other than its own slot can hold it.
+    bool HasOtherHolder = false;
     /// It is released as a type that is owed.
     bool IsReported = false;
     /// The operation that hands it to a callee which may release it.
@@ -46,6 +48,11 @@ public:
   const Treatment &treatmentOf(NodeId Id) const { return Treatments[Id]; }
   /// Whether `Held` has to be trusted once it has proved equal to what the cell `Other` holds.
   bool gainsName(NodeId Held, CellId Other) const;
+  /// Whether the slot's value on entry is released, and a variable or an object can hold it too.
+  bool isKeptElsewhere(NodeId Slot) const {
+    return Memory[Slot].OnEntry != None && Treatments[Memory[Slot].OnEntry].Release &&
+           Treatments[Memory[Slot].OnEntry].HasOtherHolder;
+  }
   /// Whether a branch depends on the number.
   bool isTested(CellId Id) const { return Id < Tested.size() && Tested[Id]; }
   /// The selector that says what a cell holds, or None if it never holds anything that matters.

@@ -36,3 +36,29 @@ void demangled_lost(const char *name) { char *p = abi::__cxa_demangle(name, null
 // A function that only shares a name with the C library's is not modelled.
 bool getline(std::istream &in, std::string &line, char end);
 void own_getline(std::istream &in) { std::string line; while (getline(in, line, ';')) {} }
+
+// An assignment that swaps leaves the old block to the temporary.
+struct Verdict {
+  char *text = nullptr;
+  ~Verdict() { delete[] text; }
+  Verdict &operator=(Verdict &&other) {
+    std::swap(text, other.text);
+    return *this;
+  }
+};
+Verdict judge();
+struct Trial {
+  Verdict verdict;
+  void run() { verdict = judge(); }
+};
+int reads_the_new_verdict(Trial &trial) {
+  trial.run();
+  return trial.verdict.text ? *trial.verdict.text : 0;
+}
+
+// A constant may stand for the null pointer.
+void *const NoBlock = nullptr;
+void compares_with_a_constant() {
+  void *block = std::malloc(8), *more = std::realloc(block, 64);
+  std::free(more != NoBlock ? more : block);
+}

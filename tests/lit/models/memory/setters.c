@@ -66,3 +66,24 @@ int kept_across_the_rebuild(int at) {
   board_rebuild();
   return *cell; // expect: use-after-consume
 }
+
+// What is freed after a callee has had the object need not be what its field holds now.
+struct sign { char *text; };
+void sign_refill(struct sign *sign);
+static void sign_renew(struct sign *sign) {
+  char *old = sign->text;
+  sign_refill(sign);
+  free(old);
+}
+static void sign_drop(struct sign *sign) {
+  sign_refill(sign);
+  free(sign->text);
+}
+int renewed(struct sign *sign) {
+  sign_renew(sign);
+  return *sign->text;
+}
+int dropped(struct sign *sign) {
+  sign_drop(sign);
+  return *sign->text; // expect: use-after-consume
+}
