@@ -203,8 +203,8 @@ static Summary disagreement(llvm::ArrayRef<const Summary *> Targets, unsigned Ar
   for (const Summary *One : Targets)
     if (One)
       One->forEachPath([&](const Effect &E, const AccessPath &Path) {
-        if (Path.From == AccessPath::Root::Argument && isTransfer(E) && !E.acquires() &&
-            (E.Does != Verb::Copy || &Path == &E.Operands.back()))
+        if ((Path.From == AccessPath::Root::Argument || Path == AccessPath()) && isTransfer(E) &&
+            !E.acquires() && (E.Does != Verb::Copy || &Path == &E.Operands.back()))
           Taken[Path] |= E.Does == Verb::Consume || E.MayRelease;
       });
   Summary Does = anythingMayHappen(Arguments);
@@ -215,7 +215,7 @@ static Summary disagreement(llvm::ArrayRef<const Summary *> Targets, unsigned Ar
   if (AreKnown)
     std::erase_if(Does.Effects, [](const Effect &E) { return E.Does == Verb::Trust; });
   for (const auto &[Path, MayRelease] : Taken)
-    if (AreKnown || MayRelease)
+    if (AreKnown || MayRelease || Path == AccessPath())
       Then.push_back({.Does = Verb::Trust, .Operands = {Path}, .MayRelease = MayRelease});
   if (std::string Handle = AreKnown ? resultOfAll(Targets) : ""; !Handle.empty())
     Then.push_back({Verb::TryAcquire, {AccessPath::result()}, Handle});

@@ -324,7 +324,24 @@ Value CallLowering::apply(const Call &C) {
   return Result;
 }
 
-bool CallLowering::mayKeepThis(const CXXConstructorDecl *Constructor) {
+/// Whether the argument points to an object that could adopt the new one.
+static bool mayBeParent(const Expr *Argument, ASTContext &Context) {
+  QualType Target = Argument->getType()->getPointeeType();
+  return Argument->getType()->isPointerType() && !Target.isConstQualified() &&
+         Target->getAsCXXRecordDecl() && Target->getAsCXXRecordDecl()->hasDefinition() &&
+         Target->getAsCXXRecordDecl()->isPolymorphic() && !isa<CXXDefaultArgExpr>(Argument) &&
+         !Argument->IgnoreParenImpCasts()->isNullPointerConstant(Context,
+                                                                 Expr::NPC_ValueDependentIsNotNull);
+}
+
+bool CallLowering::mayKeepThis(const CXXConstructExpr *Construct) {
+  const CXXConstructorDecl *Constructor = Construct ? Construct->getConstructor() : nullptr;
+  if (!Constructor || Constructor->isTrivial())
+    return false;
+  if (Rules.isInSystemHeader(Constructor))
+    return !Constructor->getParent()->isInStdNamespace() &&
+           llvm::any_of(Construct->arguments(),
+                        [&](const Expr *One) { return mayBeParent(One, Context); });
   const Summary *Does = Others.summaryOf(Unit, Constructor, Options.Under);
   bool Keeps = !Does && Constructor->isUserProvided();
   if (Does)

@@ -18,7 +18,7 @@ public:
   Number resultOfPure(const Call &C);
   Ref objectOf(const Call &C);
   /// Whether the constructor may give the address of its object to something that keeps it.
-  bool mayKeepThis(const clang::CXXConstructorDecl *Constructor);
+  bool mayKeepThis(const clang::CXXConstructExpr *Construct);
 
   /// The out-parameters that calls have been given, in order.
   std::vector<Place *> OutParameters;

@@ -140,6 +140,11 @@ void BodyLowering::lowerInitializers(const CXXConstructorDecl *Constructor, Plac
         Transfers.storeInField(Given, Init->getAnyMember());
       const FieldDecl *Field = Init->getAnyMember();
       Location Into = IsThis ? ThisObject : Location();
+      // A base is built as a temporary, so the address that its constructor keeps is not yet
+      // `this`.
+      if (Into && !Field && Rules.Models.models().definesMemory() &&
+          Calls.mayKeepThis(dyn_cast<CXXConstructExpr>(Init->getInit()->IgnoreImplicit())))
+        Memory.escape(Memory.addressOf(Into), Init->getSourceLocation());
       Storage.initialize(Field ? Into.field(Storage.stepTo(Field)) : Into,
                          Field ? Field->getType() : Given.Type, Given);
     });

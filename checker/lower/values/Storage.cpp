@@ -326,9 +326,7 @@ Number StorageLowering::allocateByNew(const CXXNewExpr *E, const Operand &Made) 
     });
     Address = Number::in(Pointer);
     // A constructor may hand `this` to one of its arguments, as a widget does to its parent.
-    const CXXConstructExpr *Construct = E->getConstructExpr();
-    if (Construct && !Rules.isInSystemHeader(Construct->getConstructor()) &&
-        !Construct->getConstructor()->isTrivial() && Calls.mayKeepThis(Construct->getConstructor()))
+    if (Calls.mayKeepThis(E->getConstructExpr()))
       Memory.record(Kind::Lend, Address, {Site::Kind::Lend, At});
   }
   if (E->hasInitializer())

@@ -6,6 +6,10 @@
 struct Label {
   int width() const;
 };
+struct Panel {
+  explicit Panel(Panel *parent = nullptr);
+  virtual ~Panel();
+};
 struct Layout {
   void add(Label *label);
   void measure(const Label *label);

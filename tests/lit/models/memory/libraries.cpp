@@ -27,3 +27,13 @@ void but_it_can_throw_its_own() {
   } catch (const std::exception &) {
   }
 }
+
+// A constructor may hand its object to a parent.
+struct Toolbar : Panel {
+  Toolbar() {}
+  explicit Toolbar(Panel *parent) : Panel(parent) {}
+};
+void has_a_parent(Panel *parent) { new Panel(parent); }
+void its_base_has_a_parent(Panel *parent) { new Toolbar(parent); }
+void has_none() { new Panel; }            // expect: leak
+void its_base_has_none() { new Toolbar; } // expect: leak

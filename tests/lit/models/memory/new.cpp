@@ -62,3 +62,34 @@ void compares_with_a_constant() {
   void *block = std::malloc(8), *more = std::realloc(block, 64);
   std::free(more != NoBlock ? more : block);
 }
+
+// What a base's constructor does with `this`, it does with the whole object.
+struct Control;
+extern Control *controls[8];
+int next_control();
+struct Control {
+  Control() { controls[next_control()] = this; }
+};
+struct Button : Control {
+  Button() {}
+  explicit Button(int) : Button() {}
+};
+void registers_itself() { new Button; }
+void registers_itself_after_delegating() { new Button(1); }
+
+// One overrider deletes its object, and the other does not.
+struct Counted {
+  virtual void release() = 0;
+  virtual ~Counted() {}
+};
+struct OnHeap : Counted {
+  int count = 1;
+  void release() override {
+    if (--count == 0) delete this;
+  }
+};
+struct Static : Counted {
+  void release() override {}
+};
+static Counted *make_counted() { return new OnHeap; }
+void releases_through_the_base() { make_counted()->release(); }
