@@ -87,6 +87,13 @@ Location StorageLowering::global(const VarDecl *Variable) {
   return Memory.global(Variable->getNameAsString() + "@" + Scope);
 }
 
+/// Whether it is `*new Job` or `*make_job()`.
+static bool followsTemporary(const Expr *E) {
+  const auto *Star = dyn_cast_or_null<UnaryOperator>(E ? E->IgnoreParenCasts() : nullptr);
+  return Star && Star->getOpcode() == UO_Deref &&
+         isa<CXXNewExpr, CallExpr>(Star->getSubExpr()->IgnoreParenCasts());
+}
+
 void StorageLowering::allocate(const VarDecl *Variable, const Operand *Init,
                                const std::optional<AccessPath> &Interface) {
   if (!Memory.enabled())
@@ -110,6 +117,10 @@ void StorageLowering::allocate(const VarDecl *Variable, const Operand *Init,
       V.At = Memory.deref(Memory.addressOf(V.At));
     else if (!V.At)
       Memory.escape(V.Num, Variable->getLocation());
+    // A reference is no holder, and in `Job &job = *new Job;` there is no other.
+    if (V.At.Pointer != None && Init && followsTemporary(Init->Source))
+      Memory.record(Kind::Escape, Number::in(V.At.Pointer),
+                    {.Is = Site::Kind::Trust, .Loc = Variable->getLocation(), .MayRelease = true});
     return;
   } else if (!isFollowed(Object) ||
              (IsScalar && (V.shape() || (V.Num.Cell == None && !Type->isReferenceType())))) {

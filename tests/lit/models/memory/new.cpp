@@ -93,3 +93,8 @@ struct Static : Counted {
 };
 static Counted *make_counted() { return new OnHeap; }
 void releases_through_the_base() { make_counted()->release(); }
+
+void known_only_by_a_reference() {
+  OnHeap &object = *new OnHeap;
+  delete &object;
+}
