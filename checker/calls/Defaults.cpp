@@ -29,16 +29,19 @@ bool Defaults::isOwnRecord(QualType Type) const {
   return Record && !isInLibrary(Record);
 }
 
+bool Defaults::takesCallback() const {
+  return llvm::any_of(Site.Arguments, [](const Passed &One) {
+    return !One.Parameter.isNull() && One.Parameter->isFunctionPointerType();
+  });
+}
+
 /// A C library's `void *` that comes with a size, and with no callback to pass it to. A function
 /// that returns a pointer may have put it there, as `list_insert(list, item, position)` does.
 bool Defaults::isBuffer(unsigned Index) const {
-  auto IsCallback = [](const Passed &One) {
-    return !One.Parameter.isNull() && One.Parameter->isFunctionPointerType();
-  };
   auto IsSize = [](const Passed &One) {
     return !One.Parameter.isNull() && One.Parameter->isIntegerType();
   };
-  return IsLibrary && llvm::none_of(Site.Arguments, IsCallback) &&
+  return IsLibrary && !takesCallback() &&
          (Site.Callee->getBuiltinID() ||
           (!Site.Result->isPointerType() &&
            llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index + 1), IsSize)));
@@ -87,7 +90,8 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
 }
 
 /// A C++ library takes objects over through plain pointers, as `layout->addWidget(new Label)` does.
-/// A C library links them into another object, as `timer_init(loop, timer)` does.
+/// A C library links them into another object, as `timer_init(loop, timer)` does, or keeps them
+/// for a callback.
 bool Defaults::mayLibraryKeep(unsigned Index) const {
   auto ObjectOf = [](const Passed &One) -> const RecordDecl * {
     bool IsWritable = !One.Parameter.isNull() && One.Parameter->isPointerType() &&
@@ -106,7 +110,8 @@ bool Defaults::mayLibraryKeep(unsigned Index) const {
   // What is opaque, or has a reserved name as `FILE` does, is a handle that the library has made.
   if (!Object->getDefinition() || Object->getName().starts_with("_"))
     return false;
-  return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front()));
+  return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front())) ||
+         takesCallback();
 }
 
 /// A C library that has no model may keep a descriptor in an object that comes before it, as in

@@ -31,6 +31,7 @@ private:
   bool isKept(unsigned Index) const;
   bool isBuffer(unsigned Index) const;
   bool isQuery() const;
+  bool takesCallback() const;
   bool returnsStoredPointer() const;
   bool returnsOwner() const;
   /// Whether it is also handed one of the program's objects, in which to keep the argument.

@@ -44,6 +44,10 @@ Expansion::Expansion(const Lowered &Source, Detail Wanted)
     if (Matters)
       Shared.push_back(Id);
   }
+  for (const flow::Block &B : Source.IR.Blocks)
+    for (const flow::Instr &I : B.Instrs)
+      if (I.Code == flow::Op::Add)
+        Stepped.insert(I.Cell);
   findRefusals();
   while (Out.IR.Blocks.size() < Source.IR.Blocks.size())
     Ends.push_back(Code.block() - 1);
@@ -182,7 +186,7 @@ void Expansion::forEachHeld(CellId Id, NodeAction Act) {
   llvm::ArrayRef<NodeId> All = Memory.of(Id).Nodes;
   if (auto Slot = SlotOf.find(Id); Slot != SlotOf.end() && All.size() == 1 &&
                                    All.front() == Memory[Slot->second].OnEntry &&
-                                   !Cells.treatmentOf(Slot->second).Store)
+                                   !Cells.treatmentOf(Slot->second).Store && !Stepped.contains(Id))
     return Act(All.front());
   llvm::SmallVector<NodeId, 4> Followed;
   llvm::copy_if(All, std::back_inserter(Followed),

@@ -118,6 +118,8 @@ private:
   /// The roots that unknown code can reach without being handed them.
   std::vector<NodeId> Shared;
   flow::IdMap<CellId, NodeId> SlotOf;
+  /// The cells that are counted up or down, which changes them with no store.
+  flow::IdSet<CellId> Stepped;
   llvm::DenseMap<std::pair<NodeId, const Shape *>, Place *> Subjects;
   std::deque<Shape> ArrayShapes;
   flow::IdMap<NodeId, Place *> Arrays;

@@ -51,3 +51,5 @@ struct _IO_FILE;
 struct bus *bus_over_stream(struct _IO_FILE *stream);
 
 void *bus_user_data(struct bus *bus, int key);
+void extent_defer(struct extent *extent, void (*done)(struct extent *));
+int extent_size(struct extent *extent);

@@ -92,3 +92,12 @@ int a_tested_wrapper_of_a_new_block(size_t count) {
   free(items);
   return 0;
 }
+
+// This gives null only for a size of 0, at which `realloc` frees the block.
+static void *resize_or_die(void *block, size_t size) {
+  void *moved = realloc(block, size);
+  if (!moved && size) abort();
+  return moved;
+}
+
+void a_wrapper_that_cannot_fail(size_t size) { line = line ? resize_or_die(line, size) : malloc(size); }

@@ -134,3 +134,8 @@ int replaces_user_data(struct bus *bus) {
   text_free(old);
   return 0;
 }
+
+// An object that comes with a callback may be kept for it.
+void *malloc(size_t size);
+void kept_for_a_callback(void) { extent_defer(malloc(sizeof(struct extent)), extent_free); }
+void only_read(void) { extent_size(malloc(sizeof(struct extent))); } // expect: leak

@@ -105,3 +105,10 @@ void released_only_where_the_result_was_null(void) {
   if (!value) find_default(&value);
   if (is_ours) free(value);
 }
+
+static void *shared_block;
+void swapped_in_atomically(void) {
+  void *block = malloc(8);
+  if (!__sync_bool_compare_and_swap(&shared_block, NULL, block)) free(block);
+  free(__sync_lock_test_and_set(&shared_block, malloc(8)));
+}

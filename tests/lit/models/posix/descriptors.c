@@ -79,3 +79,8 @@ void not_started_c11(thrd_t *t) { FILE *f = tmpfile(); if (f && thrd_create(t, s
 struct walk;
 int walk_from(int fd, struct walk **out);
 int kept_by_what_is_handed_out(struct walk **out) { int fd = dup(0); if (fd < 0) return -1; int bad = walk_from(fd, out); if (bad) close(fd); return bad; }
+
+// A parameter that is counted down names another descriptor each time.
+void closes_all_below(int fd) {
+  for (fd--; fd > 2; fd--) close(fd);
+}
