@@ -405,7 +405,12 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
   Overwrite();
   assumeNoOtherHolder(None, Root);
-  if (IsOwed) {
+  // After `at_failure(list_clear, &list)`, the callee sees to whatever the list comes to hold.
+  if (IsOwed && Memory[Slot].From == Origin::Local && Current->Does == Kind::End &&
+      Cells.treatmentOf(Memory[Slot].Root).PossibleRelease) {
+    Code.check(Cells.stateOf(Root), Live, Escaped,
+               Code.site(siteAbout(Site::Kind::Trust, Root, Slot)));
+  } else if (IsOwed) {
     Site Lost = siteAbout(Site::Kind::Leak, Root, Slot);
     if (Lost.How == Loss::ScopeEnd && Current->Does == Kind::Release)
       Lost.How = Loss::Destroy;

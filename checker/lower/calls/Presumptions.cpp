@@ -171,7 +171,10 @@ bool SummaryRunner::isGivenReleaser() {
     return Any;
   };
   return llvm::any_of(C.Arguments, [&](const Operand &Given) {
-    const FunctionDecl *Callback = Given.V.Function;
+    const auto *Callback = Given.Source
+                               ? dyn_cast_or_null<FunctionDecl>(
+                                     Given.Source->IgnoreParenCasts()->getReferencedDeclOfCallee())
+                               : nullptr;
     if (!Callback || Callback->getNumParams() != 1)
       return false;
     const FunctionModel *Model = Rules.Models.of(Callback);

@@ -123,3 +123,15 @@ const char *unless_it_is_handed_on(void) {
   struct line *line = calloc(1, sizeof *line);
   return line ? name_of(line) : NULL;
 }
+
+#include <pwd.h>
+struct account { struct passwd entry; char text[256]; };
+struct passwd *account_of(const char *name) {
+  struct account *account = malloc(sizeof *account);
+  struct passwd *found = NULL;
+  if (!account) return NULL;
+  if (getpwnam_r(name, &account->entry, account->text, sizeof account->text, &found) != 0)
+    return NULL; // expect: leak
+  if (!found) free(account);
+  return found;
+}

@@ -83,3 +83,15 @@ int guards(void) {
   free(job);
   return 0;
 }
+
+// It also sees to what is put in the object later.
+struct batch { struct job *first; };
+static void batch_clear(struct batch *batch) { free(batch->first); }
+int guards_a_local(void) {
+  struct batch batch = {0};
+  at_failure((void (*)(void *))batch_clear, &batch);
+  batch.first = malloc(sizeof *batch.first);
+  if (is_full()) return -1;
+  batch_clear(&batch);
+  return 0;
+}
