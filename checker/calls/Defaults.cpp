@@ -29,10 +29,14 @@ bool Defaults::isOwnRecord(QualType Type) const {
   return Record && !isInLibrary(Record);
 }
 
-bool Defaults::takesCallback() const {
-  return llvm::any_of(Site.Arguments, [](const Passed &One) {
-    return !One.Parameter.isNull() && One.Parameter->isFunctionPointerType();
+static bool hasParameter(const CallSite &Site, llvm::function_ref<bool(QualType)> Is) {
+  return llvm::any_of(Site.Arguments, [&](const Passed &One) {
+    return !One.Parameter.isNull() && Is(One.Parameter);
   });
+}
+
+bool Defaults::takesCallback() const {
+  return hasParameter(Site, [](QualType Type) { return Type->isFunctionPointerType(); });
 }
 
 /// A C library's `void *` that comes with a size, and with no callback to pass it to. A function
@@ -291,16 +295,12 @@ flow::Range Defaults::results() const {
 /// A library's `void *` that comes out of an object, with no size asked for, is what the program
 /// has put there, as in `table_lookup(table, key)`.
 bool Defaults::returnsStoredPointer() const {
-  auto Has = [&](llvm::function_ref<bool(QualType)> Is) {
-    return llvm::any_of(Site.Arguments, [&](const Passed &One) {
-      return !One.Parameter.isNull() && Is(One.Parameter);
-    });
+  auto IsObject = [](QualType Type) {
+    return Type->isPointerType() && Type->getPointeeType()->isRecordType();
   };
+  auto IsSize = [&](QualType Type) { return isWideSize(Type, Rules.Context); };
   return IsLibrary && Site.Result->isVoidPointerType() && Site.Arguments.size() > 1 &&
-         Has([](QualType Type) {
-           return Type->isPointerType() && Type->getPointeeType()->isRecordType();
-         }) &&
-         !Has([&](QualType Type) { return isWideSize(Type, Rules.Context); });
+         hasParameter(Site, IsObject) && !hasParameter(Site, IsSize);
 }
 
 void Defaults::describeResult() {

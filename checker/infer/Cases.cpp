@@ -225,14 +225,19 @@ bool Cases::fillsOnlyWithNew(const AccessPath &Slot) const {
   });
 }
 
+bool Cases::isOnlyForNull(const Case &One, const AccessPath &Path) const {
+  return llvm::any_of(llvm::zip_equal(Subjects, One.Needs), [&](const auto &Pair) {
+    const auto &[Subject, In] = Pair;
+    return Subject.Of == Path && !Subject.Bits && Range{Range::Min, 0}.covers(In);
+  });
+}
+
 bool Cases::keepsFilled(const AccessPath &Slot) const {
   return llvm::all_of(All, [&](const Case &One) {
     std::optional<Fate> Met = lookUp(One.Fates, Slot);
     std::optional<Write> Left = lookUp(One.Writes, Slot);
-    bool WasNull = Met == Fate{Fate::Kind::Null},
+    bool WasNull = Met == Fate{Fate::Kind::Null} || isOnlyForNull(One, Slot),
          IsReleased = Met && Met->Is == Fate::Kind::Released;
-    for (auto [Subject, In] : llvm::zip_equal(Subjects, One.Needs))
-      WasNull |= Subject.Of == Slot && !Subject.Bits && Range{Range::Min, 0}.covers(In);
     return Left ? WasNull || (IsReleased && isResource(*Left)) : !IsReleased;
   });
 }

@@ -108,6 +108,8 @@ struct Cases {
   /// An exception that no case stands for may reach a handler of the caller.
   bool MayThrow = true;
 
+  /// Whether the case cannot be chosen for a call in which the value at `Path` is not null.
+  bool isOnlyForNull(const Case &One, const AccessPath &Path) const;
   /// Whether each case leaves the slot alone, or fills it once it is null or has been released.
   bool keepsFilled(const AccessPath &Slot) const;
   /// Whether each case leaves the slot alone, or leaves null or a new resource in it.

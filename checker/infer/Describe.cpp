@@ -175,14 +175,6 @@ std::optional<AccessPath> ExitStates::pointeeOf(NodeId Slot, Mask Held) const {
   return std::nullopt;
 }
 
-/// Whether the case cannot be chosen for a call in which the value at `Path` is not null.
-bool ExitStates::isOnlyForNull(const Case &One, const AccessPath &Path) const {
-  return llvm::any_of(llvm::zip_equal(Found.Subjects, One.Needs), [&](const auto &Pair) {
-    const auto &[Subject, In] = Pair;
-    return Subject.Of == Path && !Subject.Bits && !In.overlaps({1, Range::Max});
-  });
-}
-
 void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                               Case &Into) const {
   Seen.Slots.insert(Slot);
@@ -228,7 +220,7 @@ void ExitStates::describeSlot(NodeId Slot, const AccessPath &Path, const Row &Va
              })) {
     Written = {Write::Kind::Received};
   } else if (Target && Target->HeldBy != None && Written.Numbers == Range::only(0) &&
-             (!valuePathOf(*Only) || isOnlyForNull(Into, *valuePathOf(*Only)))) {
+             (!valuePathOf(*Only) || Found.isOnlyForNull(Into, *valuePathOf(*Only)))) {
     // The copy of a null pointer is null, and no second name for anything.
   } else if (Target && Target->HeldBy != None && valuePathOf(*Only)) {
     Written = {Write::Kind::Copy, {}, *valuePathOf(*Only)};

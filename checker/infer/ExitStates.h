@@ -60,7 +60,6 @@ private:
   /// Adds to `Seen.Shared`, and says whether it has.
   bool findUnnamedHolders(const Row &Values, Reached &Seen) const;
   std::optional<AccessPath> pointeeOf(NodeId Slot, Mask Held) const;
-  bool isOnlyForNull(const Case &One, const AccessPath &Path) const;
   void describeSlot(NodeId Slot, const AccessPath &Path, const Row &Values, Reached &Seen,
                     Case &Into) const;
   void describeResource(NodeId Held, const AccessPath &Path, Write &Written, const Row &Values,

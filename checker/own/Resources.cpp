@@ -220,16 +220,17 @@ void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
   CellId State = Cells.stateOf(Root);
   if (State == None)
     return;
-  // A call that releases the value for one result, and may for another, has not left it behind.
-  if (const MemoryOp *Release = Cells.treatmentOf(Root).Release;
-      Wanted == Detail::None && Memory[Root].From != Origin::Acquired && Release &&
-      Current->Does == Kind::Escape &&
-      Source.Sites[Release->Site].Loc == Source.Sites[Current->Site].Loc)
-    return Code.map(State, Unowned, Escaped);
-  if (Memory[Root].From != Origin::Acquired)
-    return Wanted == Detail::None    ? void()
-           : Why == Site::Kind::Lend ? Code.map(State, Unowned | Used, Lent)
+  if (Memory[Root].From != Origin::Acquired) {
+    if (Wanted != Detail::None)
+      return Why == Site::Kind::Lend ? Code.map(State, Unowned | Used, Lent)
                                      : Code.map(State, Unowned | Used | Lent, Escaped);
+    // A call that releases the value for one result, and may for another, has not left it behind.
+    if (const MemoryOp *Release = Cells.treatmentOf(Root).Release;
+        Release && Current->Does == Kind::Escape &&
+        Source.Sites[Release->Site].Loc == Source.Sites[Current->Site].Loc)
+      Code.map(State, Unowned, Escaped);
+    return;
+  }
   if (!Memory[Root].Family->Owed)
     return Code.map(State, Live, Escaped);
   if (onlyBorrows(Root))

@@ -150,10 +150,11 @@ void Tracking::chooseInterface(Detail Wanted) {
   };
   // After `old = box->text; refill(box); free(old);` the field need not dangle.
   auto MayBeRefilled = [&](NodeId Slot) {
-    bool IsReached = false;
-    for (NodeId Around = Slot; Around != None; Around = Memory[Around].Parent)
-      IsReached |= Reached[Around];
-    return IsReached && isKeptElsewhere(Slot);
+    if (isKeptElsewhere(Slot))
+      for (NodeId Around = Slot; Around != None; Around = Memory[Around].Parent)
+        if (Reached[Around])
+          return true;
+    return false;
   };
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     const PointsTo::Object &At = Memory[Id];

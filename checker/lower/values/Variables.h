@@ -47,8 +47,8 @@ public:
 private:
   Value lookUpOutside(const clang::VarDecl *Variable, Loc At);
   void nameBindings(const clang::DecompositionDecl *Whole);
-  /// Runs `Write`, which gives `Variable` the value `(old & Kept) | Set`.
   Value gatherStatus(const Operand &Target, const Operand &Step);
+  /// Runs `Write`, which gives `Variable` the value `(old & Kept) | Set`.
   void writeBits(const clang::VarDecl *Variable, int64_t Kept, int64_t Set, Action Write);
   void bindPointer(const clang::VarDecl *Variable, const Shape &Pointee, const Operand &Init);
 
