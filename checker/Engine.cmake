@@ -20,8 +20,8 @@ foreach(name IN LISTS always_on opt_in)
 endforeach()
 file(CONFIGURE OUTPUT generated/BuiltinModels.inc CONTENT "@table@" @ONLY)
 
-rask_library(rask_models summary/ModelLoader.cpp summary/ModelReader.cpp summary/Summary.cpp
-             summary/SummaryWriter.cpp summary/Syntax.cpp)
+rask_library(rask_models summary/Habits.cpp summary/ModelLoader.cpp summary/ModelReader.cpp
+             summary/Summary.cpp summary/SummaryWriter.cpp summary/Syntax.cpp)
 target_include_directories(rask_models PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(rask_models PUBLIC rask_flow rask_support)
 

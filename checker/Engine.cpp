@@ -6,6 +6,7 @@
 #include "calls/Survey.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Diagnose.h"
+#include "infer/HabitTable.h"
 #include "infer/Unread.h"
 #include "lower/Lower.h"
 #include "mend/Leaks.h"
@@ -58,7 +59,7 @@ public:
   UnitChecker(UnitKnowledge &Known, const EngineOptions &Options, const ImportedSummaries *Given)
       : Known(Known), Rules(Known.Rules), Options(Options),
         Inferred(Rules, *this, Options.Exceptions == ExceptionMode::Strict, Given, Known.Inferred),
-        Unread(Options.Unread, Rules, Inferred) {}
+        Habits(Rules, Inferred, Given), Unread(Options.Unread, Rules, Inferred) {}
 
   bool needsUnreadCode() const { return NeedsUnreadCode; }
 
@@ -96,6 +97,7 @@ private:
   Contract &Rules;
   const EngineOptions &Options;
   Inference Inferred;
+  HabitTable Habits;
   UnreadUses Unread;
   bool NeedsUnreadCode = false;
   CrashContext Crash;
@@ -201,6 +203,8 @@ std::unique_ptr<Lowered> UnitChecker::lowerUnder(const Decl *Unit, LoweringOptio
   How.StrictExceptions = Options.Exceptions == ExceptionMode::Strict;
   How.Depth = Inferred.surveyOf(Unit).Depth;
   How.Decided = &Decided;
+  if (How.Under == Discipline::Gradual)
+    How.Habits = Habits.callsIn(Unit);
   return lower(Unit, Rules, *this, How);
 }
 
@@ -299,8 +303,9 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
 
   std::unique_ptr<Lowered> Code;
   IsProvisional |= !IsFull && Options.Task && Options.Task->IsFirst && Inferred.needsImports(Unit);
-  bool HasValues = !IsProvisional && !isa<FieldDecl>(Unit) &&
-                   (IsFull ? Found.Touches.Full : Inferred.hasGradualValues(Unit));
+  bool HasValues =
+      !IsProvisional && !isa<FieldDecl>(Unit) &&
+      (IsFull ? Found.Touches.Full : Inferred.hasGradualValues(Unit) || Habits.givesDebts(Unit));
   if (HasValues && Found.Depth > MaxNesting)
     Findings.push_back(
         pastLimit(Unit, "nests more than " + Twine(MaxNesting) + " levels deep", Under));
@@ -404,6 +409,8 @@ void UnitChecker::listExports(const ProgramTask &Task, EngineResult &Result) {
   std::vector<bool> Depends = dependsOnImports(Graph);
   Known.Exported.emplace();
   for (auto [Index, Node] : llvm::enumerate(Graph)) {
+    if (Task.IsFirst)
+      Node.Votes = Habits.votesOf(Units[Index]);
     if (Node.Symbol.empty())
       continue;
     (*Known.Exported)[Node.Symbol] = cast<FunctionDecl>(Units[Index]);

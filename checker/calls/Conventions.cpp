@@ -68,12 +68,29 @@ bool Conventions::isOfLibrary(const FunctionDecl *Function) const {
 }
 
 /// The words of `poptFreeContext` and of `popt_free_context` are the same.
-bool Conventions::isNamed(const FunctionDecl *Function, ArrayRef<std::string> Words) const {
-  if (!isOfLibrary(Function))
-    return false;
-  std::string Name = llvm::convertToSnakeFromCamelCase(Function->getName());
-  return llvm::any_of(llvm::split(Name, '_'),
+static bool hasWord(StringRef Name, ArrayRef<std::string> Words) {
+  std::string Spelt = llvm::convertToSnakeFromCamelCase(Name);
+  return llvm::any_of(llvm::split(Spelt, '_'),
                       [&](StringRef Word) { return llvm::is_contained(Words, Word); });
+}
+
+static bool hasPart(StringRef Name, ArrayRef<std::string> Parts) {
+  return llvm::any_of(Parts, [&](StringRef Part) { return Name.contains_insensitive(Part); });
+}
+
+bool Conventions::isNamed(const FunctionDecl *Function, ArrayRef<std::string> Words) const {
+  return isOfLibrary(Function) && hasWord(Function->getName(), Words);
+}
+
+bool Conventions::isNamedAsReleaser(const NamedDecl *Callee, unsigned Arguments) const {
+  return Handle && Callee && Callee->getIdentifier() && Arguments <= 2 &&
+         (hasPart(Callee->getName(), Handle->Takers) ||
+          (Arguments == 1 && hasWord(Callee->getName(), Handle->Releasers)));
+}
+
+bool Conventions::seemsToRelease(const CallExpr *Call) const {
+  return (Call->getNumArgs() == 1 || Call->getType()->isVoidType()) &&
+         isNamedAsReleaser(dyn_cast_or_null<NamedDecl>(Call->getCalleeDecl()), Call->getNumArgs());
 }
 
 bool Conventions::releases(const FunctionDecl *Function) const {
@@ -81,12 +98,17 @@ bool Conventions::releases(const FunctionDecl *Function) const {
          objectOf(Function->getParamDecl(0)->getType()) && isNamed(Function, Handle->Releasers);
 }
 
+bool Conventions::seemsToEnd(const FunctionDecl *Function) const {
+  return Function->getNumParams() == 1 && !Function->isVariadic() &&
+         Function->getReturnType()->isVoidType() &&
+         Function->getParamDecl(0)->getType()->isObjectPointerType() && isOfLibrary(Function) &&
+         hasWord(Function->getName(), Handle->Releasers);
+}
+
 bool Conventions::mayRelease(const FunctionDecl *Function) const {
   return Handle && Function->getReturnType()->isVoidType() && Function->getIdentifier() &&
          Function->isExternC() && !Function->hasBody() &&
-         llvm::any_of(Handle->Takers, [&](StringRef Word) {
-           return Function->getName().contains_insensitive(Word);
-         });
+         (hasPart(Function->getName(), Handle->Takers) || seemsToEnd(Function));
 }
 
 /// The attribute `malloc` says that a result is new. One that comes with an object, such as a pool,

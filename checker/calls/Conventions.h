@@ -9,7 +9,7 @@
 
 #include "summary/Model.h"
 
-#include "clang/AST/Decl.h"
+#include "clang/AST/Expr.h"
 #include "llvm/ADT/DenseSet.h"
 
 namespace rask {
@@ -44,8 +44,14 @@ public:
   bool isObject(clang::QualType Type) const { return objectOf(Type); }
   /// Whether the function releases its only argument.
   bool releases(const clang::FunctionDecl *Function) const;
+  /// Whether it has the name and the signature of a library's destructor, whatever its object is.
+  bool seemsToEnd(const clang::FunctionDecl *Function) const;
   /// Whether its name says that it may release its last pointer, of whatever type that is.
   bool mayRelease(const clang::FunctionDecl *Function) const;
+  /// Whether it has the name of a function that releases what it is given, as `job_put` has. A word
+  /// such as `put` means something else where there is more than one argument.
+  bool isNamedAsReleaser(const clang::NamedDecl *Callee, unsigned Arguments) const;
+  bool seemsToRelease(const clang::CallExpr *Call) const;
   /// Whether it returns a new string or block. Libraries seldom let that fail, so it is taken not
   /// to.
   bool allocates(const clang::FunctionDecl *Function) const;

@@ -204,6 +204,11 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
       add(Verb::Trust, Argument, Taken->Name);
       Effects.back().MayRelease = true;
     }
+  if (followsConvention() && Rules.Names.seemsToEnd(Site.Callee) &&
+      !Rules.Names.releases(Site.Callee)) {
+    add(Verb::Trust, Argument, Rules.Names.handle()->Name);
+    Effects.back().MayRelease = true;
+  }
 
   // Any function may free or link memory, but a library's handle needs a place to be kept in.
   bool IsMemory = IsPointer && Rules.Models.models().definesMemory() &&

@@ -102,6 +102,19 @@ static void dump(const Lowered &Code, const Decl *Unit, llvm::raw_ostream &OS) {
       OS);
 }
 
+/// A habit may show that a struct is owed while a summary shows which of its fields is. The field
+/// says more.
+static void dropLeaksOfWholeStructs(std::vector<Finding> &Findings, const Lowered &Code) {
+  llvm::StringSet<> Structs;
+  for (const Finding &One : Findings)
+    if (size_t Dot = One.Variable.find('.'); isLeak(One.Id) && Dot != std::string::npos)
+      Structs.insert(One.Variable.substr(0, Dot));
+  std::erase_if(Findings, [&](const Finding &One) {
+    return isLeak(One.Id) && Code.AnyObject && One.Type == Code.AnyObject->Name &&
+           Structs.contains(One.Variable);
+  });
+}
+
 static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTContext &Context,
                                   const DiagnosisOptions &Options) {
   Diagnosis Result;
@@ -186,6 +199,7 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
           Check.Subject->root().IsThis ? nullptr : Check.Subject->root().Declaration);
     noteInstantiation(Result.Findings.emplace_back(Text.describe(*Failed)), Unit);
   }
+  dropLeaksOfWholeStructs(Result.Findings, Code);
   if (Options.Explain)
     for (const GuardsAtBrace &Brace : Code.Braces)
       Result.Findings.push_back(Text.describe(Brace));

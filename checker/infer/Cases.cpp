@@ -471,6 +471,13 @@ bool Cases::replaces(const Outcome &One, const AccessPath &Path) const {
          });
 }
 
+static bool isFieldOfResult(const AccessPath &Path) {
+  return Path.From == AccessPath::Root::Result && !Path.Steps.empty() &&
+         llvm::none_of(Path.Steps, [](const AccessPath::Step &One) {
+           return One.By == AccessPath::Step::Kind::Target;
+         });
+}
+
 Summary Cases::toSummary() const {
   Summary Does;
   Does.IsInferred = Does.ListsExceptions = true;
@@ -499,6 +506,10 @@ Summary Cases::toSummary() const {
       for (const auto &[Path, W] : One.Writes)
         if (Round == (IsEarly(Path, W) ? 0 : IsLate(W) ? 2 : 1))
           addWrite(Path, W, Made.Effects);
+    // The caller may know which kind of struct it gets back, and so that a field is not filled.
+    for (Effect &E : Made.Effects)
+      if (E.Does == Verb::TryAcquire && HasHiddenCondition && isFieldOfResult(E.Operands.front()))
+        E.Does = Verb::Receive;
     for (const Effect &Receipt : MayAcquire)
       if (One.Way == Outcome::Exit::Returns && leavesUnknown(One, Receipt.Operands.front(), Always))
         Made.Effects.push_back(Receipt);

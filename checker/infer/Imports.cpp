@@ -56,26 +56,22 @@ std::string Imports::positionOf(uint32_t RawLocation) const {
       .str();
 }
 
-std::optional<Summary> Imports::find(const FunctionDecl *Function) {
+std::optional<Summary> Imports::find(const std::string &Symbol, unsigned Arity) const {
   const ModelSet &Models = Rules.Models.models();
-  if ((!Given || Given->empty()) && !Models.hasRecorded())
-    return std::nullopt;
-  std::string Symbol = symbolOf(Function);
   std::deque<Summary> Read;
   SmallVector<const Summary *, 1> Definitions;
   if (Given && Given->contains(Symbol)) {
     for (const std::string &Text : Given->at(Symbol))
       Definitions.push_back(
-          Text == NoSummary
-              ? nullptr
-              : &Read.emplace_back(Text == AnySummary ? anythingMayHappen(Function->getNumParams())
-                                   : Text == NeverSummary
-                                       ? neverComesBack()
-                                       : llvm::cantFail(Models.readSummary(Text))));
+          Text == NoSummary ? nullptr
+                            : &Read.emplace_back(Text == AnySummary ? anythingMayHappen(Arity)
+                                                 : Text == NeverSummary
+                                                     ? neverComesBack()
+                                                     : llvm::cantFail(Models.readSummary(Text))));
   } else {
     llvm::append_range(Definitions, llvm::make_pointer_range(Models.recorded(Symbol)));
   }
-  std::optional<Summary> Does = agreement(Definitions, Function->getNumParams());
+  std::optional<Summary> Does = agreement(Definitions, Arity);
   if (Does)
     Does->updatePaths([&](AccessPath &Path) {
       if (StringRef Name = Path.Name; Name.contains('@') && Name.consume_back(unitSuffix()))

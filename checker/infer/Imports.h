@@ -18,14 +18,20 @@ public:
   static bool isExported(const clang::FunctionDecl *Definition);
 
   /// The summary of a function that another unit defines.
-  std::optional<Summary> find(const clang::FunctionDecl *Function);
+  std::optional<Summary> find(const clang::FunctionDecl *Function) {
+    return isEmpty() ? std::nullopt : find(symbolOf(Function), Function->getNumParams());
+  }
+  std::optional<Summary> find(const std::string &Symbol, unsigned Arity) const;
+  bool isEmpty() const {
+    return (!Given || Given->empty()) && !Rules.Models.models().hasRecorded();
+  }
   /// A hash of what the other units have said of it.
   size_t hashOf(const clang::FunctionDecl *Function);
   ExportedSummary publish(const clang::FunctionDecl *Definition, const Summary *Inferred);
+  /// Added to a name that only this unit can see.
+  std::string unitSuffix() const;
 
 private:
-  /// Added to the name of a variable that only this unit can see.
-  std::string unitSuffix() const;
   std::string positionOf(uint32_t RawLocation) const;
 
   Contract &Rules;

@@ -1,6 +1,7 @@
 // Turns a function into the ownership IR.
 #pragma once
 
+#include "calls/Census.h"
 #include "calls/Contract.h"
 #include "own/Lowered.h"
 
@@ -35,6 +36,8 @@ struct LoweringOptions {
   enum class Purpose { Findings, Summary, Testimony };
   Purpose For = Purpose::Findings;
   const Precedents *Decided = nullptr;
+  /// The function's calls on the variables that some habit speaks of.
+  llvm::ArrayRef<LocalCall> Habits = {};
 };
 
 /// `Unit` is a function with a body, or a variable of static storage with an initialiser. The

@@ -19,6 +19,7 @@ static Lowered outlineOf(const Lowered &Source) {
   Outline.Sites = Source.Sites;
   Outline.Owners = Source.Owners;
   Outline.Braces = Source.Braces;
+  Outline.AnyObject = Source.AnyObject;
   return Outline;
 }
 

@@ -107,6 +107,8 @@ struct Site {
   bool MayRelease = false;
   /// For trust, a loan or a receipt: the operand of the call.
   Usage Use = 0;
+  /// For the same: the results after which the program's callers release the value.
+  Signs Habit = {};
   /// For a leak: it is memory, and `main` returns.
   bool EndsProgram = false;
 };
@@ -201,8 +203,9 @@ struct Lowered {
   }
   /// The results after which the other callers show that the operand of `Op` is theirs to release.
   Signs precedentFor(const MemoryOp &Op) const {
-    return Op.Site == flow::None || Sites[Op.Site].MayRelease ? Signs()
-                                                              : Decided.lookup(Sites[Op.Site].Use);
+    return Op.Site == flow::None || Sites[Op.Site].MayRelease
+               ? Signs()
+               : Decided.lookup(Sites[Op.Site].Use) | Sites[Op.Site].Habit;
   }
   /// The same for what a suspected receipt gives.
   bool isShownNew(const MemoryOp &Receipt) const {

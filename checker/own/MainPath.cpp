@@ -212,6 +212,7 @@ static bool readOutline(Lowered &Code) {
 void weighMainPath(Lowered &Code) {
   if (llvm::none_of(Code.Operations, [&](const MemoryOp &One) {
         return One.Does == MemoryOp::Kind::Acquire || One.Suspected ||
+               (One.Does == MemoryOp::Kind::Receive && Code.isShownNew(One)) ||
                One.Does == MemoryOp::Kind::Release || One.Does == MemoryOp::Kind::Adopt ||
                (One.Does == MemoryOp::Kind::Escape && Code.Sites[One.Site].MayRelease);
       }))

@@ -8,13 +8,10 @@
 // afterwards, so the other has a leak.
 #pragma once
 
-#include "flow/IR.h"
+#include "summary/Habits.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
-
-#include <array>
-#include <bitset>
 
 namespace clang {
 class Decl;
@@ -27,11 +24,6 @@ using Usage = uint32_t;
 /// This bit marks the usage in which a callee gives an object. That may belong to a cache or a
 /// parent as well, so that some callers are right to release it and others to leave it.
 constexpr Usage GivesObject = 1 << 30;
-
-/// A callee may keep a value for some of its results and not for others.
-constexpr std::array<flow::Range, 3> SignsOfResult = {
-    {{flow::Range::Min, -1}, flow::Range::only(0), {1, flow::Range::Max}}};
-using Signs = std::bitset<SignsOfResult.size()>;
 
 /// For each usage, the results after which the value is the caller's to release.
 using Precedents = flow::IdMap<Usage, Signs>;

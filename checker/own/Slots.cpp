@@ -136,6 +136,10 @@ void Slots::grow(const Location &Buffer, const Site &Where, const Shape *Block, 
         .HasSucceeded = HasSucceeded});
 }
 
+void Slots::fill(const Location &Slot, const Site &Where, const Shape *Family) {
+  emit({Kind::Receive, Code.number(), Slot, Code.site(Where), Family});
+}
+
 void Slots::affectAll(Effect::Verb Does, Loc At, const Shape *Family) {
   using Verb = Effect::Verb;
   Kind Op = Does == Verb::TrustAll     ? Kind::TrustAll

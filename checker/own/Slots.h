@@ -40,6 +40,8 @@ public:
   void receive(CellId Value, const Location &Into, const Site &Where, const Shape *Suspected,
                CellId Count = None);
   void grow(const Location &Buffer, const Site &Where, const Shape *Block, bool HasSucceeded);
+  /// The call puts a new resource in the slot, unless that holds one already.
+  void fill(const Location &Slot, const Site &Where, const Shape *Family);
   /// Records an effect that has no operand.
   void affectAll(Effect::Verb Does, Loc At, const Shape *Family);
 

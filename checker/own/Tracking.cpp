@@ -201,7 +201,8 @@ void Tracking::findTested(const Lowered &Source, Detail Wanted) {
     Work.push_back(Memory[Slot].Value);
   for (const Site &Loan : Source.Sites)
     if (Loan.Result != None && Wanted == Detail::None &&
-        (Loan.Is == Site::Kind::Lend || Source.IsOnTrial || Source.Decided.contains(Loan.Use)))
+        (Loan.Is == Site::Kind::Lend || Source.IsOnTrial || Loan.Habit.any() ||
+         Source.Decided.contains(Loan.Use)))
       Work.push_back(Loan.Result);
   std::vector<llvm::SmallVector<CellId, 1>> Sources(Tested.size());
   for (auto [To, From] : Memory.copies())

@@ -4,11 +4,29 @@
 // such as `open_log/1`. Its summary travels as the JSON text of one entry of a model's `summaries`.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <string>
 #include <vector>
 
 namespace rask {
+
+/// What one function does with a local variable after a call (summary/Habits.h).
+struct Vote {
+  /// The callee gives a string or an object, fills a struct, or is handed a pointer.
+  enum class Topic { Text, Object, Contents, Loan };
+  enum class Verdict { Abstains, Releases, Leaves };
+
+  /// Names the callee, the operand, and the flags that the call passes.
+  std::string Symbol;
+  Topic On = Topic::Object;
+  Verdict Says = Verdict::Abstains;
+  /// A bit for each sign of the result: the function then goes on with the variable, or gives up.
+  uint8_t GoesOn = 0, Stops = 0;
+};
+
+/// Starts the symbol of a vote.
+inline constexpr const char *HabitPrefix = "habit:";
 
 /// A function of a unit's call graph. It does not depend on what other units do.
 struct GraphNode {
@@ -18,6 +36,7 @@ struct GraphNode {
   std::vector<unsigned> Callees;
   std::vector<std::string> Imports;
   bool TouchesGradual = false, TouchesHandles = false;
+  std::vector<Vote> Votes = {};
 };
 
 /// Starts the symbol of a stand-in (calls/SharedSymbols.h). Every unit that defines one has a say.

@@ -18,8 +18,9 @@ auto fields(Report &R) {
 }
 auto fields(Input &I) { return std::tie(I.Asked, I.Path, I.Answer); }
 auto fields(NoLintReport &N) { return std::tie(N.At, N.Pattern, N.Used, N.Paired); }
+auto fields(Vote &V) { return std::tie(V.Symbol, V.On, V.Says, V.GoesOn, V.Stops); }
 auto fields(GraphNode &N) {
-  return std::tie(N.Symbol, N.Callees, N.Imports, N.TouchesGradual, N.TouchesHandles);
+  return std::tie(N.Symbol, N.Callees, N.Imports, N.TouchesGradual, N.TouchesHandles, N.Votes);
 }
 auto fields(ExportedSummary &S) {
   return std::tie(S.Symbol, S.Text, S.Meaning, S.TouchesHandles, S.Basis, S.Revision);

@@ -2,9 +2,11 @@
 
 #include "Engine.h"
 #include "hosts/cli/Inputs.h"
+#include "summary/Habits.h"
 #include "support/Digest.h"
 #include "clang/Basic/Stack.h"
 #include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/StringSet.h"
 
 using llvm::ArrayRef;
 using llvm::StringRef;
@@ -15,9 +17,30 @@ bool hasUnreadCode(const UnitResult &Result) {
   return !Result.Graph.empty() && Result.Graph.back().Symbol == UnreadSymbol;
 }
 
+/// A file that is built twice votes once.
+static std::map<std::string, ExportedSummary> decideHabits(ArrayRef<Unit> Units,
+                                                           ArrayRef<UnitResult> Results) {
+  HabitTally Tally;
+  llvm::StringSet<> Files, Symbols;
+  for (auto [Source, Result] : llvm::zip_equal(Units, Results))
+    if (!Result.Graph.empty() && Files.insert(Source.CanonicalFile).second)
+      for (const GraphNode &Node : Result.Graph)
+        for (const Vote &One : Node.Votes) {
+          Tally.add(One);
+          if (One.Says == Vote::Verdict::Releases)
+            Symbols.insert(One.Symbol);
+        }
+  std::map<std::string, ExportedSummary> Habits;
+  for (StringRef Symbol : Symbols.keys())
+    if (Signs After = Tally.decide(Symbol); After.any())
+      Habits.emplace(Symbol, exportHabit(Symbol, After));
+  return Habits;
+}
+
 Linker::Linker(ArrayRef<Unit> Units, llvm::MutableArrayRef<UnitResult> Results,
                std::vector<unsigned> Checked, bool WantsAll)
-    : Results(Results), Graph(Units, Results), Unsettled(std::move(Checked)), WantsAll(WantsAll) {
+    : Results(Results), Graph(Units, Results), Habits(decideHabits(Units, Results)),
+      Unsettled(std::move(Checked)), WantsAll(WantsAll) {
   clang::noteBottomOfStack();
   for (auto [Index, Result] : llvm::enumerate(Results))
     if (hasUnreadCode(Result))
@@ -198,11 +221,24 @@ std::optional<Linker::View> Linker::viewForFindings(unsigned From) {
   for (size_t I = 0; I < Checked.size(); ++I)
     Checked.insert(Callers[Checked[I]].begin(), Callers[Checked[I]].end());
   for (auto [Index, Node] : llvm::enumerate(Nodes))
-    if (Node.TouchesGradual)
+    if (Node.TouchesGradual || llvm::any_of(Node.Votes, [&](const Vote &One) {
+          return One.On != Vote::Topic::Loan && Habits.contains(One.Symbol);
+        }))
       Checked.insert(Index);
   std::optional<View> Given =
       viewOf(From, Graph.reachOf(From, Checked.getArrayRef()).Imports, std::nullopt);
-  return IsOpen ? std::nullopt : Given;
+  if (IsOpen || !Given)
+    return std::nullopt;
+  std::vector<std::string> Meanings = {Given->Basis};
+  for (unsigned Index : Checked)
+    for (const Vote &One : Nodes[Index].Votes)
+      if (auto Habit = Habits.find(One.Symbol);
+          Habit != Habits.end() &&
+          Given->Imports.try_emplace(One.Symbol, std::vector{Habit->second.Text}).second)
+        Meanings.push_back(Habit->second.Meaning);
+  if (Meanings.size() > 1)
+    Given->Basis = digestAll(Meanings);
+  return Given;
 }
 
 /// While a unit is parsed anyway, it infers what a later round might come back for.
@@ -302,6 +338,8 @@ std::vector<std::string> Linker::summaries() const {
   for (const auto &[Id, Known] : Functions)
     if (Known.Does && Known.Does->Text != NoSummary && Known.Does->Text != AnySummary)
       Sorted.try_emplace({Known.Does->Symbol, Known.Does->Meaning}, Known.Does->Text);
+  for (const auto &[Symbol, Habit] : Habits)
+    Sorted.try_emplace({Symbol, Habit.Meaning}, Habit.Text);
   auto Texts = llvm::make_second_range(Sorted);
   return {Texts.begin(), Texts.end()};
 }

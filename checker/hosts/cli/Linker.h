@@ -85,6 +85,8 @@ private:
 
   llvm::MutableArrayRef<UnitResult> Results;
   ProgramGraph Graph;
+  /// What the votes of all units have decided, by symbol.
+  std::map<std::string, ExportedSummary> Habits;
   /// The units whose findings are not final.
   std::vector<unsigned> Unsettled;
   bool WantsAll;

@@ -83,7 +83,9 @@ struct UnitResult {
 };
 
 inline bool importsAnything(const UnitResult &Result) {
-  return llvm::any_of(Result.Graph, [](const GraphNode &Node) { return !Node.Imports.empty(); });
+  return llvm::any_of(Result.Graph, [](const GraphNode &Node) {
+    return !Node.Imports.empty() || !Node.Votes.empty();
+  });
 }
 
 } // namespace rask

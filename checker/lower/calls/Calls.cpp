@@ -314,6 +314,8 @@ CallSite CallLowering::describe(const Call &C) {
 
 Value CallLowering::apply(const Call &C) {
   Summary Does = summaryOfCall(describe(C), Options.Under, Rules);
+  if (!Options.Habits.empty())
+    addReceipts(Does, C, Options.Habits, *Code.output().AnyObject);
   Value Result = SummaryRunner(*this, C, Does).run();
   // A call on a linear value itself does not refill it behind the caller's back.
   bool IsOnValue = C.Object && C.Object->V.Where && !C.Object->V.Where.shape()->IsHolder;

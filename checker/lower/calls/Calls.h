@@ -22,6 +22,8 @@ public:
 
   /// The out-parameters that calls have been given, in order.
   std::vector<Place *> OutParameters;
+  /// The variables that have been given a value which only a habit makes owed.
+  llvm::SmallPtrSet<const clang::VarDecl *, 4> OwedByHabit;
 
 private:
   /// What the bodies that the call can reach do; null if that is not known.

@@ -124,8 +124,10 @@ Site SummaryRunner::siteOf(Site::Kind What, const Effect &E, const AccessPath &P
   }
   At.Declaration = C.Callee;
   const bool IsDoubt = What == Site::Kind::Lend || What == Site::Kind::Trust;
-  if (IsDoubt)
+  if (IsDoubt) {
     At.Use = usageOf(Path, /*IsReceipt=*/false);
+    At.Habit = habitOfLoan(E, Path);
+  }
   if (IsDoubt && hasScalarResult()) {
     At.Result = Result.Num.Cell;
     At.Success = success();
@@ -314,6 +316,7 @@ void SummaryRunner::receive(const Effect &E) {
   At.Loc = C.Loc;
   At.Declaration = C.Callee;
   At.Use = usageOf(Path, /*IsReceipt=*/true);
+  At.Habit = receiveByHabit(Path);
   if (Path == AccessPath::result()) {
     if (ResultAt && Result.Num.Cell != None)
       Memory.receive(Result.Num.Cell, {}, At, Suspected);
@@ -331,13 +334,16 @@ void SummaryRunner::receive(const Effect &E) {
     return Receive(C.Result->isVoidType());
   // Either 0 or more may stand for success, so the caller has to show it for each. Where nothing is
   // known of the results, success may also be 1 alone.
-  SmallVector<Range, 3> Signs = {Range::only(0), {1, Range::Max}};
+  SmallVector<Range, 3> Successes = {Range::only(0), {1, Range::Max}};
   if (!Does.IsInferred && success().contains(0))
-    Signs = {Range::only(0), Range::only(1), {2, Range::Max}};
+    Successes = {Range::only(0), Range::only(1), {2, Range::Max}};
   At.Result = Result.Num.Cell;
-  for (Range Sign : Signs)
-    if (At.Success = Sign; Sign.overlaps(Results))
+  for (Range Sign : Successes)
+    if (At.Success = Sign; Sign.overlaps(Results)) {
+      // A habit speaks of the result 1, and not of the codes above it.
+      At.Habit = Sign.Lo > 1 ? Signs() : At.Habit;
       Receive(meansSuccess(Sign));
+    }
   if (At.Success = {Range::Min, -1}; E.Grows && At.Success.covers(Results))
     Receive(false);
 }

@@ -28,6 +28,7 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   } else {
     prepareResult();
   }
+  releaseByHabit();
   run(Does.Effects);
   // Whether the call has succeeded is a question about its result.
   if (llvm::any_of(Does.Outcomes, [](const Outcome &One) { return One.Succeeds.has_value(); }))
@@ -36,6 +37,7 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
     run(Does.Outcomes.front());
   else
     Code.fork(Does.Outcomes.size(), [&](size_t I) { run(Does.Outcomes[I]); });
+  fillByHabit();
   finishResult();
   for (const auto &[Where, At] : ChangedOnReturn)
     Own.noteChange(Where, At);
@@ -118,7 +120,7 @@ void SummaryRunner::scan() {
                   (E.Does == Verb::Trust && Does.IsInferred);
   });
   SetsNumber |=
-      C.Model || MentionsResult || Does.Outcomes.size() > 1 ||
+      C.Model || MentionsResult || !localCalls().empty() || Does.Outcomes.size() > 1 ||
       llvm::any_of(Does.Outcomes, [](const Outcome &One) { return One.Result != Range(); });
 }
 

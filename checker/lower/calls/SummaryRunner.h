@@ -5,6 +5,10 @@
 
 namespace rask {
 
+/// Lets the call give a value of type `Handle` where a habit says so, and its summary is silent.
+void addReceipts(Summary &Does, const Call &C, llvm::ArrayRef<LocalCall> Habits,
+                 const Shape &Handle);
+
 class SummaryRunner : Lowering {
 public:
   SummaryRunner(const Lowering &Parts, const Call &C, const Summary &Does)
@@ -93,6 +97,17 @@ private:
   void receive(const Effect &E);
   void write(const Effect &E, Number Value);
   void settle(const Effect &E);
+
+  // Habits.cpp: what the program's callers show about the call.
+  llvm::SmallVector<const LocalCall *, 2> localCalls() const;
+  Signs habitOfLoan(const Effect &E, const AccessPath &Path) const;
+  /// The results after which what the call puts there is owed.
+  Signs receiveByHabit(const AccessPath &Path);
+  /// With `IsGone`, a later release is not about what the struct holds now.
+  void giveUpContents(const Location &Contents, MemoryOp::Kind How, const AccessPath &Argument,
+                      bool IsGone);
+  void releaseByHabit();
+  void fillByHabit();
 
   // Usages.cpp
   Usage usageOf(const AccessPath &Path, bool IsReceipt);

@@ -150,6 +150,12 @@ void StorageLowering::endWithScope(const VarDecl *Variable, Place *Holder) {
     Scopes.pushEnd(It->second.first, It->second.second, Holder, Variable->getLocation());
   else if (Holder && Holder->Is->IsHolder)
     Scopes.pushEnd({}, Holder->Is->Type, Holder, Variable->getLocation());
+  if (Holder || llvm::none_of(Options.Habits, [&](const LocalCall &Step) {
+        return Step.Variable == Variable && Step.Does == LocalCall::Kind::Fills && Step.Habit.any();
+      }))
+    return;
+  const Location Slot = Contents[Variable] = temporary(Code.number(), Variable->getLocation());
+  Memory.nodeOf(Slot).Name = Variable->getNameAsString();
 }
 
 Location StorageLowering::temporary(CellId Cell, Loc At) {

@@ -26,6 +26,8 @@ public:
                 const std::optional<AccessPath> &Interface = {});
   /// Makes the variable's storage, if it has any of its own, end with the scope.
   void endWithScope(const clang::VarDecl *Variable, Place *Holder);
+  /// The slot for what a struct holds, if a habit speaks of that (lower/calls/Habits.cpp).
+  Location contentsOf(const clang::VarDecl *Variable) const { return Contents.lookup(Variable); }
   /// A cell that keeps hold of a resource until the end of the full expression.
   Location temporary(CellId Cell, Loc At);
   /// The value as it is now, which keeps hold of its resource as long.
@@ -54,6 +56,7 @@ private:
 
   /// The variables that own storage, and the type of the object in it.
   llvm::DenseMap<const clang::VarDecl *, std::pair<Location, clang::QualType>> Owned;
+  llvm::DenseMap<const clang::VarDecl *, Location> Contents;
 };
 
 } // namespace rask

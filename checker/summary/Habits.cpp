@@ -1,0 +1,62 @@
+#include "summary/Habits.h"
+
+#include "summary/SummaryWriter.h"
+
+namespace rask {
+
+using Topic = Vote::Topic;
+
+void HabitTally::add(const Vote &Cast) {
+  Count &Of = Counts[Cast.Symbol];
+  Of.On = Cast.On;
+  Of.Leaving += Cast.Says == Vote::Verdict::Leaves;
+  if (Cast.Says != Vote::Verdict::Releases)
+    return;
+  ++Of.Releasing;
+  for (size_t Sign = 0; Sign < SignsOfResult.size(); ++Sign) {
+    Of.GoingOn[Sign] += Signs(Cast.GoesOn)[Sign];
+    Of.Stopping[Sign] += Signs(Cast.Stops)[Sign];
+  }
+}
+
+/// An object may belong to a cache or a parent as well, so it takes the most callers.
+static unsigned quorumFor(Topic On) { return On == Topic::Object ? 3 : 2; }
+
+Signs HabitTally::decide(llvm::StringRef Symbol) const {
+  const Count Of = Counts.lookup(Symbol);
+  const unsigned Majority = Of.On == Topic::Loan ? 2 : 3;
+  if (Of.Releasing < std::max(quorumFor(Of.On), Majority * Of.Leaving))
+    return {};
+  constexpr size_t Negative = 0, Zero = 1, Positive = 2;
+  auto IsUnknown = [&](size_t Sign) { return Of.GoingOn[Sign] + Of.Stopping[Sign] == 0; };
+  if (IsUnknown(Zero) && IsUnknown(Positive))
+    return Signs().set();
+  Signs After;
+  for (size_t Sign : {Zero, Positive})
+    After[Sign] = Of.GoingOn[Sign] > 3 * Of.Stopping[Sign];
+  // A callee that only borrows when it succeeds keeps nothing when it fails.
+  if (Of.On == Topic::Loan)
+    return After.set(Negative, After.any());
+  // Beside a success of 0, a positive result often says that nothing was found.
+  return After.set(Positive, After[Positive] && !After[Zero]);
+}
+
+ExportedSummary exportHabit(llvm::StringRef Symbol, Signs After) {
+  assert(After.any() && "only a habit is exported");
+  Summary Habit;
+  Habit.Outcomes.clear();
+  for (auto [Sign, Results] : llvm::enumerate(SignsOfResult))
+    if (After[Sign])
+      Habit.Outcomes.push_back({Outcome::Exit::Returns, Results});
+  return exportSummary(Habit, Symbol, "a habit of its callers");
+}
+
+Signs readHabit(const Summary &Habit) {
+  Signs After;
+  for (const Outcome &One : Habit.Outcomes)
+    for (auto [Sign, Results] : llvm::enumerate(SignsOfResult))
+      After[Sign] = After[Sign] || One.Result.covers(Results);
+  return After;
+}
+
+} // namespace rask
