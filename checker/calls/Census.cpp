@@ -2,17 +2,15 @@
 
 #include "calls/Search.h"
 #include "calls/Survey.h"
+#include "calls/Verdicts.h"
 
 #include "clang/AST/Attr.h"
-#include "llvm/ADT/MapVector.h"
-#include "llvm/ADT/SmallPtrSet.h"
 
 using namespace clang;
 
 namespace rask {
 
 using Kind = LocalCall::Kind;
-using Verdict = Vote::Verdict;
 
 namespace {
 
@@ -24,45 +22,22 @@ public:
   std::vector<LocalCall> take();
 
 private:
-  /// What the function does with one variable.
-  struct Life {
-    std::vector<LocalCall> Calls;
-    /// The value, or a pointer in the struct, is stored or returned.
-    bool IsHandedOn = false;
-    /// The pointer may be set to something that no call has given, or another may release it.
-    bool IsBorrowed = false;
-    bool IsTested = false;
-    /// How many calls come before each test of the value on which the function leaves it behind, or
-    /// which guards its release.
-    llvm::SmallVector<size_t, 2> Questions;
-    /// How many calls come before each place at which the pointer is set to something else.
-    llvm::SmallVector<size_t, 2> Resets;
-    /// The variables that get a pointer out of the struct.
-    llvm::SmallVector<const VarDecl *, 2> Aliases;
-  };
-
   /// The parent of `Part`, past parentheses and casts, with the child that leads to `Part`.
   std::pair<const Stmt *, const Stmt *> userOf(const Stmt *Part) const;
+  bool isNull(const Expr *E) const {
+    return E->isNullPointerConstant(Function->getASTContext(), Expr::NPC_ValueDependentIsNotNull);
+  }
   void readAssignment(const VarDecl *Variable, const Expr *Value);
   bool readArgument(const VarDecl *Variable, const Expr *Part, Kind Does);
   void readPointer(const VarDecl *Variable, const Expr *Name);
   void readStruct(const VarDecl *Variable, const Expr *Name);
   void readField(const VarDecl *Variable, const Expr *Field);
   void noteQuestion(const VarDecl *Variable, const Expr *Part);
-  bool isSureToFollow(const LocalCall &Release, const LocalCall &Earlier) const;
-  bool isConditional(const LocalCall &Release, const LocalCall &Earlier) const;
-  bool leavesBetween(const LocalCall &Earlier, const LocalCall &Release) const;
-  static bool mayBeFilledAlready(const Life &Of, size_t Index);
-  Verdict verdictOn(const Life &Of, size_t Index) const;
-  bool isFollowed(const Life &Of, size_t Index) const;
 
   const FunctionDecl *Function;
   const Conventions &Names;
   ParentMap Parents;
-  llvm::MapVector<const VarDecl *, Life> Lives;
-  /// The place of each call and each `return` in the text.
-  llvm::DenseMap<const Stmt *, size_t> Order;
-  std::vector<const Stmt *> Returns;
+  AllLives Lives;
 };
 
 } // namespace
@@ -93,10 +68,6 @@ static const BinaryOperator *asAssignment(const Stmt *S) {
   return Binary && Binary->getOpcode() == BO_Assign ? Binary : nullptr;
 }
 
-static bool isReleased(ArrayRef<LocalCall> Calls) {
-  return llvm::any_of(Calls, [](const LocalCall &One) { return One.Does == Kind::Releases; });
-}
-
 static bool isTest(const Stmt *User) {
   const auto *Binary = dyn_cast_or_null<BinaryOperator>(User);
   return Binary ? Binary->isEqualityOp() || Binary->isLogicalOp()
@@ -115,13 +86,6 @@ static bool onlyReads(const Stmt *User, const Stmt *Operand) {
                       !isa<Expr, ReturnStmt, DeclStmt>(User);
 }
 
-/// Whether it is `&status`, or may be.
-static bool pointsToNumber(const Expr *Argument) {
-  const QualType Target = Argument->getType()->getPointeeType();
-  return !Target.isNull() && Target->isIntegralOrEnumerationType() &&
-         !Target->isAnyCharacterType() && !Target.isConstQualified();
-}
-
 std::pair<const Stmt *, const Stmt *> Census::userOf(const Stmt *Part) const {
   while (isa_and_nonnull<ParenExpr, CastExpr>(Parents.getParent(Part)))
     Part = Parents.getParent(Part);
@@ -135,8 +99,7 @@ void Census::readAssignment(const VarDecl *Variable, const Expr *Value) {
   if (Call && Call->getDirectCallee())
     Of.Calls.push_back({Call, Variable, LocalCall::Result, Kind::Gives});
   else if (Variable->getType()->isPointerType())
-    Of.IsBorrowed |=
-        !Value->isNullPointerConstant(Function->getASTContext(), Expr::NPC_ValueDependentIsNotNull);
+    Of.IsBorrowed |= !isNull(Value);
   else
     Of.IsHandedOn |= containsAny(Value, [](const Stmt *S) {
       const VarDecl *Source = localNamedBy(S);
@@ -224,7 +187,10 @@ void Census::noteQuestion(const VarDecl *Variable, const Expr *Part) {
   const bool Releases = containsAny(Branch->getThen(), [&](const Stmt *S) {
     return isa<CallExpr>(S) && Names.seemsToRelease(cast<CallExpr>(S)) && mentions(S, Variable);
   });
-  if (Releases != endsInJump(Branch->getThen()) || endsInJump(Branch->getElse()))
+  auto Returns = [](const Stmt *S) { return isa_and_nonnull<ReturnStmt>(lastOf(S)); };
+  const bool Leaves = Variable->getType()->isPointerType() ? endsInJump(Branch->getThen())
+                                                           : Returns(Branch->getThen());
+  if ((Releases ? !endsInJump(Branch->getThen()) : Leaves) || Returns(Branch->getElse()))
     Lives[Variable].Questions.push_back(Lives[Variable].Calls.size());
 }
 
@@ -232,6 +198,10 @@ void Census::readField(const VarDecl *Variable, const Expr *Field) {
   auto [User, Operand] = userOf(Field);
   if (!Field->getType()->isScalarType() && isa_and_nonnull<MemberExpr, ArraySubscriptExpr>(User))
     return readField(Variable, cast<Expr>(User));
+  if (const auto *Step = dyn_cast_or_null<BinaryOperator>(User); Step && Step->isAdditiveOp() &&
+                                                                 Step->getType()->isPointerType() &&
+                                                                 Field->getType()->isPointerType())
+    return readField(Variable, Step);
   if (const auto *Address = isOperator(User, UO_AddrOf) ? cast<Expr>(User) : nullptr) {
     if (!readArgument(Variable, Address, Kind::Takes))
       Lives[Variable].IsHandedOn = true;
@@ -243,6 +213,8 @@ void Census::readField(const VarDecl *Variable, const Expr *Field) {
       (Field->getType()->isPointerType() && onlyReads(User, Operand)))
     return;
   const BinaryOperator *Assign = asAssignment(User);
+  if (Assign && Assign->getLHS() == Operand && isNull(Assign->getRHS()))
+    return;
   const auto *Group = dyn_cast_or_null<DeclStmt>(User);
   const VarDecl *Alias = Assign ? localNamedBy(Assign->getLHS()->IgnoreParens())
                          : Group && Group->isSingleDecl() ? asLocal(Group->getSingleDecl())
@@ -255,6 +227,9 @@ void Census::readField(const VarDecl *Variable, const Expr *Field) {
 
 void Census::readStruct(const VarDecl *Variable, const Expr *Name) {
   auto [User, Operand] = userOf(Name);
+  // A macro may write `(&text)->bytes`.
+  if (isOperator(User, UO_AddrOf) && isa_and_nonnull<MemberExpr>(userOf(User).first))
+    User = userOf(User).first;
   if (isa_and_nonnull<MemberExpr>(User))
     return readField(Variable, cast<Expr>(User));
   if (const BinaryOperator *Assign = asAssignment(User); Assign && Assign->getLHS() == Operand)
@@ -265,149 +240,8 @@ void Census::readStruct(const VarDecl *Variable, const Expr *Name) {
     noteQuestion(Variable, Query);
 }
 
-/// Whether the condition names the variable alone, and looks at nothing in it.
-static bool isNullTest(const IfStmt *Branch, const VarDecl *Variable) {
-  return Branch->getCond() && !containsAny(Branch->getCond(), [&](const Stmt *S) {
-           const auto *Name = dyn_cast<DeclRefExpr>(S);
-           const auto *Hint = Name ? dyn_cast<FunctionDecl>(Name->getDecl()) : nullptr;
-           return Name && Name->getDecl() != Variable && !(Hint && Hint->getBuiltinID());
-         });
-}
-
-/// Whether the release stands in the block of the earlier call, or in one around that, with no jump
-/// between them. It may have a label, or a test for null.
-bool Census::isSureToFollow(const LocalCall &Release, const LocalCall &Earlier) const {
-  llvm::SmallPtrSet<const Stmt *, 8> Wrappers;
-  for (const Stmt *S = Release.Call; S; S = Parents.getParent(S)) {
-    if (isa<IfStmt>(S) ? !isNullTest(cast<IfStmt>(S), Release.Variable)
-                       : !isa<Expr, CompoundStmt, DoStmt, LabelStmt>(S))
-      break;
-    Wrappers.insert(S);
-  }
-  for (const Stmt *S = Earlier.Call; S; S = Parents.getParent(S))
-    if (const auto *Block = dyn_cast_or_null<CompoundStmt>(Parents.getParent(S)))
-      for (const Stmt *Later :
-           llvm::make_range(std::next(llvm::find(Block->body(), S)), Block->body_end())) {
-        if (Wrappers.contains(Later))
-          return true;
-        if (endsInJump(Later))
-          return false;
-      }
-  return false;
-}
-
-/// Whether the release stands in a branch that the earlier call is not in, other than a test for
-/// null.
-bool Census::isConditional(const LocalCall &Release, const LocalCall &Earlier) const {
-  llvm::SmallPtrSet<const Stmt *, 8> Around;
-  for (const Stmt *S = Earlier.Call; S; S = Parents.getParent(S))
-    Around.insert(S);
-  for (const Stmt *S = Release.Call; !Around.contains(S); S = Parents.getParent(S))
-    if (const auto *Branch = dyn_cast<IfStmt>(Parents.getParent(S));
-        Branch
-            ? !isNullTest(Branch, Release.Variable) && (!Around.contains(Branch) || endsInJump(S))
-            : isa<SwitchCase>(S))
-      return true;
-  return false;
-}
-
-/// Whether the function may return between the two calls with no word of the variable, other than
-/// on the failure of the first.
-bool Census::leavesBetween(const LocalCall &Earlier, const LocalCall &Release) const {
-  const IfStmt *OwnTest = branchOn(Earlier.Call, Parents);
-  auto IsExcused = [&](const Stmt *S) {
-    for (; S; S = Parents.getParent(S))
-      if (const auto *Branch = dyn_cast<IfStmt>(S))
-        return Branch == OwnTest || mentions(Branch->getThen(), Earlier.Variable) ||
-               isNullTest(Branch, Earlier.Variable);
-    return true;
-  };
-  return llvm::any_of(Returns, [&](const Stmt *Exit) {
-    return Order.at(Earlier.Call) < Order.at(Exit) && Order.at(Exit) < Order.at(Release.Call) &&
-           !IsExcused(Exit);
-  });
-}
-
-/// A call that is handed `&pointer` may only read it, or move it on, if it has a value already.
-bool Census::mayBeFilledAlready(const Life &Of, size_t Index) {
-  const LocalCall &Step = Of.Calls[Index];
-  auto IsOther = [&](const LocalCall &One) {
-    return One.Does == Kind::Gives && One.Call->getDirectCallee() != Step.Call->getDirectCallee();
-  };
-  return Step.Does == Kind::Gives &&
-         (isa<ParmVarDecl>(Step.Variable) ||
-          (Step.Operand != LocalCall::Result &&
-           (Of.IsBorrowed || llvm::any_of(ArrayRef(Of.Calls).take_front(Index), IsOther))));
-}
-
-Verdict Census::verdictOn(const Life &Of, size_t Index) const {
-  const LocalCall &Step = Of.Calls[Index];
-  if (mayBeFilledAlready(Of, Index))
-    return Verdict::Abstains;
-  const ArrayRef<LocalCall> Later = ArrayRef(Of.Calls).drop_front(Index + 1);
-  const size_t *Reset = llvm::upper_bound(Of.Resets, Index);
-  const ArrayRef<LocalCall> OfValue =
-      Reset == Of.Resets.end() ? Later : Later.take_front(*Reset - Index - 1);
-  // A release on failure shows that the value is owed, but not that a later call only borrows it.
-  const auto *Release = llvm::find_if(OfValue, [&](const LocalCall &One) {
-    return One.Does == Kind::Releases &&
-           ((Step.Does == Kind::Gives && Of.IsHandedOn) || isSureToFollow(One, Step));
-  });
-  if (Release != OfValue.end())
-    return Step.Does != Kind::Gets && !Of.IsHandedOn && leavesBetween(Step, *Release)
-               ? Verdict::Leaves
-               : Verdict::Releases;
-  // What is left when `main` returns goes back with the process.
-  if (Of.IsHandedOn || isa<ParmVarDecl>(Step.Variable) || Function->isMain())
-    return Verdict::Abstains;
-  const bool IsLast =
-      llvm::all_of(OfValue, [](const LocalCall &One) { return One.Does == Kind::Releases; });
-  const bool IsMade = llvm::any_of(ArrayRef(Of.Calls).take_front(Index),
-                                   [](const LocalCall &One) { return One.Does == Kind::Gives; });
-  const bool Leaves = Step.Does == Kind::Gets ? IsMade && IsLast
-                      : Step.Does == Kind::Fills
-                          ? !isReleased(Later) || (IsLast && !Step.Test.GoesOn.none())
-                          : !isReleased(Later);
-  return Leaves ? Verdict::Leaves : Verdict::Abstains;
-}
-
-/// A function that releases the value on some paths may know that there is nothing to release on
-/// the others: by a result that it tests in some unusual way, by the state of a struct, or by the
-/// status of a new object.
-bool Census::isFollowed(const Life &Of, size_t Index) const {
-  const LocalCall &Step = Of.Calls[Index];
-  const bool IsStruct = Step.Variable->getType()->isRecordType();
-  auto IsAliasReleased = [&](const VarDecl *Alias) {
-    const auto *Its = Lives.find(Alias);
-    return Its != Lives.end() && isReleased(Its->second.Calls);
-  };
-  if (IsStruct ? Of.IsHandedOn || llvm::any_of(Of.Aliases, IsAliasReleased) : Of.IsBorrowed)
-    return false;
-  if (mayBeFilledAlready(Of, Index))
-    return false;
-  if (!isReleased(Of.Calls) && !Of.IsHandedOn)
-    return true;
-  // One that releases it only when it fails has handed it over in some way that does not show.
-  auto IsForSure = [&](const LocalCall &One) {
-    return One.Does == Kind::Releases && !isConditional(One, Step);
-  };
-  if (Step.Does != Kind::Gets && !Of.IsHandedOn && llvm::none_of(Of.Calls, IsForSure))
-    return false;
-  const bool IsResultClear =
-      Step.Does == Kind::Gets || Step.Test.GoesOn.any() ||
-      (!Step.IsResultUsed &&
-       (Of.IsTested || llvm::none_of(Step.Call->arguments(), pointsToNumber)));
-  return IsResultClear &&
-         (IsStruct ? Of.Questions.empty()
-                   : Step.Does == Kind::Gets || !llvm::is_contained(Of.Questions, Index + 1));
-}
-
 std::vector<LocalCall> Census::take() {
   forEachStatement(Function, [&](const Stmt *S) {
-    if (isa<CallExpr, ReturnStmt>(S))
-      Order.try_emplace(S, Order.size());
-    if (isa<ReturnStmt>(S))
-      Returns.push_back(S);
     if (const VarDecl *Variable = localNamedBy(S)) {
       if (cast<DeclRefExpr>(S)->refersToEnclosingVariableOrCapture())
         Lives[Variable].IsHandedOn = true;
@@ -421,21 +255,7 @@ std::vector<LocalCall> Census::take() {
           readAssignment(Declared, Declared->getInit());
     }
   });
-  std::vector<LocalCall> All;
-  for (auto &[Variable, Of] : Lives) {
-    for (auto [Index, Step] : llvm::enumerate(Of.Calls)) {
-      if (Step.Does == Kind::Releases || Step.Does == Kind::Takes)
-        continue;
-      Step.IsResultUsed = Step.Operand != LocalCall::Result &&
-                          !Step.Call->getType()->isVoidType() && Parents.isConsumedExpr(Step.Call);
-      if (Step.IsResultUsed)
-        Step.Test = testOf(Step.Call, Variable, Parents);
-      Step.Says = verdictOn(Of, Index);
-      Step.IsFollowed = isFollowed(Of, Index);
-    }
-    llvm::append_range(All, Of.Calls);
-  }
-  return All;
+  return judge(Function, Parents, Lives);
 }
 
 std::vector<LocalCall> takeCensus(const FunctionDecl *Function, const Conventions &Names) {

@@ -35,6 +35,12 @@ bool isWritableText(QualType Type) {
          !Type->getPointeeType().isConstQualified();
 }
 
+const RecordDecl *writableObjectOf(QualType Type) {
+  return !Type.isNull() && Type->isPointerType() && !Type->getPointeeType().isConstQualified()
+             ? Type->getPointeeType()->getAsRecordDecl()
+             : nullptr;
+}
+
 bool mayReturnArgument(const FunctionDecl *Function) {
   return llvm::any_of(Function->parameters(), [&](const ParmVarDecl *One) {
     return Function->getASTContext().hasSameUnqualifiedType(One->getType(),
@@ -54,10 +60,7 @@ bool reportsErrorsAside(const FunctionDecl *Function) {
 }
 
 const RecordDecl *Conventions::objectOf(QualType Type) const {
-  if (!Handle || Type.isNull() || !Type->isPointerType() ||
-      Type->getPointeeType().isConstQualified())
-    return nullptr;
-  const RecordDecl *Record = Type->getPointeeType()->getAsRecordDecl();
+  const RecordDecl *Record = Handle ? writableObjectOf(Type) : nullptr;
   return Record && !Record->getDefinition() ? cast<RecordDecl>(Record->getCanonicalDecl())
                                             : nullptr;
 }

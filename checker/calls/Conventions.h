@@ -28,6 +28,9 @@ bool isWideSize(clang::QualType Type, const clang::ASTContext &Context);
 /// Whether it is `char *`, `uint8_t *` or the like, with no `const`.
 bool isWritableText(clang::QualType Type);
 
+/// The struct that a pointer lets its holder change. Null for any other type, and for a null one.
+const clang::RecordDecl *writableObjectOf(clang::QualType Type);
+
 /// Whether it takes a parameter of the type that it returns, as `text = append(text, more)` does.
 bool mayReturnArgument(const clang::FunctionDecl *Function);
 

@@ -97,12 +97,7 @@ bool Defaults::hasPlaceToKeep(unsigned Index) const {
 /// A C library links them into another object, as `timer_init(loop, timer)` does, or keeps them
 /// for a callback.
 bool Defaults::mayLibraryKeep(unsigned Index) const {
-  auto ObjectOf = [](const Passed &One) -> const RecordDecl * {
-    bool IsWritable = !One.Parameter.isNull() && One.Parameter->isPointerType() &&
-                      !One.Parameter->getPointeeType().isConstQualified();
-    return IsWritable ? One.Parameter->getPointeeType()->getAsRecordDecl() : nullptr;
-  };
-  const RecordDecl *Object = ObjectOf(Site.Arguments[Index]);
+  const RecordDecl *Object = writableObjectOf(Site.Arguments[Index].Parameter);
   if (!IsLibrary || !Object || Site.Model)
     return false;
   // An object that is made from a stream may come to own it.
@@ -114,18 +109,15 @@ bool Defaults::mayLibraryKeep(unsigned Index) const {
   // What is opaque, or has a reserved name as `FILE` does, is a handle that the library has made.
   if (!Object->getDefinition() || Object->getName().starts_with("_"))
     return false;
-  return !Site.Callee->isExternC() || (Index > 0 && ObjectOf(Site.Arguments.front())) ||
-         takesCallback();
+  return !Site.Callee->isExternC() ||
+         (Index > 0 && writableObjectOf(Site.Arguments.front().Parameter)) || takesCallback();
 }
 
 /// A C library that has no model may keep a descriptor in an object that comes before it, as in
 /// `watch_init(loop, watcher, fd)`, or in the one that it returns.
 bool Defaults::mayLibraryKeepNumber(unsigned Index) const {
   auto IsObject = [](QualType Type) {
-    const RecordDecl *Object =
-        !Type.isNull() && Type->isPointerType() && !Type->getPointeeType().isConstQualified()
-            ? Type->getPointeeType()->getAsRecordDecl()
-            : nullptr;
+    const RecordDecl *Object = writableObjectOf(Type);
     return Object && !Object->getName().starts_with("_IO_") && !Object->getName().starts_with("__");
   };
   QualType Type = Site.Arguments[Index].Parameter;
@@ -158,17 +150,13 @@ bool Defaults::mayKeepLibraryObject(unsigned Index) const {
     return followsConvention() && !Bytes.isConstQualified();
   if (Site.Model || !Rules.Names.isObject(Given.Parameter.isNull() ? Given.Type : Given.Parameter))
     return false;
-  auto IsObject = [](QualType Type) {
-    return !Type.isNull() && Type->isPointerType() && Type->getPointeeType()->isRecordType() &&
-           !Type->getPointeeType().isConstQualified();
-  };
   auto CanKeep = [&](const auto &Other) {
     QualType Type = Other.value().Parameter;
     return !Type.isNull() &&
-           (Type->isFunctionPointerType() || (Other.index() < Index && IsObject(Type)) ||
-            (Type->isPointerType() && IsObject(Type->getPointeeType())));
+           (Type->isFunctionPointerType() || (Other.index() < Index && writableObjectOf(Type)) ||
+            (Type->isPointerType() && writableObjectOf(Type->getPointeeType())));
   };
-  return !IsLibrary || Method || Given.Parameter.isNull() || IsObject(Site.Result) ||
+  return !IsLibrary || Method || Given.Parameter.isNull() || writableObjectOf(Site.Result) ||
          llvm::any_of(llvm::enumerate(Site.Arguments), CanKeep);
 }
 

@@ -9,13 +9,12 @@ using namespace clang;
 
 namespace rask {
 
-bool endsInJump(const Stmt *S) {
+const Stmt *lastOf(const Stmt *S) {
   if (const auto *Block = dyn_cast_or_null<CompoundStmt>(S))
-    return endsInJump(Block->body_back());
+    return lastOf(Block->body_back());
   // A macro wraps its statements in `do { ... } while (0)`.
-  if (const auto *Loop = dyn_cast_or_null<DoStmt>(S))
-    return endsInJump(Loop->getBody());
-  return isa_and_nonnull<ReturnStmt, GotoStmt, BreakStmt, ContinueStmt>(S);
+  const auto *Loop = dyn_cast_or_null<DoStmt>(S);
+  return Loop ? lastOf(Loop->getBody()) : S;
 }
 
 bool mentions(const Stmt *S, const VarDecl *Variable) {
@@ -139,7 +138,7 @@ ResultTest testOf(const CallExpr *Call, const VarDecl *Variable, const ParentMap
                 Branch->getCond()))
       (*Holds ? Enters : Skips).set(Sign);
   // A branch for every negative result, and none of 0, is that of a failure.
-  const bool IsFailure = Enters[0] && Skips[1] && Skips[2];
+  const bool IsFailure = Enters[sign::Negative] && Skips[sign::Zero] && Skips[sign::Positive];
   if (Enters.none() || Skips.none() || (Jumps == Mentions && !IsFailure))
     return {};
   return Jumps || IsFailure ? ResultTest{Skips, Enters} : ResultTest{Enters, Skips};

@@ -20,8 +20,12 @@ struct ResultTest {
 ResultTest testOf(const clang::CallExpr *Call, const clang::VarDecl *Variable,
                   const clang::ParentMap &Parents);
 
-/// Whether the statement is a `return`, `goto`, `break` or `continue`, or a block that ends in one.
-bool endsInJump(const clang::Stmt *S);
+/// The statement itself, or for a block its last one. `S` may be null.
+const clang::Stmt *lastOf(const clang::Stmt *S);
+inline bool endsInJump(const clang::Stmt *S) {
+  return llvm::isa_and_nonnull<clang::ReturnStmt, clang::GotoStmt, clang::BreakStmt,
+                               clang::ContinueStmt>(lastOf(S));
+}
 
 bool mentions(const clang::Stmt *S, const clang::VarDecl *Variable);
 

@@ -114,6 +114,13 @@ Signs HabitTable::habitOf(const std::string &Symbol) {
   return OwnVotes->decide(Symbol);
 }
 
+/// The results after which the call has given something. Where no caller shows which results are
+/// successes, the function itself has to.
+static Signs successesOf(const LocalCall &Step, Signs Habit) {
+  Signs After = Habit.all() && Step.IsResultUsed ? Step.Test.GoesOn : Habit & ~Step.Test.Stops;
+  return After.reset(sign::Negative);
+}
+
 ArrayRef<LocalCall> HabitTable::callsIn(const Decl *Unit) {
   auto [Known, IsNew] = Calls.try_emplace(Unit);
   if (!IsNew || (!StandsAlone && Boundary.isEmpty()))
@@ -125,11 +132,8 @@ ArrayRef<LocalCall> HabitTable::callsIn(const Decl *Unit) {
     const Signs Habit = One ? habitOf(One->Symbol) : Signs();
     if (Habit.any())
       Affected.insert(Step.Variable);
-    if (Step.IsFollowed && Step.Does == Kind::Gets)
-      Step.Habit = Habit;
-    // Where no caller shows which results are successes, the function has to.
-    else if (Step.IsFollowed)
-      Step.Habit = Habit.all() && Step.IsResultUsed ? Step.Test.GoesOn : Habit & ~Step.Test.Stops;
+    if (Step.IsFollowed)
+      Step.Habit = Step.Does == Kind::Gets ? Habit : successesOf(Step, Habit);
   }
   std::erase_if(All, [&](const LocalCall &Step) { return !Affected.contains(Step.Variable); });
   return All;

@@ -30,10 +30,8 @@ void suspectResults(const FunctionDecl *Function, const Lowered &Body, Cases &Fo
   if (!Body.AnyObject)
     return;
   auto Suspect = [&](const AccessPath &Path, QualType Type) {
-    bool IsObject = Type->isPointerType() && Type->getPointeeType()->isRecordType() &&
-                    !Type->getPointeeType().isConstQualified();
     auto IsListed = [&](const Effect &Receipt) { return Receipt.Operands.front() == Path; };
-    if ((IsObject ? !searchesFor(Function, Type) : isWritableText(Type)) &&
+    if ((writableObjectOf(Type) ? !searchesFor(Function, Type) : isWritableText(Type)) &&
         llvm::none_of(Found.MayAcquire, IsListed))
       Found.MayAcquire.push_back({Effect::Verb::Receive, {Path}, Body.AnyObject->Name});
   };

@@ -107,6 +107,11 @@ void Slots::addVacancy(const Shape *Family) {
     Code.map(Count->second, flow::bit(N - 1), flow::bit(N));
 }
 
+void Slots::vacateStandardNumbers(const Shape *Family) {
+  for (unsigned N = 0; N < MaxVacancies; ++N)
+    addVacancy(Family);
+}
+
 void Slots::fillVacancy(Number Acquired, Loc At, const Shape *Family) {
   auto Count = Vacancies.find(Family);
   if (Count == Vacancies.end())

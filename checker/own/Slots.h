@@ -45,6 +45,9 @@ public:
   /// Records an effect that has no operand.
   void affectAll(Effect::Verb Does, Loc At, const Shape *Family);
 
+  /// The standard descriptors are closed, so the next ones that are opened take their places.
+  void vacateStandardNumbers(const Shape *Family);
+
   /// The operations so far, for reread().
   size_t position() const { return Out.Operations.size(); }
   /// What was loaded between two positions is about to be loaded again.

@@ -4,6 +4,7 @@
 
 namespace rask {
 
+using namespace sign;
 using Topic = Vote::Topic;
 
 void HabitTally::add(const Vote &Cast) {
@@ -25,9 +26,9 @@ static unsigned quorumFor(Topic On) { return On == Topic::Object ? 3 : 2; }
 Signs HabitTally::decide(llvm::StringRef Symbol) const {
   const Count Of = Counts.lookup(Symbol);
   const unsigned Majority = Of.On == Topic::Loan ? 2 : 3;
-  if (Of.Releasing < std::max(quorumFor(Of.On), Majority * Of.Leaving))
+  // The one caller that is to be judged does not count.
+  if (Of.Releasing < quorumFor(Of.On) || Of.Releasing + Majority <= Majority * Of.Leaving)
     return {};
-  constexpr size_t Negative = 0, Zero = 1, Positive = 2;
   auto IsUnknown = [&](size_t Sign) { return Of.GoingOn[Sign] + Of.Stopping[Sign] == 0; };
   if (IsUnknown(Zero) && IsUnknown(Positive))
     return Signs().set();

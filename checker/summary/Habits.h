@@ -23,6 +23,10 @@ namespace rask {
 constexpr std::array<flow::Range, 3> SignsOfResult = {
     {{flow::Range::Min, -1}, flow::Range::only(0), {1, flow::Range::Max}}};
 using Signs = std::bitset<SignsOfResult.size()>;
+/// The position of each of them.
+namespace sign {
+constexpr size_t Negative = 0, Zero = 1, Positive = 2;
+} // namespace sign
 
 class HabitTally {
 public:

@@ -151,6 +151,53 @@ class Calls(ProgramTest):
         self.assertEqual(self.check(1).findings, FAULTS)
 
 
+class Habits(ProgramTest):
+    """No unit has callers enough to show that what `job_get` returns is owed."""
+
+    HEADER = "struct job { int count; }; struct job *job_get(int); void job_put(struct job *);\n"
+    JOBS = ("static struct job jobs[4];\n"
+            "struct job *job_get(int at) { jobs[at].count++; return &jobs[at]; }\n"
+            "void job_put(struct job *job) { job->count--; }\n")
+    FORGETS = "int peek(void) { struct job *job = job_get(0); return job->count; }\n"
+    LEAK = ["forgets.c:3 leak"]
+
+    def setUp(self):
+        super().setUp()
+        self.write(".rask.json", '{"models": ["memory"]}')
+        users = {name: self.user(name) for name in ("one", "two", "three")}
+        self.entries = self.program(
+            jobs=self.HEADER + self.JOBS, forgets=self.HEADER + self.FORGETS, **users)
+
+    def user(self, name, then="job_put(job);"):
+        return f"{self.HEADER}void {name}(void) {{ struct job *job = job_get(0); {then} }}\n"
+
+    def test_the_votes_of_all_units_count(self):
+        run = self.check(1)
+        self.assertEqual(run.findings, self.LEAK)
+        self.assertIn("other callers of 'job_get' release the value", run.out)
+        self.assertEqual(self.check(1, "--no-cache", "forgets.c").findings, self.LEAK)
+        self.check(0, "--no-cross-unit")
+
+    def test_a_changed_vote_reaches_a_cached_unit(self):
+        self.check(1)
+        self.unit("two.c", self.user("two", "job->count = 0;"))
+        self.check(0)
+        self.unit("two.c", self.user("two"))
+        self.assertEqual(self.check(1).findings, self.LEAK)
+
+    def test_a_file_that_is_built_twice_votes_once(self):
+        again = self.entry("one.c", "-DSHARED", compiler="gcc")
+        self.database(*self.entries[:-1], again)
+        self.check(0)
+
+    def test_written_summaries_hold_the_habit(self):
+        self.check(1, "--write-summaries=all.json")
+        jsonschema.validate(json.loads(self.read("all.json")),
+                            json.loads((hosts.ROOT / "annotations/schema.json").read_text()))
+        self.check(0, "forgets.c", "--")
+        self.assertEqual(self.check(1, "--model=all.json", "forgets.c", "--").findings, self.LEAK)
+
+
 class Namesakes(ProgramTest):
     def test_the_definition_in_the_same_cmake_target_is_meant(self):
         self.database(self.unit("a.c", ASKS, "one"), self.unit("closes.c", CLOSES, "one"),

@@ -145,7 +145,7 @@ void SummaryRunner::fillByHabit() {
     At.Habit.set();
     if (hasScalarResult() && !Exprs.isDiscarded(C.Source)) {
       At.Result = Result.Num.Cell;
-      At.Success = {Step->Habit[1] ? 0 : 1, Step->Habit[2] ? Range::Max : 0};
+      At.Success = {Step->Habit[sign::Zero] ? 0 : 1, Step->Habit[sign::Positive] ? Range::Max : 0};
     }
     // A call that fails may have emptied the struct.
     if (At.Result != None && anyEffect(Does, [&](const Effect &E) {

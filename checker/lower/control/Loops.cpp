@@ -1,5 +1,6 @@
 // Loops, and what their conditions say from one round to the next.
 
+#include "calls/Search.h"
 #include "lower/calls/Calls.h"
 #include "lower/calls/Library.h"
 #include "lower/control/Conditions.h"
@@ -70,11 +71,42 @@ bool StatementLowering::branchOnFirstTest(const Stmt *Loop, BlockId Inside, Bloc
   return true;
 }
 
+/// The type of handle that `for (fd = 0; fd < limit; fd++) close(fd);` releases by its numbers, or
+/// null for any other loop.
+static const TypeModel *handleSweptBy(const Stmt *Loop, ModelIndex &Models) {
+  auto Counter = [](const Stmt *S) -> const Decl * {
+    const auto *Step = dyn_cast<UnaryOperator>(S);
+    return Step && Step->isIncrementDecrementOp() && Step->getType()->isIntegerType()
+               ? Step->getSubExpr()->getReferencedDeclOfCallee()
+               : nullptr;
+  };
+  const TypeModel *Swept = nullptr;
+  containsAny(Loop, [&](const Stmt *S) {
+    const auto *Call = dyn_cast<CallExpr>(S);
+    if (!Call || !Call->getDirectCallee() || Call->getNumArgs() != 1 ||
+        !Call->getArg(0)->getType()->isIntegerType())
+      return false;
+    const Expr *Given = Call->getArg(0)->IgnoreParenImpCasts();
+    const Decl *Number =
+        isa<DeclRefExpr>(Given) ? cast<DeclRefExpr>(Given)->getDecl() : Counter(Given);
+    const FunctionModel *Model = Number ? Models.of(Call->getDirectCallee()) : nullptr;
+    if (Model && containsAny(Loop, [&](const Stmt *Part) { return Counter(Part) == Number; }))
+      Model->Does.forEachEffect([&](const Effect &E) {
+        if (E.Does == Effect::Verb::Consume && !E.Handle.empty())
+          Swept = Models.models().handle(E.Handle);
+      });
+    return Swept != nullptr;
+  });
+  return Swept;
+}
+
 void StatementLowering::lowerLoop(const Stmt *Loop, const DeclStmt *Variable, const Expr *Condition,
                                   Action Body, const Expr *Step, ArrayRef<Place *> FilledAtEnd) {
   BlockId Head = Code.block(), Inside = Code.block(), Ends = Code.block(), After = Code.block();
   size_t Depth = Scopes.depth(), FirstRead = Paths.factsRead();
   size_t TestBegins = Memory.position(), TestEnds = TestBegins;
+  if (const TypeModel *Swept = Memory.enabled() ? handleSweptBy(Loop, Rules.Models) : nullptr)
+    Memory.vacateStandardNumbers(Types.of(*Swept));
   if (!branchOnFirstTest(Loop, Inside, Ends))
     Code.edge(Head);
   Code.resume(Head);

@@ -23,6 +23,8 @@ struct timer {
   int due;
 };
 void freelabel(char *label);
+struct timer *timer_parse(const char *text);
+void timer_dispose(struct timer *timer);
 void printlabel(char *label);
 void timer_init(struct loop *loop, struct timer *timer);
 #endif

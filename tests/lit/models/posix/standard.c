@@ -40,3 +40,16 @@ void closes_nothing(void) {
   close(-1);
   open("/dev/null", O_RDONLY); // expect: leak
 }
+
+void closes_every_number(int limit) {
+  for (int fd = 0; fd < limit; fd++) close(fd);
+  int null = open("/dev/null", O_RDWR);
+  dup(null);
+  dup(null);
+  dup(null); // expect: leak
+}
+
+void closes_a_list(const int *all, int count) {
+  for (int i = 0; i < count; i++) close(all[i]);
+  open("/dev/null", O_RDWR); // expect: leak
+}
