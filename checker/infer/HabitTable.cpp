@@ -66,12 +66,13 @@ std::optional<Vote> HabitTable::voteOn(const LocalCall &Step) {
   constexpr llvm::StringLiteral Verbs[] = {"gives", "gives", "fills", "borrows"};
   const bool IsOwn = !Callee->isExternallyVisible() &&
                      Rules.Context.getSourceManager().isInMainFile(Callee->getLocation());
-  std::string Symbol =
+  const std::string Symbol =
       HabitPrefix + Boundary.symbolOf(Callee) + (IsOwn ? Boundary.unitSuffix() : "") +
       flagsOf(Step.Call, Rules.Context) + " " + Verbs[size_t(On)].str() + " " +
       toString(Step.Operand == LocalCall::Result ? AccessPath::result()
                                                  : AccessPath::argument(Step.Operand));
-  return Vote{std::move(Symbol), On, Step.Says, uint8_t(Step.Test.GoesOn.to_ulong()),
+  // The made-up function that it travels as has no parameters.
+  return Vote{Symbol + "/0", On, Step.Says, uint8_t(Step.Test.GoesOn.to_ulong()),
               uint8_t(Step.Test.Stops.to_ulong())};
 }
 
