@@ -37,6 +37,15 @@ static bool narrowToTestedCode(Site &Call, const Lowered &Code, const PointsTo &
   return Success != 0;
 }
 
+/// Whether the slot can point to an array or into an object. A callee that is shown that has no
+/// need of a new block.
+static bool mayOfferBuffer(NodeId Slot, const PointsTo &Memory) {
+  return llvm::any_of(Memory.of(Memory[Slot].Value).Nodes, [&](NodeId Held) {
+    return Memory[Held].From == Node::Origin::Local ||
+           (Memory[Held].Parent != None && Memory[Held].From != Node::Origin::Acquired);
+  });
+}
+
 /// A slot gets a resource only from the first call that may fill it, and only if the function can
 /// lose the slot. A test of a field beside the slot, as in `if (text.length == 0) return;`, may
 /// tell the function more than the summary says.
@@ -60,7 +69,7 @@ void supposeReceipts(Lowered &Code) {
         clang::SourceLocation Call = Code.Sites[Op->Site].Loc;
         if ((Memory[Slot].From == Node::Origin::Local ||
              Memory[Slot].From == Node::Origin::Acquired) &&
-            !isToldByNeighbour(Slot, Memory, Outline.tracking()) &&
+            !isToldByNeighbour(Slot, Memory, Outline.tracking()) && !mayOfferBuffer(Slot, Memory) &&
             FirstCalls.try_emplace(Slot, Call).first->second == Call &&
             narrowToTestedCode(Code.Sites[Op->Site], Code, Memory))
           Code.Operations[Op - Code.Operations.data()].Family = Op->Suspected;

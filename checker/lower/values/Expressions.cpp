@@ -374,7 +374,9 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     if (Source.V.Num.isConstant() && llvm::isInt<16>(Source.V.Num.Known.Lo) &&
         (E->getOpcode() == BO_AddAssign || E->getOpcode() == BO_SubAssign))
       Amount = E->getOpcode() == BO_AddAssign ? Source.V.Num.Known.Lo : -Source.V.Num.Known.Lo;
-    return evalUpdate(E, Target, Amount);
+    const Value Updated = evalUpdate(E, Target, Amount);
+    Vars.noteBitsSet(E, Target);
+    return Updated;
   }
 
   auto Eval = [&](const Expr *Side) { return operand(Side); };

@@ -85,4 +85,16 @@ std::optional<Value> VariableTable::combineFlags(const BinaryOperator *E, const 
   return Target.V;
 }
 
+/// In a field, only a later test of the very bits that were set is followed.
+void VariableTable::noteBitsSet(const BinaryOperator *E, const Operand &Target) {
+  const int64_t Bits = E->getOpcode() == BO_OrAssign && Memory.enabled() && !Target.V.Where
+                           ? Exprs.constantOf(E->getRHS()).value_or(0)
+                           : 0;
+  if (Bits <= 0 || Target.V.Num.Cell == None || !Known.domain(Target.Type).contains(Bits))
+    return;
+  if (const Number Tested = Known.mask(Target.V.Num, Bits, Known.domain(E->getRHS()->getType()));
+      Tested.Cell != None)
+    Known.store(Tested.Cell, Number::constant(Bits));
+}
+
 } // namespace rask

@@ -33,6 +33,8 @@ public:
   void exposeVariable(const Value &V, Loc At);
   std::optional<Value> combineFlags(const clang::BinaryOperator *E, const Operand &Target,
                                     const Operand &Source);
+  /// Follows `job->flags |= 4`, once the field has been written.
+  void noteBitsSet(const clang::BinaryOperator *E, const Operand &Target);
   Value read(Value Object, const clang::Expr *From);
   Ref snapshot(Ref Where);
   void retarget(Binding &Pointer, const Ref &To, Loc At);
