@@ -6,6 +6,7 @@
 #include "calls/Survey.h"
 #include "diagnose/Declarations.h"
 #include "diagnose/Diagnose.h"
+#include "diagnose/Omissions.h"
 #include "infer/HabitTable.h"
 #include "infer/Unread.h"
 #include "lower/Lower.h"
@@ -104,6 +105,8 @@ private:
   std::vector<Finding> Findings;
   /// Those about the gradual values of each body, which a precedent may replace.
   llvm::MapVector<const Decl *, std::vector<Finding>> GradualFindings;
+  /// These become findings last, since a finding that shows a run says more.
+  std::vector<std::pair<FieldCensus::Omission, const Decl *>> Omissions;
   PrecedentTally Tally;
   Precedents Decided;
   /// The unit will be checked again with its imports, so no more work goes into these findings.
@@ -321,6 +324,9 @@ void UnitChecker::checkBody(const Decl *Unit, Discipline Under) {
   if (Code && !IsFull)
     for (const std::unique_ptr<Lowered> &Field : Inferred.lowerForgottenFields(Unit))
       llvm::move(diagnose(*Field, Unit, Rules.Context, {}).Findings, std::back_inserter(Findings));
+  if (!IsFull && !IsProvisional)
+    for (const FieldCensus::Omission &Left : Habits.omissionsIn(Unit))
+      Omissions.emplace_back(Left, Unit);
   checkLambdas(Found, Code.get(), Under);
 }
 
@@ -431,6 +437,8 @@ std::vector<Finding> UnitChecker::takeFindings() {
   const SourceManager &Sources = Rules.Context.getSourceManager();
   for (std::vector<Finding> &Own : llvm::make_second_range(GradualFindings))
     llvm::move(Own, std::back_inserter(Findings));
+  for (const auto &[Left, Unit] : Omissions)
+    reportOmission(Left, Unit, Findings);
   // The instantiations of a template, and the runs of a guard, repeat one mistake.
   std::set<std::tuple<SourceLocation, FindingId, std::string>> Seen;
   llvm::erase_if(Findings, [&](const Finding &F) {

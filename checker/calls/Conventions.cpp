@@ -91,6 +91,10 @@ bool Conventions::isNamedAsReleaser(const NamedDecl *Callee, unsigned Arguments)
           (Arguments == 1 && hasWord(Callee->getName(), Handle->Releasers)));
 }
 
+bool Conventions::isNamedAsAllocator(const FunctionDecl *Callee) const {
+  return Handle && Callee->getIdentifier() && hasPart(Callee->getName(), Handle->Makers);
+}
+
 bool Conventions::seemsToRelease(const CallExpr *Call) const {
   return (Call->getNumArgs() == 1 || Call->getType()->isVoidType()) &&
          isNamedAsReleaser(dyn_cast_or_null<NamedDecl>(Call->getCalleeDecl()), Call->getNumArgs());

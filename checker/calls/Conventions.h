@@ -54,6 +54,8 @@ public:
   /// Whether it has the name of a function that releases what it is given, as `job_put` has. A word
   /// such as `put` means something else where there is more than one argument.
   bool isNamedAsReleaser(const clang::NamedDecl *Callee, unsigned Arguments) const;
+  /// Whether a word such as `alloc` or `dup` is some part of its name.
+  bool isNamedAsAllocator(const clang::FunctionDecl *Callee) const;
   bool seemsToRelease(const clang::CallExpr *Call) const;
   /// Whether it returns a new string or block. Libraries seldom let that fail, so it is taken not
   /// to.

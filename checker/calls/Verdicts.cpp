@@ -149,8 +149,8 @@ Verdict Judge::verdictOn(const LocalCall &Step, const Life &Of, size_t Index) co
   });
   if (Release != OfValue.end())
     return Step.Does != Kind::Gets && !Of.IsHandedOn && leavesBetween(Step, *Release)
-               ? Verdict::Leaves
-               : Verdict::Releases;
+               ? Verdict::Against
+               : Verdict::For;
   // What is left when `main` returns goes back with the process.
   if (Of.IsHandedOn || isa<ParmVarDecl>(Step.Variable) || Function->isMain() ||
       llvm::any_of(Later, [](const LocalCall &One) { return One.Does == Kind::Takes; }))
@@ -163,7 +163,7 @@ Verdict Judge::verdictOn(const LocalCall &Step, const Life &Of, size_t Index) co
                       : Step.Does == Kind::Fills
                           ? !isReleased(Later) || (IsLast && Step.Test.GoesOn.any())
                           : !isReleased(Later);
-  return Leaves ? Verdict::Leaves : Verdict::Abstains;
+  return Leaves ? Verdict::Against : Verdict::Abstains;
 }
 
 /// A function that releases the value on some paths may know that there is nothing to release on

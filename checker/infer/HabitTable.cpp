@@ -76,6 +76,49 @@ std::optional<Vote> HabitTable::voteOn(const LocalCall &Step) {
               uint8_t(Step.Test.Stops.to_ulong())};
 }
 
+FieldCensus HabitTable::fieldsOf(const Decl *Unit) {
+  const auto *Function = dyn_cast<FunctionDecl>(Unit);
+  return Rules.Names.handle() && Function && !Function->isTemplated() &&
+                 Function->doesThisDeclarationHaveABody() && !Inferred.surveyOf(Unit).Invalid
+             ? takeFieldCensus(Unit, Rules)
+             : FieldCensus();
+}
+
+static bool isPrivateToUnit(const FieldDecl *Field) {
+  return Field->getASTContext().getSourceManager().isInMainFile(Field->getLocation());
+}
+
+std::string HabitTable::symbolOf(const FieldDecl *Field) const {
+  const RecordDecl *Struct = Field->getParent();
+  const NamedDecl *Alias = Struct->getTypedefNameForAnonDecl();
+  return HabitPrefix + (Alias ? Alias : Struct)->getQualifiedNameAsString() +
+         (isPrivateToUnit(Field) ? Boundary.unitSuffix() : "") + " owns " +
+         Field->getNameAsString() + "/0";
+}
+
+void HabitTable::voteOnFields(const Decl *Unit, std::vector<Vote> &Votes) {
+  const FieldCensus Found = fieldsOf(Unit);
+  for (auto [Fields, Says] : {std::pair(&Found.Filled, Vote::Verdict::For),
+                              std::pair(&Found.Shared, Vote::Verdict::Against)})
+    for (const FieldDecl *Field : *Fields)
+      if (FieldVotes.emplace(Field, Says).second)
+        Votes.push_back({symbolOf(Field), Topic::Field, Says});
+  // To abstain is to ask for the outcome.
+  for (const FieldCensus::Omission &Left : Found.Omissions)
+    Votes.push_back({symbolOf(Left.Field), Topic::Field});
+}
+
+std::vector<FieldCensus::Omission> HabitTable::omissionsIn(const Decl *Unit) {
+  if (!StandsAlone && Boundary.isEmpty())
+    return {};
+  std::vector<FieldCensus::Omission> All = fieldsOf(Unit).Omissions;
+  // A unit alone cannot tell that no other unit releases the field.
+  std::erase_if(All, [&](const FieldCensus::Omission &Left) {
+    return (StandsAlone && !isPrivateToUnit(Left.Field)) || habitOf(symbolOf(Left.Field)).none();
+  });
+  return All;
+}
+
 /// A function has one vote on each call that it repeats. It is against if any of them is.
 std::vector<Vote> HabitTable::votesOf(const Decl *Unit) {
   std::map<std::string, Vote> Cast;
@@ -88,8 +131,10 @@ std::vector<Vote> HabitTable::votesOf(const Decl *Unit) {
       if (One->Says > Known.Says)
         Known = *One;
     }
-  auto Votes = llvm::make_second_range(Cast);
-  return {Votes.begin(), Votes.end()};
+  std::vector<Vote> Votes;
+  llvm::append_range(Votes, llvm::make_second_range(Cast));
+  voteOnFields(Unit, Votes);
+  return Votes;
 }
 
 void HabitTable::countVotesIn(const Decl *D) {

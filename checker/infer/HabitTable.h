@@ -3,9 +3,11 @@
 #pragma once
 
 #include "calls/Census.h"
+#include "calls/FieldCensus.h"
 #include "infer/Inference.h"
 
 #include <map>
+#include <set>
 
 namespace rask {
 
@@ -21,8 +23,13 @@ public:
   llvm::ArrayRef<LocalCall> callsIn(const clang::Decl *Unit);
   /// Whether a habit makes the function owe something.
   bool givesDebts(const clang::Decl *Unit);
+  /// The fields that the function leaves behind, though their struct owns them.
+  std::vector<FieldCensus::Omission> omissionsIn(const clang::Decl *Unit);
 
 private:
+  FieldCensus fieldsOf(const clang::Decl *Unit);
+  std::string symbolOf(const clang::FieldDecl *Field) const;
+  void voteOnFields(const clang::Decl *Unit, std::vector<Vote> &Votes);
   std::vector<LocalCall> censusOf(const clang::Decl *Unit);
   /// Nothing for a call that no vote is cast on.
   std::optional<Vote> voteOn(const LocalCall &Step);
@@ -34,6 +41,8 @@ private:
   Imports Boundary;
   bool StandsAlone;
   std::optional<HabitTally> OwnVotes;
+  /// One vote of each kind on a field is enough for a whole unit.
+  std::set<std::pair<const clang::FieldDecl *, Vote::Verdict>> FieldVotes;
   std::map<const clang::Decl *, std::vector<LocalCall>> Calls;
 };
 

@@ -10,10 +10,10 @@ using Topic = Vote::Topic;
 void HabitTally::add(const Vote &Cast) {
   Count &Of = Counts[Cast.Symbol];
   Of.On = Cast.On;
-  Of.Leaving += Cast.Says == Vote::Verdict::Leaves;
-  if (Cast.Says != Vote::Verdict::Releases)
+  Of.Against += Cast.Says == Vote::Verdict::Against;
+  if (Cast.Says != Vote::Verdict::For)
     return;
-  ++Of.Releasing;
+  ++Of.For;
   for (size_t Sign = 0; Sign < SignsOfResult.size(); ++Sign) {
     Of.GoingOn[Sign] += Signs(Cast.GoesOn)[Sign];
     Of.Stopping[Sign] += Signs(Cast.Stops)[Sign];
@@ -25,9 +25,11 @@ static unsigned quorumFor(Topic On) { return On == Topic::Object ? 3 : 2; }
 
 Signs HabitTally::decide(llvm::StringRef Symbol) const {
   const Count Of = Counts.lookup(Symbol);
+  if (Of.On == Topic::Field)
+    return Of.For > 0 && Of.Against == 0 ? Signs().set() : Signs();
   const unsigned Majority = Of.On == Topic::Loan ? 2 : 3;
   // The one caller that is to be judged does not count.
-  if (Of.Releasing < quorumFor(Of.On) || Of.Releasing + Majority <= Majority * Of.Leaving)
+  if (Of.For < quorumFor(Of.On) || Of.For + Majority <= Majority * Of.Against)
     return {};
   auto IsUnknown = [&](size_t Sign) { return Of.GoingOn[Sign] + Of.Stopping[Sign] == 0; };
   if (IsUnknown(Zero) && IsUnknown(Positive))

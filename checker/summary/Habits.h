@@ -38,7 +38,7 @@ public:
 private:
   struct Count {
     Vote::Topic On = Vote::Topic::Object;
-    unsigned Releasing = 0, Leaving = 0;
+    unsigned For = 0, Against = 0;
     /// For each sign of the result, the releasing callers that go on with the value, and those that
     /// give up.
     std::array<unsigned, SignsOfResult.size()> GoingOn = {}, Stopping = {};

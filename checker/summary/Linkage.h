@@ -13,11 +13,12 @@ namespace rask {
 
 /// What one function does with a local variable after a call (summary/Habits.h).
 struct Vote {
-  /// The callee gives a string or an object, fills a struct, or is handed a pointer.
-  enum class Topic { Text, Object, Contents, Loan };
-  enum class Verdict { Abstains, Releases, Leaves };
+  /// The callee gives a string or an object, fills a struct, or is handed a pointer. A vote on a
+  /// field says whether its struct owns what it points to (calls/FieldCensus.h).
+  enum class Topic { Text, Object, Contents, Loan, Field };
+  enum class Verdict { Abstains, For, Against };
 
-  /// Names the callee, the operand, and the flags that the call passes.
+  /// Names the callee, the operand, and the flags that the call passes, or else the field.
   std::string Symbol;
   Topic On = Topic::Object;
   Verdict Says = Verdict::Abstains;

@@ -198,6 +198,30 @@ class Habits(ProgramTest):
         self.assertEqual(self.check(1, "--model=all.json", "forgets.c", "--").findings, self.LEAK)
 
 
+class OwnedFields(ProgramTest):
+    FILLS = '#include "job.h"\nvoid job_name(struct job *job) { job->name = strdup("x"); }\n'
+    FREES = '#include "job.h"\nvoid job_free(struct job *job) { free(job); }\n'
+    STOPS = '#include "job.h"\nvoid job_stop(struct job *job) { free(job->name); }\n'
+
+    def setUp(self):
+        super().setUp()
+        self.write(".rask.json", '{"models": ["memory"]}')
+        self.write("job.h", "char *strdup(const char *); void free(void *);\n"
+                            "struct job { char *name; };\n")
+
+    def test_a_field_that_no_unit_releases_is_lost(self):
+        self.program(fills=self.FILLS, frees=self.FREES)
+        self.assertEqual(self.check(1).findings, ["frees.c:3 leak"])
+
+    def test_a_release_in_another_unit_excuses_it(self):
+        self.program(fills=self.FILLS, frees=self.FREES, stops=self.STOPS)
+        self.check(0)
+
+    def test_a_unit_alone_cannot_tell(self):
+        self.program(both=self.FILLS + self.FREES.split("\n", 1)[1], stops=self.STOPS)
+        self.check(0, "--no-cross-unit")
+
+
 class Namesakes(ProgramTest):
     def test_the_definition_in_the_same_cmake_target_is_meant(self):
         self.database(self.unit("a.c", ASKS, "one"), self.unit("closes.c", CLOSES, "one"),

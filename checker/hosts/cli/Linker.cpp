@@ -27,7 +27,7 @@ static std::map<std::string, ExportedSummary> decideHabits(ArrayRef<Unit> Units,
       for (const GraphNode &Node : Result.Graph)
         for (const Vote &One : Node.Votes) {
           Tally.add(One);
-          if (One.Says == Vote::Verdict::Releases)
+          if (One.Says == Vote::Verdict::For)
             Symbols.insert(One.Symbol);
         }
   std::map<std::string, ExportedSummary> Habits;
@@ -222,7 +222,9 @@ std::optional<Linker::View> Linker::viewForFindings(unsigned From) {
     Checked.insert(Callers[Checked[I]].begin(), Callers[Checked[I]].end());
   for (auto [Index, Node] : llvm::enumerate(Nodes))
     if (Node.TouchesGradual || llvm::any_of(Node.Votes, [&](const Vote &One) {
-          return One.On != Vote::Topic::Loan && Habits.contains(One.Symbol);
+          const bool OnlyTells =
+              One.On == Vote::Topic::Field && One.Says != Vote::Verdict::Abstains;
+          return One.On != Vote::Topic::Loan && !OnlyTells && Habits.contains(One.Symbol);
         }))
       Checked.insert(Index);
   std::optional<View> Given =
