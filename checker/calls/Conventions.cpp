@@ -70,8 +70,7 @@ bool Conventions::isOfLibrary(const FunctionDecl *Function) const {
          isInLibrary(Function->getFirstDecl());
 }
 
-/// The words of `poptFreeContext` and of `popt_free_context` are the same.
-static bool hasWord(StringRef Name, ArrayRef<std::string> Words) {
+bool hasWord(StringRef Name, ArrayRef<std::string> Words) {
   std::string Spelt = llvm::convertToSnakeFromCamelCase(Name);
   return llvm::any_of(llvm::split(Spelt, '_'),
                       [&](StringRef Word) { return llvm::is_contained(Words, Word); });

@@ -18,6 +18,9 @@ namespace rask {
 /// do not make those system headers.
 bool isInLibrary(const clang::Decl *D);
 
+/// The words of `poptFreeContext` and of `popt_free_context` are the same.
+bool hasWord(llvm::StringRef Name, llvm::ArrayRef<std::string> Words);
+
 /// Whether 0 is the failure of a function with this result, as for a truth value or a pointer.
 bool failsAtZero(clang::QualType Result);
 

@@ -16,7 +16,7 @@ public:
 
   /// Takes each statement before its parts.
   void read(const Stmt *S);
-  FieldCensus finish();
+  FieldCensus finish(bool TakesAnything);
 
 private:
   bool allocates(const FunctionDecl *Callee) const;
@@ -213,13 +213,14 @@ void FieldReader::read(const Stmt *S) {
   }
 }
 
-FieldCensus FieldReader::finish() {
+FieldCensus FieldReader::finish(bool TakesAnything) {
   // A function that releases a field, and neither fills it again nor frees the struct, may run
-  // before the one that does.
+  // before the one that does. One that takes a `void *` looks like `free` to its callers.
   for (const FieldDecl *Field : Released)
-    if (!Found.Filled.contains(Field) && llvm::none_of(Frees, [&](const auto &One) {
-          return declaresSameEntity(writableObjectOf(One.second->getType()), Field->getParent());
-        }))
+    if (!Found.Filled.contains(Field) &&
+        (TakesAnything || llvm::none_of(Frees, [&](const auto &One) {
+           return declaresSameEntity(writableObjectOf(One.second->getType()), Field->getParent());
+         })))
       Found.Shared.insert(Field);
   llvm::SmallPtrSet<const VarDecl *, 2> Ended;
   // An object that the function has just made may not be filled yet.
@@ -232,10 +233,12 @@ FieldCensus FieldReader::finish() {
   return std::move(Found);
 }
 
-FieldCensus takeFieldCensus(const Decl *Unit, Contract &Rules) {
+FieldCensus takeFieldCensus(const FunctionDecl *Function, Contract &Rules) {
   FieldReader Reader(Rules);
-  forEachStatement(Unit, [&](const Stmt *S) { Reader.read(S); });
-  return Reader.finish();
+  forEachStatement(Function, [&](const Stmt *S) { Reader.read(S); });
+  return Reader.finish(llvm::any_of(Function->parameters(), [](const ParmVarDecl *One) {
+    return One->getType()->isVoidPointerType();
+  }));
 }
 
 } // namespace rask

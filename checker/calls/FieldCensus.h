@@ -28,6 +28,6 @@ struct FieldCensus {
   std::vector<Omission> Omissions;
 };
 
-FieldCensus takeFieldCensus(const clang::Decl *Unit, Contract &Rules);
+FieldCensus takeFieldCensus(const clang::FunctionDecl *Function, Contract &Rules);
 
 } // namespace rask

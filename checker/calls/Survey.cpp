@@ -361,7 +361,12 @@ void VariableUses::add(const Decl *Unit) {
         Uses[Target->getDecl()].Masks.push_back(Assign->getRHS());
       if (Target && Assign->getOpcode() == BO_Assign && Target->getType()->isPointerType())
         Uses[Target->getDecl()].Assigned.push_back(Assign->getRHS());
-
+      const Expr *Sides[] = {Assign->getLHS()->IgnoreParenImpCasts(),
+                             Assign->getRHS()->IgnoreParenImpCasts()};
+      if (Assign->isRelationalOp() && Sides[0]->isLValue() && Sides[1]->isLValue())
+        for (const Expr *Side : Sides)
+          if (const auto *Bound = dyn_cast<DeclRefExpr>(Side))
+            Uses[Bound->getDecl()].IsBound = true;
     } else if (const auto *Take = dyn_cast<UnaryOperator>(At.S)) {
       if (Take->getOpcode() == UO_AddrOf && variableUnder(Take->getSubExpr()))
         Addresses.push_back(Take);

@@ -45,6 +45,8 @@ public:
 
   /// Whether any use could change it.
   bool isModified(const clang::ValueDecl *Variable) const { return of(Variable).Modified; }
+  /// Whether some test orders it against another variable, or against what a pointer leads to.
+  bool isBound(const clang::ValueDecl *Variable) const { return of(Variable).IsBound; }
   bool isLastUse(const clang::DeclRefExpr *Use) const { return of(Use->getDecl()).Last == Use; }
   /// The right-hand sides of the assignments to a pointer.
   llvm::SmallVector<const clang::Expr *, 1> assignedTo(const clang::ValueDecl *Pointer) const {
@@ -60,7 +62,7 @@ public:
 
 private:
   struct Use {
-    bool Modified = false;
+    bool Modified = false, IsBound = false;
     const clang::DeclRefExpr *Last = nullptr;
     llvm::SmallVector<const clang::Expr *, 1> Assigned, Masks;
   };

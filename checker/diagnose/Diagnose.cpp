@@ -24,10 +24,14 @@ static std::string nameOf(const Decl *Unit) {
   return Name;
 }
 
-Finding pastLimit(const Decl *Unit, const llvm::Twine &Why, Discipline Under) {
+Finding pastLimit(const Decl *Unit, const llvm::Twine &Why, Discipline Under, bool IsPartly) {
   Wording Words(Unit->getASTContext());
-  Finding Made = Words.finding(FindingId::Incomplete, Unit->getLocation(),
-                               (quoted(nameOf(Unit)) + " is not checked: it " + Why).str(), Unit);
+  Finding Made =
+      Words.finding(FindingId::Incomplete, Unit->getLocation(),
+                    (quoted(nameOf(Unit)) +
+                     (IsPartly ? " is only partly checked: it " : " is not checked: it ") + Why)
+                        .str(),
+                    Unit);
   Words.addNote(Made, Note::Kind::Advice, {}, "split it, or mark it [[rask::unchecked]]");
   if (Under == Discipline::Gradual) {
     Made.Id = FindingId::Explain;
@@ -157,6 +161,7 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   // One step can lose a resource from any of the slots that may hold it, and has a site for each.
   std::set<std::pair<const Site *, SourceLocation>> Losses;
   std::set<std::pair<const NamedDecl *, const Place *>> OverwritingCallees;
+  bool IsInDoubt = false;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
     if (Check.Is == Kind::Change)
@@ -172,8 +177,13 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
     if (losesForgottenValue(Check) && Reported.contains({-1, Check.Subject}))
       continue;
     std::optional<Failure> Failed = confirm(Code, Flow, At, Faults);
-    if (!Failed)
+    if (!Failed) {
+      IsInDoubt = IsInDoubt ||
+                  (Code.Under == Discipline::Gradual && llvm::any_of(Faults, [&](flow::Fault One) {
+                     return Flow.isPossible(One) && !Flow.isCertain(One);
+                   }));
       continue;
+    }
     if (const Site *Born = Text.first(*Failed, Kind::Born);
         Born && Check.Is == Kind::Leak && Code.Under == Discipline::Gradual &&
         (Check.How == Loss::Overwrite || Check.Subject->Is->IsHandle) &&
@@ -199,6 +209,10 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
           Check.Subject->root().IsThis ? nullptr : Check.Subject->root().Declaration);
     noteInstantiation(Result.Findings.emplace_back(Text.describe(*Failed)), Unit);
   }
+  if (IsInDoubt)
+    Result.Findings.push_back(
+        pastLimit(Unit, "has paths that can be neither confirmed nor ruled out", Code.Under,
+                  /*IsPartly=*/true));
   dropLeaksOfWholeStructs(Result.Findings, Code);
   if (Options.Explain)
     for (const GuardsAtBrace &Brace : Code.Braces)

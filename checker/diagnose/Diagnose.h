@@ -25,6 +25,7 @@ Diagnosis diagnose(Lowered &Code, const clang::Decl *Unit, const clang::ASTConte
                    const DiagnosisOptions &Options);
 
 /// The finding for a function that is past a limit. `Why` completes "it ...".
-Finding pastLimit(const clang::Decl *Unit, const llvm::Twine &Why, Discipline Under);
+Finding pastLimit(const clang::Decl *Unit, const llvm::Twine &Why, Discipline Under,
+                  bool IsPartly = false);
 
 } // namespace rask

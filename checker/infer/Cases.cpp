@@ -144,6 +144,13 @@ static Case merge(const Case &A, const Case &B, bool &IsExact) {
       if (Written.Is == Write::Kind::MaybeAcquired && Path != AccessPath::result() &&
           lookUp(A.Writes, Path) != lookUp(B.Writes, Path))
         Written = {Write::Kind::Unknown};
+  // A copy of a new resource that is no longer certain must not pass for one of the old value.
+  for (Write &Written : llvm::make_second_range(Both.Writes))
+    if (std::optional<Write> Source = Written.Is == Write::Kind::Copy && !Written.Handle.empty()
+                                          ? lookUp(Both.Writes, Written.From)
+                                          : std::nullopt;
+        Source && Source->Is == Write::Kind::Unknown)
+      Written = {Write::Kind::Unknown};
   return Both;
 }
 
@@ -243,11 +250,13 @@ bool Cases::keepsFilled(const AccessPath &Slot) const {
 }
 
 void Cases::separateFailures() {
-  const Range Failures = Results.Lo < 0 ? Range{Range::Min, -1} : Range::only(0);
-  auto Fails = [&](const Case &One) { return Failures.covers(One.Result); };
   auto Others = llvm::make_filter_range(
       All, [&](const Case &One) { return One.Way == Outcome::Exit::Returns && !fillsSlot(One); });
-  if (!HasHiddenResult || Others.empty() || !llvm::all_of(Others, Fails))
+  auto AllGive = [&](Range Wanted) {
+    return llvm::all_of(Others, [&](const Case &One) { return Wanted.covers(One.Result); });
+  };
+  const Range Failures = AllGive(Range::only(0)) ? Range::only(0) : Range{Range::Min, -1};
+  if (!HasHiddenResult || Others.empty() || !AllGive(Failures))
     return;
   for (Case &One : All)
     if (One.Way == Outcome::Exit::Returns && One.Result == Range() && fillsSlot(One))
@@ -282,11 +291,39 @@ void Cases::separateCounts() {
     }
     return IsSet;
   };
-  for (Case &One : llvm::make_filter_range(All, Acquires))
+  for (Case &One : llvm::make_filter_range(All, Acquires)) {
+    llvm::SmallVector<Write *, 1> Counts;
     for (auto &[Path, Written] : One.Writes)
       if (Written == Write{Write::Kind::Number} &&
           Path == AccessPath::argument(Path.Index).target() && IsZeroWithoutResource(Path))
-        Written.Numbers = {1, Range::Max};
+        Counts.push_back(&Written);
+    // Of several numbers there is no telling which one counts the resource.
+    if (Counts.size() == 1)
+      Counts.front()->Numbers = {1, Range::Max};
+  }
+}
+
+void Cases::renewReturnedArguments() {
+  for (Case &One : All) {
+    const auto Returned = One.Writes.find(AccessPath::result());
+    if (Returned == One.Writes.end() || Returned->second.Is != Write::Kind::Copy ||
+        Returned->second.IsInside)
+      continue;
+    const AccessPath Given = Returned->second.From;
+    const auto Replacing = llvm::find_if(All, [&](const Case &Other) {
+      std::optional<Write> New = lookUp(Other.Writes, AccessPath::result());
+      std::optional<Fate> Old = lookUp(Other.Fates, Given);
+      return New && isResource(*New) && Old && Old->Is == Fate::Kind::Released &&
+             Old->Handle == New->Handle && overlap(One, Other);
+    });
+    if (Given != AccessPath::argument(Given.Index) || Replacing == All.end() ||
+        lookUp(One.Fates, Given).value_or(Fate{Fate::Kind::Used}).Is > Fate::Kind::Used)
+      continue;
+    Returned->second = Replacing->Writes.at(AccessPath::result());
+    if (One.Result.contains(0))
+      Returned->second.Is = Write::Kind::MaybeAcquired;
+    One.Fates.insert_or_assign(Given, Fate{Fate::Kind::Escaped});
+  }
 }
 
 void Cases::trustWhatDeclines() {

@@ -115,7 +115,7 @@ struct Cases {
   /// Whether each case leaves the slot alone, or leaves null or a new resource in it.
   bool fillsOnlyWithNew(const AccessPath &Slot) const;
   /// A case that fills an out-parameter and returns something computed, such as a length or a
-  /// pointer into a string, is taken for a success, if the other cases all return null or a
+  /// pointer into a string, is taken for a success, if the other cases all return 0, or all a
   /// negative number.
   void separateFailures();
   /// A case that returns one of the caller's pointers is taken not to return null, if another case
@@ -124,6 +124,9 @@ struct Cases {
   /// A count that is computed where a resource is acquired, and is 0 in every other case, is taken
   /// not to be 0 there.
   void separateCounts();
+  /// A function that returns either its argument or a new block in the place of that, as
+  /// `text = append(text, more)` does, is taken to return a new block each time.
+  void renewReturnedArguments();
   /// Where an object's own fields decide whether it is released, as a count of references does, the
   /// cases that leave it alone trust it. Its caller seldom knows those fields for sure.
   void trustWhatDeclines();

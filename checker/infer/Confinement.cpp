@@ -57,7 +57,7 @@ bool Confinement::loadsUnknown(const MemoryOp &Load) const {
 
 void Confinement::findUnknownValues() {
   constexpr Range Valid{1, Range::Max};
-  // These are set only before they get their values: a result, and a variable that is declared.
+  // These are set only before they get their values: a result, and a temporary.
   flow::IdSet<CellId> Blank;
   for (auto [Op, IsInLoop] : Memory.operations())
     if (Op->Does == Kind::Acquire)
@@ -68,12 +68,16 @@ void Confinement::findUnknownValues() {
           Unknown.insert(Memory[Into].Value);
       });
   for (NodeId Id = 0; Id < Memory.size(); ++Id)
-    if (Memory[Id].Value != None && Memory[Id].From == Origin::Local)
-      (Cells.treatmentOf(Id).IsExposed ? Unknown : Blank).insert(Memory[Id].Value);
+    if (Memory[Id].Value == None || Memory[Id].From != Origin::Local)
+      continue;
+    else if (Cells.treatmentOf(Id).IsExposed)
+      Unknown.insert(Memory[Id].Value);
+    else if (Memory[Id].Name.empty())
+      Blank.insert(Memory[Id].Value);
   for (const flow::Block &B : Body.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
-      if (I.Code == flow::Op::Add ||
-          (I.Code == flow::Op::Set && I.Numbers.overlaps(Valid) && !Blank.contains(I.Cell)))
+      if (I.Code == flow::Op::Add || (I.Code == flow::Op::Set && I.Numbers.overlaps(Valid) &&
+                                      !I.IsBlank && !Blank.contains(I.Cell)))
         Unknown.insert(I.Cell);
   for (size_t Before = -1; std::exchange(Before, Unknown.size()) != Unknown.size();) {
     for (auto [Op, IsInLoop] : Memory.operations())

@@ -311,8 +311,11 @@ Case ExitStates::describe(Outcome::Exit Way, const Row &Values, Reached &Seen) c
     std::optional<AccessPath> Path = Memory.pathOf(Slot);
     // What is in an object that has been freed, or that its pointer no longer leads to, is gone.
     auto IsCutOff = [&](const auto &Entry) { return Entry.first.target().leadsTo(*Path); };
+    auto IsBehindNull = [&](const Precondition &Subject) {
+      return Subject.Of.target().leadsTo(*Path) && Found.isOnlyForNull(Made, Subject.Of);
+    };
     if (!Path || (Way != Outcome::Exit::Returns && Path->From == AccessPath::Root::Result) ||
-        llvm::any_of(Made.Writes, IsCutOff))
+        llvm::any_of(Made.Writes, IsCutOff) || llvm::any_of(Found.Subjects, IsBehindNull))
       continue;
     if (llvm::any_of(Made.Fates, [&](const auto &Entry) {
           return Entry.second.Is == Fate::Kind::Released && IsCutOff(Entry);

@@ -80,7 +80,7 @@ FieldCensus HabitTable::fieldsOf(const Decl *Unit) {
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
   return Rules.Names.handle() && Function && !Function->isTemplated() &&
                  Function->doesThisDeclarationHaveABody() && !Inferred.surveyOf(Unit).Invalid
-             ? takeFieldCensus(Unit, Rules)
+             ? takeFieldCensus(Function, Rules)
              : FieldCensus();
 }
 

@@ -283,6 +283,8 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     Found->separateNulls();
     Found->separateCounts();
     Found->trustWhatDeclines();
+    if (Found->HasHiddenCondition || !Exits.isExact())
+      Found->renewReturnedArguments();
     if (!Exits.isExact())
       Found->collapse();
     Found->HasHiddenCondition &= !IsOptimistic && !(HasEarlyImports && Function.ReachesImports);

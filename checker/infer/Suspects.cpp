@@ -26,6 +26,45 @@ static bool searchesFor(const FunctionDecl *Function, QualType Type) {
   });
 }
 
+/// The variable or the field in `name`, `name[index]` or `name + offset`.
+static const Decl *storageOf(const Expr *E) {
+  for (;;) {
+    E = E->IgnoreParenCasts();
+    if (const auto *Offset = dyn_cast<BinaryOperator>(E); Offset && Offset->isAdditiveOp())
+      E = Offset->getLHS();
+    else if (const auto *Element = dyn_cast<ArraySubscriptExpr>(E))
+      E = Element->getBase();
+    else
+      return isa<DeclRefExpr, MemberExpr>(E) ? E->getReferencedDeclOfCallee() : nullptr;
+  }
+}
+
+/// Whether the text is a literal, lies in a static array, or is one that the function puts in a
+/// field or a global and leaves there, as in `pool->slots[n] = grow(...); return pool->slots[n];`.
+static bool isStillHeld(const Expr *Text, const FunctionDecl *Function) {
+  const auto *Storage = dyn_cast_or_null<ValueDecl>(storageOf(Text));
+  if (!Storage || (isa<VarDecl>(Storage) && cast<VarDecl>(Storage)->hasLocalStorage()))
+    return isa<StringLiteral>(Text->IgnoreParenCasts());
+  const QualType Type = Storage->getType();
+  return (Type->isArrayType() && Type->getPointeeOrArrayElementType()->isAnyCharacterType()) ||
+         containsAny(Function->getBody(), [&](const Stmt *S) {
+           const auto *Store = dyn_cast<BinaryOperator>(S);
+           return Store && Store->getOpcode() == BO_Assign &&
+                  storageOf(Store->getLHS()) == Storage &&
+                  isa<CallExpr>(Store->getRHS()->IgnoreParenCasts());
+         });
+}
+
+static bool returnsOnlyHeldText(const FunctionDecl *Function) {
+  return isWritableText(Function->getReturnType()) &&
+         !containsAny(Function->getBody(), [&](const Stmt *S) {
+           const Expr *Given = isa<ReturnStmt>(S) ? cast<ReturnStmt>(S)->getRetValue() : nullptr;
+           return Given && !isStillHeld(Given, Function) &&
+                  !Given->IgnoreParenCasts()->isNullPointerConstant(
+                      Function->getASTContext(), Expr::NPC_ValueDependentIsNotNull);
+         });
+}
+
 void suspectResults(const FunctionDecl *Function, const Lowered &Body, Cases &Found) {
   if (!Body.AnyObject)
     return;
@@ -35,7 +74,7 @@ void suspectResults(const FunctionDecl *Function, const Lowered &Body, Cases &Fo
         llvm::none_of(Found.MayAcquire, IsListed))
       Found.MayAcquire.push_back({Effect::Verb::Receive, {Path}, Body.AnyObject->Name});
   };
-  if (!mayReturnArgument(Function))
+  if (!mayReturnArgument(Function) && !returnsOnlyHeldText(Function))
     Suspect(AccessPath::result(), Function->getReturnType());
   for (auto [Index, Parameter] : llvm::enumerate(Function->parameters()))
     if (QualType Type = Parameter->getType();

@@ -17,6 +17,12 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
   for (CellId Id : Source.ReleasesAtZero)
     IsZero[Id] = true;
   spreadOverCopies(Expanded, IsZero, /*Backward=*/true);
+  // A pointer that the function follows is not null, whatever a callee would do then.
+  std::vector<bool> IsFollowed(Expanded.Cells.size());
+  for (const MemoryOp &One : Source.Operations)
+    if (One.Does == MemoryOp::Kind::Dereference)
+      IsFollowed[One.Cell] = true;
+  spreadOverCopies(Expanded, IsFollowed, /*Backward=*/true);
   for (auto [Id, Count] : Tests)
     (Count == Source.Defences.lookup(Id) ? IsDefended : IsOpen)[Id] = true;
   spreadOverCopies(Expanded, IsDefended, /*Backward=*/true);
@@ -25,7 +31,9 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
   auto IsPresumed = [&](CellId Id) {
     return IsDefended[Id] && !IsOpen[Id] && !Source.Chance.contains(Id);
   };
-  auto Presumed = [&](CellId Id) { return IsZero[Id] ? Range::only(0) : Range{1, Range::Max}; };
+  auto Presumed = [&](CellId Id) {
+    return IsZero[Id] && !IsFollowed[Id] ? Range::only(0) : Range{1, Range::Max};
+  };
   for (Block &B : Expanded.Blocks)
     for (Instr &I : B.Instrs)
       if (I.Code == Op::Set && I.Numbers == Range() && IsPresumed(I.Cell))

@@ -138,7 +138,7 @@ void Expansion::expand(const MemoryOp &Op) {
       if (CellId Value = Memory[Id].Value;
           Cells.isTested(Value) &&
           (Memory[Id].OnEntry != None
-               ? !Cells.treatmentOf(Id).Store
+               ? !Cells.treatmentOf(Id).Store || Spared.contains(Id)
                : llvm::is_contained(Shared, Memory[Id].Root) && Cells.selectorOf(Value) == None))
         Code.set(Value, Range());
     });
@@ -295,7 +295,8 @@ void Expansion::store(const MemoryOp &Op) {
   // A variable is always written, since other facts derive from it.
   bool Matters = Carries || Op.At.isRoot();
   Memory.forEachNodeAt(Op.At, [&](NodeId Slot) {
-    Matters |= matters(Memory[Slot].Value) || unlinkedBy(Slot) != None;
+    Matters |= matters(Memory[Slot].Value) || Out.IR.AfterWrite.contains(Memory[Slot].Value) ||
+               unlinkedBy(Slot) != None;
   });
   if (!Matters)
     return;
@@ -369,21 +370,30 @@ void Expansion::assumeSame(const MemoryOp &Op) {
     });
 }
 
+/// Whether the slot holds a number that the function does write, but not between the two reads on
+/// either side of the present operation.
+bool Expansion::isSpared(NodeId Slot) {
+  if (Cells.selectorOf(Memory[Slot].Value) != None || !Cells.isBetweenReads(Slot, Position))
+    return false;
+  Spared.insert(Slot);
+  return true;
+}
+
 /// A field that this function only reads is taken to stay as it is while the program's other code
 /// has the object, so that `if (job->piped)` goes the same way before and after `start(job)`. A
 /// library gets an object to fill it.
-bool Expansion::isSetting(NodeId Slot) const {
+bool Expansion::isSetting(NodeId Slot) {
   const clang::NamedDecl *Callee = Source.Sites[Current->Site].Declaration;
-  if (Cells.treatmentOf(Slot).Store ||
-      (Callee &&
-       Callee->getASTContext().getSourceManager().isInSystemHeader(Callee->getLocation())))
+  if ((Callee &&
+       Callee->getASTContext().getSourceManager().isInSystemHeader(Callee->getLocation())) ||
+      (Cells.treatmentOf(Slot).Store && !isSpared(Slot)))
     return false;
   NodeId Held = Memory[Slot].OnEntry;
   return Held == None || (!Cells.treatmentOf(Held).Release && Memory[Held].Children.empty());
 }
 
 /// The same holds for a global that a callee only may write, unless it is handed the address.
-bool Expansion::isGlobalSetting(const MemoryOp &Op, NodeId Slot) const {
+bool Expansion::isGlobalSetting(const MemoryOp &Op, NodeId Slot) {
   return Op.At.Root != None && Memory[Op.At.Root].isGlobal() && Memory[Slot].Children.empty() &&
          Source.Sites[Op.Site].Declaration && isSetting(Slot);
 }
@@ -545,7 +555,7 @@ void Expansion::runUnknownCode(Kind Runs) {
       if (Memory[Root].isStatic() ? Runs == Kind::RunUnseen : !IsLibrary)
         Memory.walk(Root, [&](NodeId Slot) {
           NodeId OnEntry = Memory[Slot].OnEntry;
-          if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None
+          if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None && !isSpared(Slot)
                                             : OnEntry != None && Cells.treatmentOf(OnEntry).Release)
             exposeSlot(Slot, true);
         });

@@ -53,8 +53,9 @@ private:
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
-  bool isSetting(NodeId Slot) const;
-  bool isGlobalSetting(const MemoryOp &Op, NodeId Slot) const;
+  bool isSpared(NodeId Slot);
+  bool isSetting(NodeId Slot);
+  bool isGlobalSetting(const MemoryOp &Op, NodeId Slot);
   /// Whether the present operation may only borrow the resource, and so leave it where it is.
   bool mayStayInSlot(NodeId Held) const;
   bool leadsBack(NodeId Slot, NodeId Held) const;
@@ -120,6 +121,8 @@ private:
   flow::IdMap<CellId, NodeId> SlotOf;
   /// The cells that are counted up or down, which changes them with no store.
   flow::IdSet<CellId> Stepped;
+  /// The slots that the function writes, and that some call has been taken not to change.
+  flow::IdSet<NodeId> Spared;
   llvm::DenseMap<std::pair<NodeId, const Shape *>, Place *> Subjects;
   std::deque<Shape> ArrayShapes;
   flow::IdMap<NodeId, Place *> Arrays;

@@ -114,6 +114,10 @@ Number Facts::convert(Number Value, QualType From, QualType To, bool IsReturned)
                  (ToBits == FromBits && ToSigned && !FromSigned && !From->isPointerType());
   if (Value.isConstant() && !ToSigned && Context.getIntWidth(To) < 64 && Source.Lo < 0)
     return Number::constant(Source.Lo & Target.Hi);
+  // `(size_t)-1` stands for failure, as the same conversion of a result does in convertResult().
+  if (Value.isConstant() && Source.Lo == -1 && To->isUnsignedIntegerType() &&
+      Code.output().Under == Discipline::Gradual)
+    return Number::constant(Target.Hi);
   if (Value.isConstant())
     Changes = ToSigned && !llvm::isIntN(ToBits, Source.Lo);
   // Unmarked code passes descriptors through `long` and back.
@@ -168,6 +172,13 @@ Test Facts::compare(BinaryOperatorKind Operator, Number Left, Number Right) {
   default:
     return {Tested, {Bound, Bound, Operator == BO_NE}};
   }
+}
+
+void Facts::noteEqual(Number Left, Number Right) {
+  if (Left.name() == None || Right.name() == None || Left.name() == Right.name())
+    return;
+  if (const Number Sign = compare(BO_EQ, Left, Right).Of; Sign.Cell != None)
+    store(Sign.Cell, Number::constant(0));
 }
 
 void Facts::assume(const Test &Condition) {

@@ -64,6 +64,8 @@ public:
   Number derive(uintptr_t Operation, Number Left, Number Right, Range Domain);
   Number convert(Number Value, clang::QualType From, clang::QualType To, bool IsReturned = false);
   Test compare(clang::BinaryOperatorKind Operator, Number Left, Number Right);
+  /// One of the two has just been given the value of the other.
+  void noteEqual(Number Left, Number Right);
   /// Ends the runs in which the condition is false.
   void assume(const Test &Condition);
 

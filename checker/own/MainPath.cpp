@@ -158,7 +158,7 @@ std::vector<Doubt> MainPath::settledDoubts() {
   chooseWatches();
   if (Watches.empty())
     return {};
-  flow::IdMap<BlockId, Doubt> ShowsRelease, ShowsKeeping;
+  flow::IdMap<BlockId, Doubt> ShowsRelease, ShowsKeeping, ShowsSuccess;
   for (const auto &[State, OfValue] : Watches)
     for (const auto &[Watched, One] : OfValue) {
       bool IsHandedOn = HandedOn.contains(State);
@@ -169,6 +169,12 @@ std::vector<Doubt> MainPath::settledDoubts() {
       ShowsRelease[addBlockAfter(IR, IsHandedOn ? Failure : Exit, std::move(Probe))] = Watched;
       if (!IsHandedOn)
         continue;
+      // After `if (add(table, item) <= 0) free(item);` a result of 0 is no success.
+      if (One.Result != None)
+        ShowsSuccess[addBlockAfter(
+            IR, Exit,
+            {{Op::Assume, One.Result, None, None, 0, 0, Sites[One.At].Success},
+             {Op::Check, One.Progress, None, None, ~NotMet, Released}})] = Watched;
       // If a run that succeeds leaves the value nowhere else, this step is where it went.
       Probe = probeLoss(State);
       Probe.insert(Probe.begin(), {Op::Assume, One.Progress, None, None, Pending});
@@ -183,6 +189,10 @@ std::vector<Doubt> MainPath::settledDoubts() {
     for (flow::Fault Where : Faults)
       if (ShowsKeeping.contains(Where.Block))
         Settled.remove(ShowsKeeping.at(Where.Block));
+      else
+        ShowsSuccess.erase(Where.Block);
+    for (const Doubt &NeverSucceeds : llvm::make_second_range(ShowsSuccess))
+      Settled.remove(NeverSucceeds);
   });
   return {Settled.begin(), Settled.end()};
 }

@@ -226,7 +226,7 @@ void Expansion::trust(NodeId Root, NodeId Slot, Site::Kind Why) {
                                      : Code.map(State, Unowned | Used | Lent, Escaped);
     // A call that releases the value for one result, and may for another, has not left it behind.
     if (const MemoryOp *Release = Cells.treatmentOf(Root).Release;
-        Release && Current->Does == Kind::Escape &&
+        Release && (Current->Does == Kind::Escape || Current->Does == Kind::Lend) &&
         Source.Sites[Release->Site].Loc == Source.Sites[Current->Site].Loc)
       Code.map(State, Unowned, Escaped);
     return;

@@ -81,6 +81,10 @@ void Tracking::surveyOperations() {
         (Op->Does == Kind::Expose ? Treatments[Id].IsExposed : Treatments[Id].IsRevealed) = true;
         markReached(Id);
       });
+    if (Op->Does == Kind::Load || Op->stores())
+      Memory.forEachNodeAt(Op->At, [&, IsLoad = Op->Does == Kind::Load](NodeId Id) {
+        Treatments[Id].Accesses.emplace_back(Position, IsLoad);
+      });
     bool StoresOutOfSight = false;
     if (Op->stores()) {
       const PointsTo::Targets &Pointer = Memory.of(Op->At.Pointer);
@@ -127,6 +131,12 @@ void Tracking::surveyOperations() {
     for (NodeId Held : Memory.of(Op->Does == Kind::Same ? Op->Cell : None).Nodes)
       if (gainsName(Held, Op->Fallback))
         Escape(Memory[Held].Root);
+}
+
+bool Tracking::isBetweenReads(NodeId Slot, size_t Position) const {
+  const auto &All = Treatments[Slot].Accesses;
+  const auto *Next = llvm::lower_bound(All, std::pair(Position, false));
+  return Next != All.begin() && Next != All.end() && Next->second && std::prev(Next)->second;
 }
 
 void Tracking::chooseInterface(Detail Wanted) {

@@ -22,6 +22,8 @@ public:
     const MemoryOp *Release = nullptr;
     /// The first operation that stores to it.
     const MemoryOp *Store = nullptr;
+    /// The places among PointsTo::operations() of its loads and stores, and which are the loads.
+    llvm::SmallVector<std::pair<size_t, bool>, 0> Accesses;
     /// It can be stored to after unknown code has got hold of it.
     bool IsStoredLate = false;
     /// Some other operation releases it as another type.
@@ -53,6 +55,8 @@ public:
     return Memory[Slot].OnEntry != None && Treatments[Memory[Slot].OnEntry].Release &&
            Treatments[Memory[Slot].OnEntry].HasOtherHolder;
   }
+  /// Whether the slot is read both before and after that operation, with no store in between.
+  bool isBetweenReads(NodeId Slot, size_t Position) const;
   /// Whether a branch depends on the number.
   bool isTested(CellId Id) const { return Id < Tested.size() && Tested[Id]; }
   /// The selector that says what a cell holds, or None if it never holds anything that matters.

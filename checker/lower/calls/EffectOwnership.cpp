@@ -188,6 +188,8 @@ void SummaryRunner::use(const Effect &E) {
 void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
+    if (IsLoan && isOnlyShown(Path))
+      continue;
     Site At = siteOf(IsLoan ? Site::Kind::Lend : Site::Kind::Trust, E, Path);
     At.MayRelease = E.MayRelease || (!IsLoan && Memory.enabled() && isGivenReleaser());
     Operand Whole = root(Path, Path.Index, /*Makes=*/false);

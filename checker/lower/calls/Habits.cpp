@@ -84,6 +84,9 @@ void addReceipts(Summary &Does, const Call &C, ArrayRef<LocalCall> Habits, const
       return E.Does == Effect::Verb::Set && E.Operands.front() == Path &&
              E.Number == Range::only(0);
     };
+    // A string has no count of references, so a body that gives a new one shows some sign of it.
+    if (Does.IsInferred && Step.Operand == LocalCall::Result && isWritableText(C.Result))
+      continue;
     // `list = append(list, item)` goes on with the same debt.
     if (anyEffect(Does, SaysWhat) || (Step.Operand == LocalCall::Result &&
                                       llvm::any_of(Step.Call->arguments(), [&](const Expr *One) {

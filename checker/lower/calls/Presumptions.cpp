@@ -102,7 +102,10 @@ bool SummaryRunner::worksAtZero(const AccessPath &Subject) const {
   const Range Failure = success().contains(0) ? Range{Range::Min, -1} : Range::only(0);
   if (!CanGive(1, success()))
     return !success().contains(0) || CanGive(1, Failure);
-  return CanGive(0, Failure) && !CanGive(1, Failure) &&
+  auto IsAlsoAtZero = [&](Range Sign) { return CanGive(0, Sign) || !CanGive(1, Sign); };
+  auto IsOnlyAtZero = [&](Range Sign) { return CanGive(0, Sign) && !CanGive(1, Sign); };
+  return (IsOnlyAtZero(Failure) || (llvm::all_of(SignsOfResult, IsAlsoAtZero) &&
+                                    llvm::any_of(SignsOfResult, IsOnlyAtZero))) &&
          mostTaken(Does, C, Subject, 0) == mostTaken(Does, C, Subject, 1);
 }
 
@@ -116,11 +119,67 @@ bool SummaryRunner::isDefence(const Precondition &Need) const {
          llvm::is_contained(Sides, Need.In) && !worksAtZero(Need.Of);
 }
 
+Range SummaryRunner::presumedValueOf(const AccessPath &Subject) const {
+  return mostTaken(Does, C, Subject, 0) > mostTaken(Does, C, Subject, 1) ? Range::only(0)
+                                                                         : Range{1, Range::Max};
+}
+
+/// Whether the call could no longer return, or succeed, if all its defences were idle. The same if
+/// it only answers a question, as `is_paused()` does, and could then give only one answer. The
+/// caller's code for the other result would go unchecked.
+bool SummaryRunner::defencesDecideResult() const {
+  auto IsPresumed = [&](const Outcome &One) {
+    return llvm::all_of(One.Needs, [&](const Precondition &Need) {
+      const bool IsSideOfTest = llvm::any_of(Does.Outcomes, [&](const Outcome &Any) {
+        return llvm::any_of(Any.Needs, [&](const Precondition &Its) {
+          return Its.Of == Need.Of && isDefence(Its);
+        });
+      });
+      return Need.Bits || !IsSideOfTest || Need.In.overlaps(presumedValueOf(Need.Of));
+    });
+  };
+  auto AreLost = [&](llvm::function_ref<bool(const Outcome &)> Is) {
+    auto Those = llvm::make_filter_range(Does.Outcomes, [&](const Outcome &One) {
+      return One.Way == Outcome::Exit::Returns && Is(One);
+    });
+    return !Those.empty() && llvm::none_of(Those, IsPresumed);
+  };
+  auto IsLost = [&](Range Wanted) {
+    return AreLost([&](const Outcome &One) { return One.Result.overlaps(Wanted); });
+  };
+  auto Works = [&](const Outcome &One) {
+    return llvm::any_of(One.Effects,
+                        [&](const Effect &E) { return E.acquires() || takesOver(E, C); });
+  };
+  if (IsLost(Range()) || !hasScalarResult())
+    return IsLost(Range());
+  const bool IsQuestion =
+      !C.Result->isPointerType() && llvm::all_of(Does.Outcomes, [&](const Outcome &One) {
+        return (C.Result->isBooleanType() || Range{0, 1}.covers(One.Result)) && !Works(One);
+      });
+  if (IsQuestion)
+    return IsLost(Range::only(0)) || IsLost(Range::only(1));
+  // An integer that comes with the callee's work is a success too.
+  const Range Positive{1, Range::Max};
+  return IsLost(success()) ||
+         (IsLost(Positive) && llvm::any_of(Does.Outcomes, [&](const Outcome &One) {
+            return Positive.covers(One.Result) && Works(One);
+          }));
+}
+
 void SummaryRunner::noteDefence(const Precondition &Need, CellId Tested) {
   if (Tested == None || !isDefence(Need))
     return;
+  // A pointer that is passed is still taken not to be null.
+  const bool IsPassed = Need.Of == AccessPath::argument(Need.Of.Index) &&
+                        !C.parameterType(Need.Of.Index).isNull() &&
+                        C.parameterType(Need.Of.Index)->isPointerType();
+  if (!DefencesDecide)
+    DefencesDecide = defencesDecideResult();
+  if (*DefencesDecide && (!IsPassed || outcomesAt(Does, Need.Of, 1).empty()))
+    return;
   ++Code.output().Defences[Tested];
-  if (mostTaken(Does, C, Need.Of, 0) > mostTaken(Does, C, Need.Of, 1))
+  if (presumedValueOf(Need.Of) == Range::only(0))
     Code.output().ReleasesAtZero.insert(Tested);
 }
 
@@ -150,7 +209,22 @@ SmallVector<AccessPath, 1> SummaryRunner::keptByOtherResults(const Outcome &One)
   return Kept;
 }
 
+/// The object in `value = convert(value)`, which a callee that is out of sight may have released.
+std::optional<unsigned> SummaryRunner::replacedArgument() const {
+  const BinaryOperator *Assign = Exprs.Assignment;
+  if (Does.IsInferred || C.Model || !Assign || Assign->getRHS()->IgnoreParenCasts() != C.Source ||
+      !writableObjectOf(C.Result) || !Rules.Names.handle())
+    return std::nullopt;
+  for (auto [Index, Given] : llvm::enumerate(C.Arguments))
+    if (Given.Source && writableObjectOf(C.parameterType(Index)) &&
+        Expr::isSameComparisonOperand(Given.Source->IgnoreParenImpCasts(), Assign->getLHS()))
+      return Index;
+  return std::nullopt;
+}
+
 void SummaryRunner::trustWhatIsPresumed(const Outcome &One) {
+  if (std::optional<unsigned> Index = Memory.enabled() ? replacedArgument() : std::nullopt)
+    trust({.Does = Verb::Trust, .Operands = {AccessPath::argument(*Index)}, .MayRelease = true});
   if (Does.IsInferred && C.Source && Exprs.isDiscarded(C.Source))
     for (const AccessPath &Path : keptByOtherResults(One))
       if (!placeAt(Path))
@@ -159,6 +233,17 @@ void SummaryRunner::trustWhatIsPresumed(const Outcome &One) {
     for (const Effect &E : One.Effects)
       if (E.acquires())
         trust({Verb::Trust, E.Operands, E.Handle});
+}
+
+/// A body that takes a string or a struct as `const`, and is not seen to store it, does not hand it
+/// to unknown code for keeps. A `const void *` is the key or the item of many a table.
+bool SummaryRunner::isOnlyShown(const AccessPath &Path) const {
+  const QualType Type = Path == AccessPath::argument(Path.Index) && Does.IsInferred
+                            ? C.parameterType(Path.Index)
+                            : QualType();
+  return !Type.isNull() && Type->isPointerType() && Type->getPointeeType().isConstQualified() &&
+         !Type->isVoidPointerType() && !C.Result->isPointerType() &&
+         !isa_and_nonnull<CXXMethodDecl>(C.Callee);
 }
 
 /// `at_failure(free, block)` keeps the block in order to release it, so that is no mere loan.

@@ -56,9 +56,13 @@ private:
   bool isGuess(const Outcome &One);
   bool worksAtZero(const AccessPath &Subject) const;
   bool isDefence(const Precondition &Need) const;
+  Range presumedValueOf(const AccessPath &Subject) const;
+  bool defencesDecideResult() const;
   void noteDefence(const Precondition &Need, CellId Tested);
   llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
+  std::optional<unsigned> replacedArgument() const;
   void trustWhatIsPresumed(const Outcome &One);
+  bool isOnlyShown(const AccessPath &Path) const;
   bool isGivenReleaser();
 
   // Operands.cpp: what the signature does to each operand.
@@ -165,6 +169,7 @@ private:
        MayThrow = false, SetsNumber = false, Tests = false;
   /// An operand was consumed through a reference, which the result may give back.
   bool ConsumedReference = false;
+  std::optional<bool> DefencesDecide;
   std::map<AccessPath, Number> Loaded;
   std::vector<std::pair<Ref, Loc>> ChangedOnReturn;
   /// Where the result is in plain memory, and whether this outcome has put something there.

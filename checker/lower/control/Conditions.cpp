@@ -69,6 +69,16 @@ void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
   Code.jump(Doubted->IfTrue ? True : False);
 }
 
+/// It counts as a possible release, so that a release on the other side does not overrule it.
+void ConditionLowering::trustDisowned(const IfStmt *Branch, bool Holds) {
+  if (!Memory.enabled() || !Branch->getCond())
+    return;
+  const Loc At = Branch->getCond()->getExprLoc();
+  for (const VarDecl *Variable : Asked.excusedBy(Branch, Holds))
+    Memory.record(MemoryOp::Kind::Escape, Vars.lookUp(Variable, At).Num,
+                  {.Is = Site::Kind::Trust, .Loc = At, .MayRelease = true});
+}
+
 void ConditionLowering::branchOnTest(const Expr *E, BlockId True, BlockId False) {
   const auto *Binary = dyn_cast<BinaryOperator>(E);
   if (Binary && (Binary->isEqualityOp() || Binary->isRelationalOp()))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lower/Lowering.h"
+#include "lower/control/OwnershipTests.h"
 #include "lower/control/PointerTests.h"
 
 namespace rask {
@@ -21,6 +22,8 @@ public:
   /// Whether there is any telling if this result stands for success.
   bool showsSuccess(const Operand &Result);
   Value evalAsFlag(const clang::Expr *E);
+  /// Trusts the values that the function does not take for its own on this side of the branch.
+  void trustDisowned(const clang::IfStmt *Branch, bool Holds);
 
 private:
   void branchOnTest(const clang::Expr *E, BlockId True, BlockId False);
@@ -30,6 +33,7 @@ private:
   void assumeSameAddress(const Operand &LeftSide, const Operand &RightSide, bool Same);
 
   PointerTests Tests{Unit};
+  OwnershipTests Asked{Unit, Rules};
 };
 
 } // namespace rask

@@ -154,6 +154,7 @@ void StatementLowering::lowerIf(const IfStmt *S) {
       Code.stop();
     if (S->getCond())
       noteBranch(S->getCond()->getBeginLoc(), Holds ? "is true" : "is false", S->getCond());
+    Conds.trustDisowned(S, Holds);
     lowerScoped(Holds ? S->getThen() : S->getElse());
     if (Holds && Memory.enabled() && mendsItsCondition(S, Context))
       Conds.branchFull(S->getCond(), Code.block(), After);

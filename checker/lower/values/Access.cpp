@@ -267,6 +267,15 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   Location FieldAt =
       Field->getType()->isReferenceType() ? Location() : Object.At.field(Storage.stepTo(Field));
 
+  // Whatever is written to an array or a struct in a union changes the number beside it.
+  if (const RecordDecl *Union = Field->getParent();
+      Union->isUnion() && !Field->getType()->isScalarType())
+    for (const FieldDecl *Other : Union->fields())
+      if (Other->getType()->isIntegralOrEnumerationType()) {
+        Memory.expose(Object.At.field(Storage.stepTo(Other)), E->getExprLoc());
+        break;
+      }
+
   const Shape *Is = Types.of(Field->getType());
   Ref Inside = Object.Where.map([&](Place &Whole) -> Place * {
     for (Place *Part : Whole.Parts)

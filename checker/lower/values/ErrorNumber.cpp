@@ -9,7 +9,7 @@ using namespace clang;
 namespace rask {
 
 /// The standard makes it a macro, and each library has its own function behind that.
-static bool namesErrno(const Expr *E, const ASTContext &Context) {
+bool namesErrno(const Expr *E, const ASTContext &Context) {
   const auto *Target = dyn_cast<UnaryOperator>(E->IgnoreParens());
   return Target && Target->getOpcode() == UO_Deref && Target->getOperatorLoc().isMacroID() &&
          isa<CallExpr>(Target->getSubExpr()->IgnoreParens()) &&
@@ -17,21 +17,41 @@ static bool namesErrno(const Expr *E, const ASTContext &Context) {
                                       Context.getLangOpts()) == "errno";
 }
 
+/// The operand that the statement sets to 0, or tests against 0. Null if there is none.
+static const Expr *heldAgainstZero(const Stmt *S, const ASTContext &Context) {
+  if (const auto *Branch = dyn_cast<IfStmt>(S))
+    return Branch->getCond();
+  if (const auto *Choice = dyn_cast<AbstractConditionalOperator>(S))
+    return Choice->getCond();
+  if (const auto *Not = dyn_cast<UnaryOperator>(S))
+    return Not->getOpcode() == UO_LNot ? Not->getSubExpr() : nullptr;
+  const auto *Binary = dyn_cast<BinaryOperator>(S);
+  if (!Binary || Binary->isValueDependent())
+    return nullptr;
+  if (Binary->isLogicalOp())
+    return namesErrno(Binary->getLHS()->IgnoreParenImpCasts(), Context) ? Binary->getLHS()
+                                                                        : Binary->getRHS();
+  Expr::EvalResult Other;
+  return (Binary->getOpcode() == BO_Assign || Binary->isComparisonOp()) &&
+                 namesErrno(Binary->getLHS()->IgnoreParenImpCasts(), Context) &&
+                 Binary->getRHS()->EvaluateAsInt(Other, Context) && Other.Val.getInt().isZero()
+             ? Binary->getLHS()
+             : nullptr;
+}
+
 bool ErrorNumber::isPositive(const Expr *E) {
   const ASTContext &Context = Function->getASTContext();
   if (!namesErrno(E, Context))
     return false;
-  if (!IsCleared) {
-    IsCleared = false;
+  if (!MayBeZero) {
+    MayBeZero = false;
     forEachStatement(Function, [&](const Stmt *S) {
-      const auto *Assign = dyn_cast<BinaryOperator>(S);
-      Expr::EvalResult Stored;
-      if (Assign && Assign->getOpcode() == BO_Assign && namesErrno(Assign->getLHS(), Context) &&
-          Assign->getRHS()->EvaluateAsInt(Stored, Context) && Stored.Val.getInt().isZero())
-        IsCleared = true;
+      if (const Expr *Operand = heldAgainstZero(S, Context);
+          Operand && namesErrno(Operand->IgnoreParenImpCasts(), Context))
+        MayBeZero = true;
     });
   }
-  return !*IsCleared;
+  return !*MayBeZero;
 }
 
 } // namespace rask

@@ -290,6 +290,8 @@ Value ExpressionLowering::evalUnary(const UnaryOperator *E) {
     if (E->isPostfix()) {
       After.Num = Before;
       After.Variable = nullptr;
+      // What `*cursor++` reaches is not what `*cursor` will.
+      After.Path = 0;
     }
     return After;
   }
@@ -365,6 +367,7 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     return eval(E->getRHS());
   }
   if (E->isAssignmentOp()) {
+    llvm::SaveAndRestore Whole(Assignment, E);
     Operand Source = operand(E->getRHS()), Target = operand(E->getLHS());
     if (E->getOpcode() == BO_Assign)
       return Vars.assignScalar(Target, Source);

@@ -33,6 +33,8 @@ public:
 
   /// An address that goes straight to a call.
   const clang::Expr *LentAddress = nullptr;
+  /// The assignment whose right side is being evaluated.
+  const clang::BinaryOperator *Assignment = nullptr;
   /// The operand of a `return` whose values go into a summary.
   const clang::Expr *SummarisedResult = nullptr;
   /// A pointer to some part of what `Pointer` points to.

@@ -309,6 +309,11 @@ Value VariableTable::assignScalar(const Operand &Target, const Operand &Source) 
   Storage.initialize(To.At, Target.Type, Written);
   if (To.Num.name() != None && !isInMemory(To))
     Known.store(To.Num.name(), Stored);
+  // After `*size = needed;` the test `needed > *size` fails.
+  if (const DeclRefExpr *From = Source.V.ReadFrom;
+      From && Memory.enabled() && Target.Type->isIntegerType() && Uses.isBound(From->getDecl()) &&
+      From->getDecl() != To.Variable)
+    Known.noteEqual(To.Num, Source.V.Num);
   if (IsWhole && Stored.isConstant())
     writeBits(To.Variable, 0, Stored.Known.Lo, [] {});
   if (IsWhole)

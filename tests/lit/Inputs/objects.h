@@ -29,6 +29,10 @@ struct name *name_new(const char *text);
 
 struct extent *extent_new(void);
 void extent_free(struct extent *extent);
+struct _span {
+  int length;
+};
+struct _span *span_widen(struct _span *span);
 struct extent *bus_extent(struct bus *bus);
 struct bus *message_bus(struct message *message);
 int bus_measure(struct bus *bus, struct extent **extent);

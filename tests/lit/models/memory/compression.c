@@ -1,6 +1,7 @@
 // A stream of zlib or libbz2 holds memory until it is ended.
 // RUN: %expect %s
 #include <bzlib.h>
+#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
@@ -34,3 +35,12 @@ int counts_change(char *out) {
 }
 
 int kept_for_the_caller(z_stream *stream) { return inflateInit(stream); }
+
+// A copy of the library itself fills the state, and ending the stream sees to that.
+struct internal_state { void *window; };
+
+int copies(z_stream *stream) {
+  if (!(stream->state = malloc(sizeof *stream->state))) return -1;
+  stream->state->window = malloc(8);
+  return deflateEnd(stream);
+}

@@ -40,3 +40,15 @@ int first_remembered_value(void) {
   struct item *all = read_and_remember();
   return all ? all->value : -1;
 }
+
+// The variable starts with what a table holds, so the result need not be new.
+struct item *items[8];
+static void *look_up(int key) { return items[key]; }
+
+static struct item *find_or_make(int key) {
+  struct item *item = look_up(key);
+  if (!item) item = malloc(sizeof *item);
+  return item;
+}
+
+void finds(void) { find_or_make(more()); }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 int busy(void);
+void parse_line(void);
 
 #define IS_NULL_CONSTANT(text) (__builtin_constant_p(text) ? (text) == 0 : 0)
 int evaluates_once(const char *text) { return IS_NULL_CONSTANT(strdup(text)); }
@@ -91,4 +92,66 @@ int a_later_step_fails_too(void) {
   status |= busy();
   if (status == 3) free(why);
   return status; // expect: leak
+}
+
+char *fits_its_own_bound(char *out, unsigned *size, unsigned bound) {
+  if (!out) {
+    *size = bound;
+    out = malloc(bound);
+  }
+  if (!out || bound > *size) return NULL;
+  return out;
+}
+
+char *is_given_less(unsigned *size, unsigned bound) {
+  *size = bound;
+  char *out = malloc(bound);
+  --*size;
+  if (bound > *size) return NULL; // expect: leak
+  return out;
+}
+
+int is_verbose;
+
+void sets_an_option_first(void) {
+  is_verbose = busy();
+  char *log = is_verbose ? malloc(8) : NULL;
+  parse_line();
+  if (is_verbose) free(log);
+}
+
+void sets_it_in_between(void) {
+  char *log = is_verbose ? malloc(8) : NULL;
+  is_verbose = busy();
+  if (is_verbose) free(log);
+} // expect: leak
+
+void waits_for_a_flag(void) {
+  is_verbose = 0;
+  while (!is_verbose) parse_line();
+  if (is_verbose) strdup(""); // expect: leak
+}
+
+static size_t convert(char **out) {
+  if (busy()) return (size_t)-1;
+  *out = malloc(8);
+  return 0;
+}
+
+void fails_with_the_largest_size(void) {
+  char *out;
+  if (convert(&out) == (size_t)-1) return;
+  free(out);
+}
+
+static int decode(const char *text, char **out) {
+  if (!strchr(text, '=')) return 0;
+  *out = strdup(text);
+  return strchr(text, '=') - text + 1;
+}
+
+void fails_with_a_length_of_zero(const char *text) {
+  char *out;
+  if (!decode(text, &out)) return;
+  free(out);
 }

@@ -199,3 +199,28 @@ int offer(void *block);
 void offers_1(void) { void *block = malloc(8); if (offer(block) < 0) free(block); }
 void offers_2(void) { void *block = malloc(8); if (offer(block) < 0) free(block); }
 void offers_3(void) { void *block = malloc(8); offer(block); }
+
+// A string that its function keeps is not owed, whatever the callers do with it.
+struct scratch { char *slots[4]; int next; };
+void scratch_free(struct scratch *scratch, char *text);
+
+static char *scratch_take(struct scratch *scratch) {
+  const int slot = scratch->next++ % 4;
+  scratch->slots[slot] = realloc(scratch->slots[slot], 64);
+  return scratch->slots[slot];
+}
+
+void takes_once(struct scratch *scratch) {
+  char *text = scratch_take(scratch);
+  scratch_free(scratch, text);
+}
+
+void takes_twice(struct scratch *scratch) {
+  char *text = scratch_take(scratch);
+  scratch_free(scratch, text);
+}
+
+char leaves_it_in_the_ring(struct scratch *scratch) {
+  char *text = scratch_take(scratch);
+  return *text;
+}

@@ -3,6 +3,7 @@
 #include "objects.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 int busy(void);
 
@@ -139,3 +140,11 @@ int replaces_user_data(struct bus *bus) {
 void *malloc(size_t size);
 void kept_for_a_callback(void) { extent_defer(malloc(sizeof(struct extent)), extent_free); }
 void only_read(void) { extent_size(malloc(sizeof(struct extent))); } // expect: leak
+
+// The callee may have released what it replaces.
+void widens(void) {
+  struct _span *span = malloc(sizeof *span);
+  if (!span) return;
+  if (busy()) span = span_widen(span);
+  free(span);
+}

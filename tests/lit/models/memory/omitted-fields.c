@@ -63,3 +63,15 @@ void row_move(struct row *to, struct row *from) {
   memcpy(to, from, sizeof *to);
   free(from);
 }
+
+// To its callers this looks like `free`, but it sees to the field.
+struct label { char *name; };
+void label_name(struct label *label) { label->name = strdup("label"); }
+
+void label_free(void *payload) {
+  struct label *label = payload;
+  free(label->name);
+  free(label);
+}
+
+void label_drop(struct label *label) { label_free(label); }

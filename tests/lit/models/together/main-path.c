@@ -1,5 +1,6 @@
 // RUN: %expect %s
 // A function's main path shows that a doubtful step only borrowed, or that a result is new.
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -304,4 +305,27 @@ void a_store_before_continue_may_be_meant(int count) {
     if (busy()) continue;
     free(node);
   }
+}
+
+// This callee succeeds with 1, so a release after 0 does not show that it only borrows.
+static void *table[8];
+static int table_add(void *item, int at) {
+  table[at] = item;
+  return at % 3 - 1;
+}
+
+void *adds_to_a_table(int at, int (*check)(void)) {
+  void *item = malloc(1);
+  if (!item) return NULL;
+  if (table_add(item, at + check()) <= 0) {
+    free(item);
+    return NULL;
+  }
+  if (check()) return NULL;
+  return item;
+}
+
+void keeps_per_thread(pthread_key_t key, int is_last) {
+  void *state = pthread_getspecific(key);
+  if (is_last) free(state);
 }

@@ -1,6 +1,7 @@
 // Assertions hold, locks succeed, and a 64-bit size does not overflow.
 // RUN: %expect %s
 #include <pthread.h>
+#include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -64,6 +65,14 @@ int other_sizes(uint32_t length, size_t count, size_t used) {
   if (count > 4096 - used) return -1;                           // expect: leak
   if (__builtin_add_overflow(length, 8, &narrow)) return -1;    // expect: leak
   if (__builtin_sub_overflow(count, used, &left)) return -1;    // expect: leak
+  free(block);
+  return 0;
+}
+
+int sets_a_handler(const struct sigaction *action) {
+  void *block = malloc(1);
+  struct sigaction old;
+  if (sigaction(SIGCHLD, action, &old) < 0) return -1;
   free(block);
   return 0;
 }
