@@ -370,10 +370,11 @@ void Expansion::assumeSame(const MemoryOp &Op) {
     });
 }
 
-/// Whether the slot holds a number that the function does write, but not between the two reads on
-/// either side of the present operation.
+/// Whether the slot holds a number of the caller's that the function does write, but not between
+/// the two reads on either side of the present operation.
 bool Expansion::isSpared(NodeId Slot) {
-  if (Cells.selectorOf(Memory[Slot].Value) != None || !Cells.isBetweenReads(Slot, Position))
+  if (Memory[Slot].OnEntry == None || Cells.selectorOf(Memory[Slot].Value) != None ||
+      !Cells.isBetweenReads(Slot, Position))
     return false;
   Spared.insert(Slot);
   return true;

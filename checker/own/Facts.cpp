@@ -109,6 +109,16 @@ Number Facts::convert(Number Value, QualType From, QualType To, bool IsReturned)
   uint64_t FromBits = Context.getTypeSize(From), ToBits = Context.getTypeSize(To);
   bool FromSigned = From->isSignedIntegerOrEnumerationType(),
        ToSigned = To->isSignedIntegerOrEnumerationType();
+  // In `return (long)pointer;` the pointer may be an error code, which is negative.
+  if (IsReturned && From->isPointerType() && ToSigned && Value.Cell != None) {
+    const CellId Signed = Code.number(Target);
+    Code.fork(2, [&](size_t IsNull) {
+      const Range Side = IsNull ? Range::only(0) : !Range::only(0);
+      Code.assume(Value.Cell, Side);
+      Code.set(Signed, Side);
+    });
+    return {.Cell = Signed, .CastFrom = Value.holder()};
+  }
   // The upper half of an unsigned type turns negative in a signed type of its width.
   bool Changes = ToBits < FromBits ||
                  (ToBits == FromBits && ToSigned && !FromSigned && !From->isPointerType());

@@ -40,11 +40,11 @@ SummaryRunner::Slot SummaryRunner::slotAt(const AccessPath &Path, bool Writes) {
   // A model writes `$0.1` for an element of what `$0` points to, and fills an out-parameter `$0`.
   if (IsPointer && (Path.Steps.empty() ? Writes : Path.Steps.front().By != StepKind::Target))
     Found = {{}, Memory.deref(Found.Num)};
+  // The callee may have made a pointer of an integer, so a step says nothing of the slot's range.
   for (const AccessPath::Step &Step : Path.Steps) {
     if (Step.By == StepKind::Target)
-      Found.At = Memory.deref(Found.Num.holder() != None
-                                  ? Found.Num
-                                  : Memory.load(Found.At, {}, {0, Range::Max}, true));
+      Found.At = Memory.deref(Found.Num.holder() != None ? Found.Num
+                                                         : Memory.load(Found.At, {}, {}, true));
     else if (Step.By == StepKind::Index)
       Found.At = Memory.element(Found.At, Step.Index);
     else

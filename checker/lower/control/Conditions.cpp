@@ -63,6 +63,8 @@ void ConditionLowering::branch(const Expr *E, BlockId True, BlockId False) {
   Value Pointer = Exprs.eval(Doubted->Pointer);
   if (Doubted->Pointer->isGLValue())
     Pointer = Vars.read(Pointer, Doubted->Pointer);
+  if (Doubted->IsErrorCode)
+    Known.assume({Pointer.Num});
   Memory.record(
       MemoryOp::Kind::Escape, Pointer.Num,
       {.Is = Site::Kind::Trust, .Loc = E->getExprLoc(), .MayRelease = Doubted->IsErrorCode});

@@ -373,8 +373,10 @@ Value ExpressionLowering::evalSubscript(const ArraySubscriptExpr *E) {
       });
     }
   }
+  // The elements that a pointer leads to change when it does.
   if (At.isNamed())
-    Item.Path = Paths.path(Base.V.Path, At.Cell == None ? At.Known.Lo : 0, At.name());
+    Item.Path = Paths.path(IsArray ? Base.V.Path : Paths.path(Base.V.Path, '*'),
+                           At.Cell == None ? At.Known.Lo : 0, At.name());
   if (Memory.enabled() && !Item.Where && !Item.Variable)
     Item.Num = Paths.factAt(Item.Path, E->getType());
   if (!At.isConstant() && !E->getType()->isAnyCharacterType())

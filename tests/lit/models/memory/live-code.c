@@ -121,3 +121,33 @@ int follows_what_a_callee_tests(struct job *job, struct shared *shared) {
   drop(job, shared);
   return is_borrowed && strdup(""); // expect: leak
 }
+
+struct input { const char *cursor; };
+
+int skips_ahead(struct input *input) {
+  input->cursor++;
+  if (input->cursor[1] != '!') return 0;
+  input->cursor += 2;
+  return input->cursor[1] == 'N' && strdup(""); // expect: leak
+}
+
+static long error_in(const void *pointer) { return (long)pointer; }
+
+int finds_an_error_code(const void *pointer) {
+  return error_in(pointer) < 0 && strdup(""); // expect: leak
+}
+
+struct link { int fd; };
+void note(void *cookie);
+
+static void announce(struct link *link) { note((void *)(long)link->fd); }
+
+static void connect_link(struct link *link) {
+  if (link->fd != -1) abort();
+}
+
+int reconnects(struct link *link) {
+  connect_link(link);
+  announce(link);
+  return strdup("") != NULL; // expect: leak
+}
