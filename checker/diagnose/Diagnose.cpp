@@ -161,7 +161,6 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
   // One step can lose a resource from any of the slots that may hold it, and has a site for each.
   std::set<std::pair<const Site *, SourceLocation>> Losses;
   std::set<std::pair<const NamedDecl *, const Place *>> OverwritingCallees;
-  bool IsInDoubt = false;
   for (const auto &[At, Faults] : Groups) {
     const Site &Check = Code.Sites[At];
     if (Check.Is == Kind::Change)
@@ -177,13 +176,8 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
     if (losesForgottenValue(Check) && Reported.contains({-1, Check.Subject}))
       continue;
     std::optional<Failure> Failed = confirm(Code, Flow, At, Faults);
-    if (!Failed) {
-      IsInDoubt = IsInDoubt ||
-                  (Code.Under == Discipline::Gradual && llvm::any_of(Faults, [&](flow::Fault One) {
-                     return Flow.isPossible(One) && !Flow.isCertain(One);
-                   }));
+    if (!Failed)
       continue;
-    }
     if (const Site *Born = Text.first(*Failed, Kind::Born);
         Born && Check.Is == Kind::Leak && Code.Under == Discipline::Gradual &&
         (Check.How == Loss::Overwrite || Check.Subject->Is->IsHandle) &&
@@ -209,7 +203,7 @@ static Diagnosis solveAndDescribe(Lowered &Code, const Decl *Unit, const ASTCont
           Check.Subject->root().IsThis ? nullptr : Check.Subject->root().Declaration);
     noteInstantiation(Result.Findings.emplace_back(Text.describe(*Failed)), Unit);
   }
-  if (IsInDoubt)
+  if (Flow.hasLeftUnconfirmed())
     Result.Findings.push_back(
         pastLimit(Unit, "has paths that can be neither confirmed nor ruled out", Code.Under,
                   /*IsPartly=*/true));

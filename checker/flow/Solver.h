@@ -71,6 +71,8 @@ public:
   /// Searches backward from the fault. Returns nothing if the fault proves to be an artefact
   /// of states that were approximated, or with `MustConfirm`, if it may be one.
   std::optional<Witness> explain(Fault Where, bool MustConfirm = false);
+  /// Whether explain() has returned nothing for a fault that may be real.
+  bool hasLeftUnconfirmed() const { return HasGivenUp; }
 
 private:
   enum class Verdict { Happens, CannotHappen, Unknown };
@@ -90,6 +92,7 @@ private:
   Order Blocks;
   StateSpace Space;
   mutable unsigned FruitlessSearches = 0;
+  bool HasGivenUp = false;
   /// Nothing where no run arrives.
   std::vector<std::optional<State>> In, Out;
   /// The start of a block, the cell that holds a value there, and what must hold.

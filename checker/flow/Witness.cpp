@@ -68,7 +68,9 @@ std::optional<Witness> Solver::explain(Fault Where, bool MustConfirm) {
     return Witness();
 
   Verdict Checked = Space.approximated() ? recheck(Where) : Verdict::Happens;
-  if (Checked == Verdict::CannotHappen || (MustConfirm && Checked == Verdict::Unknown))
+  const bool GivesUp = MustConfirm && Checked == Verdict::Unknown;
+  HasGivenUp |= GivesUp;
+  if (Checked == Verdict::CannotHappen || GivesUp)
     return std::nullopt;
 
   std::vector<Visit> Path;
