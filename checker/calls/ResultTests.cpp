@@ -93,6 +93,13 @@ std::optional<int64_t> Evaluator::of(const Expr *E) const {
              : std::nullopt;
 }
 
+bool testsForFailure(const Expr *Condition, const VarDecl *Status) {
+  auto ValueAt = [&](int64_t Result) {
+    return Evaluator{nullptr, Status, Result, Status->getASTContext()}.of(Condition);
+  };
+  return ValueAt(-1).value_or(0) != 0 && ValueAt(0) == 0;
+}
+
 /// The variable in `status = value;` or `int status = value;`, and the `if` that comes next.
 static std::pair<const Decl *, const IfStmt *> nextTest(const Expr *Value,
                                                         const ParentMap &Parents) {

@@ -20,6 +20,9 @@ struct ResultTest {
 ResultTest testOf(const clang::CallExpr *Call, const clang::VarDecl *Variable,
                   const clang::ParentMap &Parents);
 
+/// Whether the condition holds if the variable is -1, and fails if it is 0.
+bool testsForFailure(const clang::Expr *Condition, const clang::VarDecl *Status);
+
 /// The statement itself, or for a block its last one. `S` may be null.
 const clang::Stmt *lastOf(const clang::Stmt *S);
 inline bool endsInJump(const clang::Stmt *S) {

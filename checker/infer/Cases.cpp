@@ -88,13 +88,19 @@ static std::optional<Write> writeIn(const Case &In, const AccessPath &Path) {
   return Found || Path != AccessPath::result() ? Found : Write{Write::Kind::Number, In.Result};
 }
 
+/// Whether a number is 0 matters most, so the union of two ranges without it does not gain it.
+static Range unite(Range A, Range B, bool &IsExact) {
+  const Range Both = A.unite(B, &IsExact);
+  return Both.contains(0) && !A.contains(0) && !B.contains(0) ? !Range::only(0) : Both;
+}
+
 /// Clears `IsExact` if the result admits a call that neither case does.
 static Case merge(const Case &A, const Case &B, bool &IsExact) {
-  Case Both{A.Way, A.Result.unite(B.Result, &IsExact), {}, {}, {}};
+  Case Both{A.Way, unite(A.Result, B.Result, IsExact), {}, {}, {}};
   unsigned Differences = A.Result != B.Result;
   bool ACovers = A.Result.covers(B.Result), BCovers = B.Result.covers(A.Result);
   for (auto [Left, Right] : llvm::zip_equal(A.Needs, B.Needs)) {
-    Both.Needs.push_back(Left.unite(Right, &IsExact));
+    Both.Needs.push_back(unite(Left, Right, IsExact));
     Differences += Left != Right;
     ACovers &= Left.covers(Right);
     BCovers &= Right.covers(Left);
@@ -432,10 +438,15 @@ void Cases::reduce() {
     size_t Most = Limit();
     if (All.size() <= Most)
       return;
-    // First go the distinctions between numbers, and then ever more between resources.
+    // First go the distinctions between numbers, and then ever more between resources. Each time,
+    // that between a result of 0 and the others goes last.
+    enum Results : unsigned { Overlapping, AlikeAtZero, Any, Kinds };
     MergeWhere([&](const Case &A, const Case &B, Exactness) {
-      return All.size() > Most && (Tolerance % 2 || A.Result.overlaps(B.Result)) &&
-             compare(A, B).Resources <= Tolerance / 2;
+      const Results Needed = A.Result.overlaps(B.Result)                    ? Overlapping
+                             : A.Result.contains(0) == B.Result.contains(0) ? AlikeAtZero
+                                                                            : Any;
+      return All.size() > Most && Needed <= Tolerance % Kinds &&
+             compare(A, B).Resources <= Tolerance / Kinds;
     });
   }
 }

@@ -59,6 +59,7 @@ void Confinement::findUnknownValues() {
   constexpr Range Valid{1, Range::Max};
   // These are set only before they get their values: a result, and a temporary.
   flow::IdSet<CellId> Blank;
+  Unknown = Body.UnknownResults;
   for (auto [Op, IsInLoop] : Memory.operations())
     if (Op->Does == Kind::Acquire)
       Blank.insert(Op->Cell);

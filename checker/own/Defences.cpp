@@ -24,7 +24,8 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
       IsFollowed[One.Cell] = true;
   spreadOverCopies(Expanded, IsFollowed, /*Backward=*/true);
   for (auto [Id, Count] : Tests)
-    (Count == Source.Defences.lookup(Id) ? IsDefended : IsOpen)[Id] = true;
+    if (const unsigned Narrowed = Source.Narrowings.lookup(Id); Count > Narrowed)
+      (Count - Narrowed == Source.Defences.lookup(Id) ? IsDefended : IsOpen)[Id] = true;
   spreadOverCopies(Expanded, IsDefended, /*Backward=*/true);
   spreadOverCopies(Expanded, IsOpen, /*Backward=*/true);
 
@@ -34,10 +35,22 @@ void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
   auto Presumed = [&](CellId Id) {
     return IsZero[Id] && !IsFollowed[Id] ? Range::only(0) : Range{1, Range::Max};
   };
+  std::vector<bool> IsAskedAbout(Expanded.Cells.size()), IsAcquired(Expanded.Cells.size());
+  for (CellId Id : Source.AskedAbout)
+    IsAskedAbout[Id] = true;
+  spreadOverCopies(Expanded, IsAskedAbout, /*Backward=*/true);
+  for (const MemoryOp &One : Source.Operations)
+    if (One.Does == MemoryOp::Kind::Acquire && One.Family && One.Family->Model->IsMemory)
+      IsAcquired[One.Cell] = true;
+  auto IsUntestedBlock = [&](CellId Id) {
+    return IsAcquired[Id] && IsDefended[Id] && !IsOpen[Id] && !IsAskedAbout[Id];
+  };
   for (Block &B : Expanded.Blocks)
-    for (Instr &I : B.Instrs)
-      if (I.Code == Op::Set && I.Numbers == Range() && IsPresumed(I.Cell))
-        I.Numbers = Presumed(I.Cell);
+    for (auto I = B.Instrs.begin(); I != B.Instrs.end(); ++I)
+      if (I->Code == Op::Set && I->Numbers == Range() && IsPresumed(I->Cell))
+        I->Numbers = Presumed(I->Cell);
+      else if (I->Code == Op::Set && I->Numbers == Range::only(0) && IsUntestedBlock(I->Cell))
+        I = B.Instrs.insert(I + 1, {Op::Assume, I->Cell, None, None, 0, 0, !Range::only(0)});
   // A signed parameter that is handed on is a flag more often than a count.
   for (const Node &Root : Source.Nodes)
     if (Root.From == Node::Origin::Local && Root.Value != None &&

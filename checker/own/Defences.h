@@ -4,7 +4,8 @@
 //
 // So a value that is not known, and that only such tests look at, is taken to be positive. It is
 // taken to be zero if the callee releases more then, as after `if (t->is_borrowed) return;`. One
-// that the caller sets, tests itself or gets by chance is left as it is.
+// that the caller sets, tests itself or gets by chance is left as it is. But an allocation that
+// only such tests look at is taken to succeed.
 #pragma once
 
 #include "own/Lowered.h"

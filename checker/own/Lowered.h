@@ -166,10 +166,16 @@ struct Lowered {
   std::vector<BitTest> BitTests;
   /// The results of calls that depend on the world outside, and not on the program's state.
   flow::IdSet<flow::CellId> Chance;
+  /// The results of calls for which some outcome gives a pointer and says no more of it.
+  flow::IdSet<flow::CellId> UnknownResults;
+  /// How many of the tests of a call's result only narrow it to what an outcome returns.
+  flow::IdMap<flow::CellId, unsigned> Narrowings;
   /// How many of the tests of a cell are a callee's tests for null (own/Defences.h).
   flow::IdMap<flow::CellId, unsigned> Defences;
   /// Those of these cells for which the callee releases more when they are 0.
   flow::IdSet<flow::CellId> ReleasesAtZero;
+  /// Those of these cells that the caller asks about in this way, as in `if (is_null(item))`.
+  flow::IdSet<flow::CellId> AskedAbout;
   /// The cells that say whether a counted loop runs at all. Those tests are not the programmer's.
   flow::IdSet<flow::CellId> LoopBounds;
   /// Whether a branch tests something that has no cell.

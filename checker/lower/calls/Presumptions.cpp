@@ -179,6 +179,8 @@ void SummaryRunner::noteDefence(const Precondition &Need, CellId Tested) {
   if (*DefencesDecide && (!IsPassed || outcomesAt(Does, Need.Of, 1).empty()))
     return;
   ++Code.output().Defences[Tested];
+  if (*DefencesDecide)
+    Code.output().AskedAbout.insert(Tested);
   if (presumedValueOf(Need.Of) == Range::only(0))
     Code.output().ReleasesAtZero.insert(Tested);
 }

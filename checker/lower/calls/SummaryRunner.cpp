@@ -94,6 +94,9 @@ void SummaryRunner::run(const Outcome &One) {
   if (YieldsFirst && Results != Range())
     yield({Results});
   run(One.Effects);
+  if (Does.IsInferred && !ResultIsWritten && Result.Num.Cell != None &&
+      One.Way == Outcome::Exit::Returns && Results.overlaps({1, Range::Max}))
+    Code.output().UnknownResults.insert(Result.Num.Cell);
   trustWhatIsPresumed(One);
   if (One.Way == Outcome::Exit::Throws)
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
@@ -211,10 +214,12 @@ void SummaryRunner::yield(Number N) {
   if (Result.Num.Cell == None)
     return;
   // A result that holds a resource keeps it, and only its number is narrowed.
-  if ((ResultIsWritten || ResultIsFinished) && N.Cell == None)
+  if ((ResultIsWritten || ResultIsFinished) && N.Cell == None) {
     Code.assume(Result.Num.Cell, N.Known);
-  else
+    ++Code.output().Narrowings[Result.Num.Cell];
+  } else {
     Known.store(Result.Num.Cell, N);
+  }
   if (N.CastFrom != None)
     Memory.escape(N, C.Loc);
 }

@@ -71,9 +71,14 @@ bool OwnershipTests::asksAboutFailure(const IfStmt *Branch, const Step &Before) 
     return Handed && mentions(Branch->getCond(), Handed);
   };
   const FunctionDecl *Callee = Before.Call->getDirectCallee();
+  auto IsFailedStatus = [&](const VarDecl *Written) {
+    return Written->getType()->isIntegralOrEnumerationType() && endsInJump(Branch->getThen()) &&
+           testsForFailure(Branch->getCond(), Written);
+  };
   return Before.Call->getType()->isPointerType() && !(Callee && Rules.Models.of(Callee)) &&
-         containsAny(Branch->getCond(), namesFailure) &&
-         llvm::any_of(Before.Call->arguments(), IsAskedAbout);
+         (llvm::any_of(Before.Written, IsFailedStatus) ||
+          (containsAny(Branch->getCond(), namesFailure) &&
+           llvm::any_of(Before.Call->arguments(), IsAskedAbout)));
 }
 
 void OwnershipTests::readFunction() {
@@ -90,7 +95,7 @@ void OwnershipTests::readFunction() {
     if (!Block || Block->body_empty())
       return;
     for (auto [First, Second] : llvm::zip(Block->body(), llvm::drop_begin(Block->body())))
-      if (const auto *Branch = dyn_cast<IfStmt>(Second))
+      if (const auto *Branch = dyn_cast<IfStmt>(Second); Branch && Branch->getCond())
         if (Step Before = stepIn(First); Before.Call && asksAboutFailure(Branch, Before))
           FailureTests[Branch] = std::move(Before.Written);
   });

@@ -52,3 +52,15 @@ static struct item *find_or_make(int key) {
 }
 
 void finds(void) { find_or_make(more()); }
+
+// Only one outcome of the callee gives a new block.
+static const char *format(int is_wanted) {
+  if (!is_wanted) return "none";
+  char *text = malloc(8);
+  if (!text) abort();
+  return text + 1;
+}
+
+static const char *describe(int is_wanted) { return format(is_wanted); }
+
+void describes_nothing(void) { describe(0); }

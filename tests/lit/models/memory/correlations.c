@@ -155,3 +155,27 @@ void fails_with_a_length_of_zero(const char *text) {
   if (!decode(text, &out)) return;
   free(out);
 }
+
+// A function with many results still tells 0 from the others.
+static int translate(int code) {
+  switch (code) {
+  case 0: return 0;
+  case -1: return -10;
+  case -2: return -20;
+  case -3: return -30;
+  case -5: return -50;
+  default: return -256;
+  }
+}
+
+static int make(char **out) {
+  if (busy()) return busy() ? -1 : -7;
+  *out = malloc(8);
+  return 0;
+}
+
+void translates_a_status(void) {
+  char *out;
+  if (translate(make(&out)) != 0) return;
+  free(out);
+}

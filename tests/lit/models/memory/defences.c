@@ -95,3 +95,33 @@ int tests_the_result(void) {
   if (session_end(session) < 0) return -1; // expect: leak
   return 0;
 }
+
+// An allocation that only a callee tests is taken to succeed, unless the caller asks about it.
+struct node { struct node *child, *next; };
+struct node *spare_nodes[4];
+
+static struct node *node_new(struct node *parent, int spare) {
+  struct node *node = parent && spare ? spare_nodes[spare] : calloc(1, sizeof *node);
+  if (node && parent) {
+    node->next = parent->child;
+    parent->child = node;
+  }
+  return node;
+}
+
+struct node *builds_a_tree(void) {
+  struct node *root = node_new(NULL, 0);
+  node_new(root, 0);
+  return root;
+}
+
+void gives_no_parent(void) { node_new(NULL, 0); } // expect: leak
+
+static int is_missing(const void *block) { return block == NULL; }
+
+void asks_whether_it_failed(void) {
+  void *first = malloc(1), *second = malloc(1);
+  if (is_missing(second)) return; // expect: leak
+  free(first);
+  free(second);
+}

@@ -78,3 +78,19 @@ int keeps_the_status_in_errno(void) {
   free(block);
   return 0;
 }
+
+char *read_all(int *size);
+
+void tests_a_status_beside_the_result(void) {
+  int size;
+  char *text = read_all(&size);
+  if (size == -1) return;
+  free(text);
+}
+
+void tests_a_length(void) {
+  int size;
+  char *text = read_all(&size);
+  if (size == 0) return; // expect: leak
+  free(text);
+}
