@@ -57,9 +57,9 @@ bool Confinement::loadsUnknown(const MemoryOp &Load) const {
 
 void Confinement::findUnknownValues() {
   constexpr Range Valid{1, Range::Max};
+  Unknown = Body.UnknownResults;
   // These are set only before they get their values: a result, and a temporary.
   flow::IdSet<CellId> Blank;
-  Unknown = Body.UnknownResults;
   for (auto [Op, IsInLoop] : Memory.operations())
     if (Op->Does == Kind::Acquire)
       Blank.insert(Op->Cell);
@@ -69,12 +69,10 @@ void Confinement::findUnknownValues() {
           Unknown.insert(Memory[Into].Value);
       });
   for (NodeId Id = 0; Id < Memory.size(); ++Id)
-    if (Memory[Id].Value == None || Memory[Id].From != Origin::Local)
-      continue;
-    else if (Cells.treatmentOf(Id).IsExposed)
-      Unknown.insert(Memory[Id].Value);
-    else if (Memory[Id].Name.empty())
-      Blank.insert(Memory[Id].Value);
+    if (const bool IsExposed = Cells.treatmentOf(Id).IsExposed;
+        Memory[Id].Value != None && Memory[Id].From == Origin::Local &&
+        (IsExposed || Memory[Id].Name.empty()))
+      (IsExposed ? Unknown : Blank).insert(Memory[Id].Value);
   for (const flow::Block &B : Body.IR.Blocks)
     for (const flow::Instr &I : B.Instrs)
       if (I.Code == flow::Op::Add || (I.Code == flow::Op::Set && I.Numbers.overlaps(Valid) &&

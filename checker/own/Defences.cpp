@@ -4,58 +4,75 @@ using namespace rask::flow;
 
 namespace rask {
 
-void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
-  if (Source.Defences.empty())
-    return;
+/// Marks the cells, and all that are copied to them.
+template <typename Cells>
+static std::vector<bool> sourcesOf(const Cells &Marked, const Function &Expanded) {
+  std::vector<bool> IsSource(Expanded.Cells.size());
+  for (CellId Id : Marked)
+    IsSource[Id] = true;
+  spreadOverCopies(Expanded, IsSource, /*Backward=*/true);
+  return IsSource;
+}
+
+/// For each cell, whether callees' defences test its value, and nothing else does.
+static std::vector<bool> findDefended(const Lowered &Source, const Function &Expanded) {
   IdMap<CellId, unsigned> Tests;
   for (const Block &B : Source.IR.Blocks)
     for (const Instr &I : B.Instrs)
       if (I.Code == Op::Assume)
         ++Tests[I.Cell];
-  std::vector<bool> IsDefended(Expanded.Cells.size()), IsOpen(Expanded.Cells.size()),
-      IsZero(Expanded.Cells.size());
-  for (CellId Id : Source.ReleasesAtZero)
-    IsZero[Id] = true;
-  spreadOverCopies(Expanded, IsZero, /*Backward=*/true);
-  // A pointer that the function follows is not null, whatever a callee would do then.
-  std::vector<bool> IsFollowed(Expanded.Cells.size());
-  for (const MemoryOp &One : Source.Operations)
-    if (One.Does == MemoryOp::Kind::Dereference)
-      IsFollowed[One.Cell] = true;
-  spreadOverCopies(Expanded, IsFollowed, /*Backward=*/true);
+  std::vector<CellId> Defended, Open;
   for (auto [Id, Count] : Tests)
     if (const unsigned Narrowed = Source.Narrowings.lookup(Id); Count > Narrowed)
-      (Count - Narrowed == Source.Defences.lookup(Id) ? IsDefended : IsOpen)[Id] = true;
-  spreadOverCopies(Expanded, IsDefended, /*Backward=*/true);
-  spreadOverCopies(Expanded, IsOpen, /*Backward=*/true);
+      (Count - Narrowed == Source.Defences.lookup(Id) ? Defended : Open).push_back(Id);
+  std::vector<bool> IsDefended = sourcesOf(Defended, Expanded);
+  const std::vector<bool> IsOpen = sourcesOf(Open, Expanded);
+  for (CellId Id = 0; Id < IsOpen.size(); ++Id)
+    IsDefended[Id] = IsDefended[Id] && !IsOpen[Id];
+  return IsDefended;
+}
 
-  auto IsPresumed = [&](CellId Id) {
-    return IsDefended[Id] && !IsOpen[Id] && !Source.Chance.contains(Id);
-  };
+/// Ends the runs in which a block that only defences look at could not be allocated.
+static void presumeAllocated(const Lowered &Source, const std::vector<bool> &IsDefended,
+                             Function &Expanded) {
+  const std::vector<bool> MayBeNull = sourcesOf(Source.MayBeNull, Expanded);
+  IdSet<CellId> Untested;
+  for (const MemoryOp &One : Source.Operations)
+    if (One.Does == MemoryOp::Kind::Acquire && One.Family && One.Family->Model->IsMemory &&
+        IsDefended[One.Cell] && !MayBeNull[One.Cell])
+      Untested.insert(One.Cell);
+  for (Block &B : Expanded.Blocks)
+    for (auto I = B.Instrs.begin(); I != B.Instrs.end(); ++I)
+      if (I->Code == Op::Set && I->Numbers == Range::only(0) && Untested.contains(I->Cell))
+        I = B.Instrs.insert(I + 1, {Op::Assume, I->Cell, None, None, 0, 0, !Range::only(0)});
+}
+
+void presumeDefencesIdle(const Lowered &Source, Function &Expanded) {
+  if (Source.Defences.empty())
+    return;
+  std::vector<bool> IsDefended = findDefended(Source, Expanded);
+  presumeAllocated(Source, IsDefended, Expanded);
+
+  // A pointer that the function follows is not null, whatever a callee would do then.
+  std::vector<CellId> Followed;
+  for (const MemoryOp &One : Source.Operations)
+    if (One.Does == MemoryOp::Kind::Dereference)
+      Followed.push_back(One.Cell);
+  const std::vector<bool> IsFollowed = sourcesOf(Followed, Expanded),
+                          IsZero = sourcesOf(Source.ReleasesAtZero, Expanded);
+  auto IsPresumed = [&](CellId Id) { return IsDefended[Id] && !Source.Chance.contains(Id); };
   auto Presumed = [&](CellId Id) {
     return IsZero[Id] && !IsFollowed[Id] ? Range::only(0) : Range{1, Range::Max};
   };
-  std::vector<bool> IsAskedAbout(Expanded.Cells.size()), IsAcquired(Expanded.Cells.size());
-  for (CellId Id : Source.AskedAbout)
-    IsAskedAbout[Id] = true;
-  spreadOverCopies(Expanded, IsAskedAbout, /*Backward=*/true);
-  for (const MemoryOp &One : Source.Operations)
-    if (One.Does == MemoryOp::Kind::Acquire && One.Family && One.Family->Model->IsMemory)
-      IsAcquired[One.Cell] = true;
-  auto IsUntestedBlock = [&](CellId Id) {
-    return IsAcquired[Id] && IsDefended[Id] && !IsOpen[Id] && !IsAskedAbout[Id];
-  };
   for (Block &B : Expanded.Blocks)
-    for (auto I = B.Instrs.begin(); I != B.Instrs.end(); ++I)
-      if (I->Code == Op::Set && I->Numbers == Range() && IsPresumed(I->Cell))
-        I->Numbers = Presumed(I->Cell);
-      else if (I->Code == Op::Set && I->Numbers == Range::only(0) && IsUntestedBlock(I->Cell))
-        I = B.Instrs.insert(I + 1, {Op::Assume, I->Cell, None, None, 0, 0, !Range::only(0)});
+    for (Instr &I : B.Instrs)
+      if (I.Code == Op::Set && I.Numbers == Range() && IsPresumed(I.Cell))
+        I.Numbers = Presumed(I.Cell);
   // A signed parameter that is handed on is a flag more often than a count.
   for (const Node &Root : Source.Nodes)
     if (Root.From == Node::Origin::Local && Root.Value != None &&
         Expanded.Cells[Root.Value].Domain.Lo < 0)
-      IsOpen[Root.Value] = true;
+      IsDefended[Root.Value] = false;
   std::vector<Instr> OnEntry;
   for (CellId Id = 0; Id < Expanded.Cells.size(); ++Id)
     if (IsPresumed(Id))

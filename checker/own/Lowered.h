@@ -174,8 +174,9 @@ struct Lowered {
   flow::IdMap<flow::CellId, unsigned> Defences;
   /// Those of these cells for which the callee releases more when they are 0.
   flow::IdSet<flow::CellId> ReleasesAtZero;
-  /// Those of these cells that the caller asks about in this way, as in `if (is_null(item))`.
-  flow::IdSet<flow::CellId> AskedAbout;
+  /// The cells whose null the caller provides for, as in `if (is_null(item))`, or that are sure to
+  /// be null.
+  flow::IdSet<flow::CellId> MayBeNull;
   /// The cells that say whether a counted loop runs at all. Those tests are not the programmer's.
   flow::IdSet<flow::CellId> LoopBounds;
   /// Whether a branch tests something that has no cell.

@@ -28,6 +28,7 @@ Value SummaryRunner::run(llvm::function_ref<Value()> Inline) {
   } else {
     prepareResult();
   }
+  noteSureFailure();
   releaseByHabit();
   run(Does.Effects);
   // Whether the call has succeeded is a question about its result.

@@ -54,16 +54,19 @@ private:
 
   // Presumptions.cpp: what is taken for granted about the call.
   bool isGuess(const Outcome &One);
-  bool worksAtZero(const AccessPath &Subject) const;
-  bool isDefence(const Precondition &Need) const;
-  Range presumedValueOf(const AccessPath &Subject) const;
-  bool defencesDecideResult() const;
-  void noteDefence(const Precondition &Need, CellId Tested);
   llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
   std::optional<unsigned> replacedArgument() const;
   void trustWhatIsPresumed(const Outcome &One);
   bool isOnlyShown(const AccessPath &Path) const;
   bool isGivenReleaser();
+
+  // Defences.cpp: tests in the callee that the caller is taken to pass.
+  bool worksAtZero(const AccessPath &Subject) const;
+  bool isDefence(const Precondition &Need) const;
+  Range presumedValueOf(const AccessPath &Subject) const;
+  bool defencesDecideResult() const;
+  void noteDefence(const Precondition &Need, CellId Tested);
+  void noteSureFailure();
 
   // Operands.cpp: what the signature does to each operand.
   void passOperands();

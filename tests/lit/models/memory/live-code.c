@@ -151,3 +151,16 @@ int reconnects(struct link *link) {
   announce(link);
   return strdup("") != NULL; // expect: leak
 }
+
+static char *copy_or_null(const char *text) { return text ? strdup(text) : NULL; }
+
+static int length_of(const char *text) {
+  if (!text) return -1;
+  return strlen(text);
+}
+
+int copies_nothing(void) {
+  char *copy = copy_or_null(NULL);
+  length_of(copy);
+  return strdup("") != NULL; // expect: leak
+}
