@@ -132,16 +132,18 @@ bool Census::readArgument(const VarDecl *Variable, const Expr *Part, Kind Does) 
       Does != Kind::Gets && Does != Kind::Takes && !Target.isNull() && Target->isVoidType();
   const bool MayChain = Does == Kind::Gets && Call->getType() == Variable->getType() &&
                         llvm::any_of(Call->arguments(), IsAnother);
+  const bool OnlyReads =
+      Does != Kind::Gets && Does != Kind::Gives &&
+      (Target.isNull() || Target.isConstQualified() || (IsExtra && Does == Kind::Takes));
+  const bool MayEmpty =
+      Does == Kind::Fills && !OnlyReads &&
+      (!Callee || Call->getType()->isPointerType() || llvm::any_of(Call->arguments(), IsAnother));
   if (Names.seemsToRelease(Call))
     Does = Kind::Releases;
-  else if (MayCopy || MayChain)
+  else if (MayCopy || MayChain || MayEmpty)
     Does = Kind::Takes;
-  else if (Does != Kind::Gets && Does != Kind::Gives &&
-           (Target.isNull() || Target.isConstQualified() || (IsExtra && Does == Kind::Takes)))
+  else if (OnlyReads)
     return true;
-  else if (Does == Kind::Fills && (!Callee || Call->getType()->isPointerType() ||
-                                   llvm::any_of(Call->arguments(), IsAnother)))
-    Does = Kind::Takes;
   else if (!Callee && Does == Kind::Gives)
     return false;
   Lives[Variable].Calls.push_back({Call, Variable, Operand, Does});

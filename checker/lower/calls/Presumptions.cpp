@@ -89,9 +89,14 @@ std::optional<unsigned> SummaryRunner::replacedArgument() const {
   if (Does.IsInferred || C.Model || !Assign || Assign->getRHS()->IgnoreParenCasts() != C.Source ||
       !writableObjectOf(C.Result) || !Rules.Names.handle())
     return std::nullopt;
+  auto ProfileOf = [&](const Expr *E) {
+    llvm::FoldingSetNodeID Id;
+    E->IgnoreParenImpCasts()->Profile(Id, Context, /*Canonical=*/true);
+    return Id;
+  };
   for (auto [Index, Given] : llvm::enumerate(C.Arguments))
     if (Given.Source && writableObjectOf(C.parameterType(Index)) &&
-        Expr::isSameComparisonOperand(Given.Source->IgnoreParenImpCasts(), Assign->getLHS()))
+        ProfileOf(Given.Source) == ProfileOf(Assign->getLHS()))
       return Index;
   return std::nullopt;
 }
