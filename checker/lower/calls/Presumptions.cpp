@@ -4,6 +4,7 @@
 #include "calls/Conventions.h"
 #include "lower/calls/SummaryRunner.h"
 #include "lower/values/Expressions.h"
+#include "lower/values/Spelling.h"
 
 using namespace clang;
 
@@ -89,14 +90,9 @@ std::optional<unsigned> SummaryRunner::replacedArgument() const {
   if (Does.IsInferred || C.Model || !Assign || Assign->getRHS()->IgnoreParenCasts() != C.Source ||
       !writableObjectOf(C.Result) || !Rules.Names.handle())
     return std::nullopt;
-  auto ProfileOf = [&](const Expr *E) {
-    llvm::FoldingSetNodeID Id;
-    E->IgnoreParenImpCasts()->Profile(Id, Context, /*Canonical=*/true);
-    return Id;
-  };
   for (auto [Index, Given] : llvm::enumerate(C.Arguments))
     if (Given.Source && writableObjectOf(C.parameterType(Index)) &&
-        ProfileOf(Given.Source) == ProfileOf(Assign->getLHS()))
+        areSpeltAlike(Given.Source, Assign->getLHS(), Context))
       return Index;
   return std::nullopt;
 }

@@ -2,12 +2,12 @@
 
 #include "calls/Conventions.h"
 #include "calls/Search.h"
+#include "lower/values/Spelling.h"
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Expr.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Lex/Lexer.h"
-#include "llvm/ADT/StringExtras.h"
 
 using namespace clang;
 
@@ -19,9 +19,7 @@ static bool isInAssertion(SourceLocation At, const ASTContext &Context) {
   for (; At.isMacroID(); At = Sources.getImmediateMacroCallerLoc(At)) {
     if (Sources.isMacroArgExpansion(At))
       continue;
-    std::string Name = llvm::convertToSnakeFromCamelCase(
-        Lexer::getImmediateMacroName(At, Sources, Context.getLangOpts()));
-    if (llvm::is_contained(llvm::split(Name, '_'), "assert"))
+    if (hasWord(Lexer::getImmediateMacroName(At, Sources, Context.getLangOpts()), {"assert"}))
       return true;
   }
   return false;
@@ -52,16 +50,11 @@ bool mendsItsCondition(const IfStmt *Test, const ASTContext &Context) {
              *Right = Comparison->getRHS()->IgnoreParenImpCasts();
   if (!Left->isLValue() || !Right->isLValue() || !Left->getType()->isIntegerType())
     return false;
-  auto ProfileOf = [&](const Expr *E) {
-    llvm::FoldingSetNodeID Id;
-    E->Profile(Id, Context, /*Canonical=*/true);
-    return Id;
-  };
-  const std::array Sides = {ProfileOf(Left), ProfileOf(Right)};
   return containsAny(Test->getThen(), [&](const Stmt *S) {
     const auto *Write = dyn_cast<BinaryOperator>(S);
     return Write && Write->getOpcode() == BO_Assign &&
-           llvm::is_contained(Sides, ProfileOf(Write->getLHS()->IgnoreParens()));
+           (areSpeltAlike(Write->getLHS(), Left, Context) ||
+            areSpeltAlike(Write->getLHS(), Right, Context));
   });
 }
 
