@@ -1,6 +1,7 @@
 #include "calls/Callees.h"
 
 #include "calls/Defaults.h"
+#include "calls/Scanning.h"
 #include "types/Signature.h"
 
 #include "clang/AST/Attr.h"
@@ -51,6 +52,9 @@ private:
   void followSignature();
   /// Returns whether the callee makes its result.
   bool followConvention();
+  bool fillsError() const;
+  void tieErrorToResult();
+  void putResultFirst();
   void addMarks();
   void runInPlace();
   bool bodySees(int Index) const;
@@ -151,6 +155,11 @@ void Describer::followBody() {
              !mentions(Does, I, [](const Effect &E) { return E.Does == Verb::Consume; }))
       Does.Effects.push_back({Verb::Use, {AccessPath::argument(I)}});
   }
+  // What an extra argument receives is tied to the result, which an outcome gives first.
+  auto IsReceipt = [](const Effect &E) { return E.Does == Verb::Receive; };
+  for (Outcome &One : Does.Outcomes)
+    llvm::copy_if(Does.Effects, std::back_inserter(One.Effects), IsReceipt);
+  llvm::erase_if(Does.Effects, IsReceipt);
 }
 
 bool Describer::followConvention() {
@@ -159,6 +168,9 @@ bool Describer::followConvention() {
     return false;
   if (Rules.Names.releases(Site.Callee)) {
     Does.Effects = {{Verb::Consume, {AccessPath::argument(0)}, Handle->Name}};
+    // The library knows the fields of its own struct, and may release them too.
+    if (!Site.Arguments.front().Parameter->isVoidPointerType())
+      Does.Effects.insert(Does.Effects.begin(), {Verb::Expose, {AccessPath::argument(0).target()}});
     return false;
   }
   std::optional<AccessPath> Into = Rules.Names.madeBy(Site.Callee);
@@ -173,15 +185,45 @@ bool Describer::followConvention() {
     Does.Outcomes = {
         {.Result = flow::Range::only(0), .Effects = {{Verb::Acquire, {*Into}, Handle->Name}}},
         {.Result = !flow::Range::only(0)}};
-  // A loan is tied to the result, so it has to come after that is known.
-  auto IsLoan = [](const Effect &E) { return E.Does == Verb::Lend; };
+  return Into == AccessPath::result();
+}
+
+/// A loan, and a receipt through a parameter, are tied to the result. So they have to come after
+/// that is known.
+void Describer::putResultFirst() {
+  auto IsTied = [](const Effect &E) {
+    return E.Does == Verb::Lend ||
+           (E.Does == Verb::Receive && E.Operands.front() != AccessPath::result());
+  };
   for (Outcome &One : Does.Outcomes) {
     if (One.Result != flow::Range())
       One.Effects.push_back({Verb::Yield, {}, "", std::exchange(One.Result, {})});
-    llvm::copy_if(Does.Effects, std::back_inserter(One.Effects), IsLoan);
+    llvm::copy_if(Does.Effects, std::back_inserter(One.Effects), IsTied);
   }
-  llvm::erase_if(Does.Effects, IsLoan);
-  return Into == AccessPath::result();
+  llvm::erase_if(Does.Effects, IsTied);
+}
+
+/// Whether a library is handed `&error`, to put an object there when it fails.
+bool Describer::fillsError() const {
+  if (!Site.Callee || Site.Arguments.size() != Site.Callee->getNumParams() ||
+      !Rules.Names.makesError(Site.Callee))
+    return false;
+  const Expr *Given = Site.Arguments.back().Source;
+  const auto *Address =
+      dyn_cast_or_null<UnaryOperator>(Given ? Given->IgnoreParenCasts() : nullptr);
+  return Address && Address->getOpcode() == UO_AddrOf;
+}
+
+/// A null or false result need not be a failure, so it does not always come with an error.
+void Describer::tieErrorToResult() {
+  const AccessPath Error = AccessPath::argument(Site.Arguments.size() - 1).target();
+  Outcome &Failure = Does.Outcomes.front();
+  Failure.Effects = {{Verb::Trust, {Error}},
+                     {Verb::TryAcquire, {Error}, Rules.Names.handle()->Name}};
+  if (Site.Result->isVoidType())
+    return;
+  Failure.Result = flow::Range::only(0);
+  Does.Outcomes.push_back({.Result = {1, Site.Result->isPointerType() ? flow::Range::Max : 1}});
 }
 
 void Describer::followSignature() {
@@ -189,12 +231,19 @@ void Describer::followSignature() {
   if (Under == Discipline::Gradual) {
     if (Site.Object)
       Guess.describeObject();
-    for (unsigned I = 0; I < Site.Arguments.size(); ++I)
+    const bool FillsError = fillsError();
+    for (unsigned I = 0; I < Site.Arguments.size() - FillsError; ++I)
       Guess.describeArgument(I);
     Guess.describeSideEffects();
     Does.Outcomes.front().Result = Guess.results();
+    if (FillsError)
+      tieErrorToResult();
+    else if (std::vector<Outcome> Scanned = outcomesOfScan(Site, Rules); !Scanned.empty())
+      Does.Outcomes = std::move(Scanned);
   }
   bool MakesResult = Under == Discipline::Gradual && followConvention();
+  if (MakesResult || Does.Outcomes.size() > 1)
+    putResultFirst();
   Does.Effects.push_back({Verb::MayThrow});
   if (Under == Discipline::Gradual && !returnsOwner() && !MakesResult)
     Guess.describeResult();
@@ -246,7 +295,8 @@ void Describer::addMarks() {
 /// A lambda that is called once and does not escape has run by the time that the call returns.
 void Describer::runInPlace() {
   for (auto [Index, Given] : llvm::enumerate(Site.Arguments))
-    if (Given.IsLambda && Site.Callee && !Site.Model && Index < Site.Callee->getNumParams() &&
+    if (Given.Source && isa<LambdaExpr>(Given.Source->IgnoreImplicit()->IgnoreParenImpCasts()) &&
+        Site.Callee && !Site.Model && Index < Site.Callee->getNumParams() &&
         Site.Callee->getParamDecl(Index)->hasAttr<NoEscapeAttr>() &&
         marksOfParameter(Site.Callee, Index).has(Mark::CallsOnce)) {
       Does.Arguments[Index].reset();

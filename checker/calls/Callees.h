@@ -18,8 +18,8 @@ struct Passed {
   const Shape *Value = nullptr;
   /// Whether bodies, and not signatures alone, say what happens to that value.
   bool GoesByBody = false;
-  /// It is written as a lambda.
-  bool IsLambda = false;
+  /// Null for an operand that is not written in the source.
+  const clang::Expr *Source = nullptr;
 };
 
 struct CallSite {

@@ -35,6 +35,16 @@ bool isWritableText(QualType Type) {
          !Type->getPointeeType().isConstQualified();
 }
 
+bool isStringClass(QualType Type) {
+  const CXXRecordDecl *Class = Type.isNull() ? nullptr : Type->getAsCXXRecordDecl();
+  return Class && Class->hasDefinition() && isInLibrary(Class) &&
+         !Class->getDefinition()->lookup(&Class->getASTContext().Idents.get("c_str")).empty();
+}
+
+bool pointsToConst(QualType Type) {
+  return !Type.isNull() && Type->isPointerType() && Type->getPointeeType().isConstQualified();
+}
+
 const RecordDecl *writableObjectOf(QualType Type) {
   return !Type.isNull() && Type->isPointerType() && !Type->getPointeeType().isConstQualified()
              ? Type->getPointeeType()->getAsRecordDecl()
@@ -48,21 +58,38 @@ bool mayReturnArgument(const FunctionDecl *Function) {
   });
 }
 
-bool reportsErrorsAside(const FunctionDecl *Function) {
-  if (Function->getNumParams() == 0)
-    return false;
-  QualType Target = Function->parameters().back()->getType()->getPointeeType();
-  if (!Target.isNull() && Target->isPointerType())
-    Target = Target->getPointeeType();
-  return !Target.isNull() && Target->isRecordType() && !Target.isConstQualified() &&
-         isInLibrary(Target->getAsRecordDecl()) &&
-         StringRef(Target.getAsString()).contains_insensitive("error");
+bool isErrorObject(QualType Type) {
+  if (!Type.isNull() && Type->isPointerType())
+    Type = Type->getPointeeType();
+  return !Type.isNull() && Type->isRecordType() && !Type.isConstQualified() &&
+         isInLibrary(Type->getAsRecordDecl()) &&
+         StringRef(Type.getAsString()).contains_insensitive("error");
 }
 
+bool reportsErrorsAside(const FunctionDecl *Function) {
+  return Function->getNumParams() > 0 &&
+         isErrorObject(Function->parameters().back()->getType()->getPointeeType());
+}
+
+static const RecordDecl *structOf(QualType Type) {
+  const RecordDecl *Record = writableObjectOf(Type);
+  return Record ? cast<RecordDecl>(Record->getCanonicalDecl()) : nullptr;
+}
+
+static bool takesObject(const FunctionDecl *Function) {
+  return llvm::any_of(Function->parameters(),
+                      [](const ParmVarDecl *One) { return writableObjectOf(One->getType()); });
+}
+
+/// A struct that is open to view may lie in the caller's memory, and then `free` only empties it.
+/// So the library has to make such structs too.
 const RecordDecl *Conventions::objectOf(QualType Type) const {
-  const RecordDecl *Record = Handle ? writableObjectOf(Type) : nullptr;
-  return Record && !Record->getDefinition() ? cast<RecordDecl>(Record->getCanonicalDecl())
-                                            : nullptr;
+  const RecordDecl *Record = Handle ? structOf(Type) : nullptr;
+  return Record && (!Record->getDefinition() ||
+                    (isInLibrary(Record) && declared().Freed.contains(Record) &&
+                     declared().Made.contains(Record)))
+             ? Record
+             : nullptr;
 }
 
 bool Conventions::isOfLibrary(const FunctionDecl *Function) const {
@@ -94,14 +121,32 @@ bool Conventions::isNamedAsAllocator(const FunctionDecl *Callee) const {
   return Handle && Callee->getIdentifier() && hasPart(Callee->getName(), Handle->Makers);
 }
 
+bool Conventions::isNamedAsMaker(const FunctionDecl *Callee) const {
+  return Handle && Callee && Callee->getIdentifier() && hasWord(Callee->getName(), Handle->Makers);
+}
+
 bool Conventions::seemsToRelease(const CallExpr *Call) const {
   return (Call->getNumArgs() == 1 || Call->getType()->isVoidType()) &&
          isNamedAsReleaser(dyn_cast_or_null<NamedDecl>(Call->getCalleeDecl()), Call->getNumArgs());
 }
 
+/// Only a deallocator may have flags too, as in `string_free(text, true)`.
+bool Conventions::hasReleasingSignature(const FunctionDecl *Function) const {
+  auto IsFlag = [](const ParmVarDecl *One) {
+    return failsAtZero(One->getType()) && !One->getType()->isPointerType();
+  };
+  return Function->getNumParams() > 0 && !Function->isVariadic() &&
+         llvm::all_of(Function->parameters().drop_front(), IsFlag) &&
+         isNamed(Function, Handle->Releasers) &&
+         (Function->getNumParams() == 1 || hasWord(Function->getName(), Handle->Deallocators));
+}
+
 bool Conventions::releases(const FunctionDecl *Function) const {
-  return Function->getNumParams() == 1 && !Function->isVariadic() &&
-         objectOf(Function->getParamDecl(0)->getType()) && isNamed(Function, Handle->Releasers);
+  if (!Handle || !hasReleasingSignature(Function))
+    return false;
+  const QualType Type = Function->getParamDecl(0)->getType();
+  return objectOf(Type) || (Type->isVoidPointerType() && Function->getReturnType()->isVoidType() &&
+                            hasWord(Function->getName(), Handle->Deallocators));
 }
 
 bool Conventions::seemsToEnd(const FunctionDecl *Function) const {
@@ -131,21 +176,43 @@ bool Conventions::allocates(const FunctionDecl *Function) const {
          });
 }
 
-void Conventions::findReleasers(const DeclContext *Scope) {
-  for (const Decl *D : Scope->decls())
-    if (const auto *Function = dyn_cast<FunctionDecl>(D); Function && releases(Function))
-      Releasable.insert(objectOf(Function->getParamDecl(0)->getType()));
-    else if (const auto *Block = dyn_cast<LinkageSpecDecl>(D))
-      findReleasers(Block);
+void Conventions::scan(const DeclContext *Scope) const {
+  for (const Decl *D : Scope->decls()) {
+    if (const auto *Block = dyn_cast<LinkageSpecDecl>(D))
+      scan(Block);
+    const auto *Function = dyn_cast<FunctionDecl>(D);
+    if (!Function)
+      continue;
+    if (const RecordDecl *Given =
+            Function->param_empty() ? nullptr : structOf(Function->getParamDecl(0)->getType());
+        Given && hasReleasingSignature(Function)) {
+      Scanned->Released.insert(Given);
+      if (hasWord(Function->getName(), Handle->Deallocators))
+        Scanned->Freed.insert(Given);
+    }
+    if (const RecordDecl *Made = structOf(Function->getReturnType());
+        Made && !takesObject(Function) && isNamed(Function, Handle->Makers))
+      Scanned->Made.insert(Made);
+  }
 }
 
-bool Conventions::canBeReleased(QualType Type) {
-  if (!std::exchange(IsScanned, true))
-    findReleasers(Context.getTranslationUnitDecl());
-  return Releasable.contains(objectOf(Type));
+const Conventions::Declared &Conventions::declared() const {
+  if (!Scanned) {
+    Scanned.emplace();
+    scan(Context.getTranslationUnitDecl());
+  }
+  return *Scanned;
 }
 
-std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) {
+bool Conventions::makesError(const FunctionDecl *Function) const {
+  const QualType Result = Function->getReturnType();
+  return Function->getNumParams() > 1 && !Function->isVariadic() &&
+         (failsAtZero(Result) || Result->isVoidType()) && isOfLibrary(Function) &&
+         reportsErrorsAside(Function) &&
+         objectOf(Function->parameters().back()->getType()->getPointeeType());
+}
+
+std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) const {
   if (allocates(Function))
     return AccessPath::result();
   // Its caller may go by the error alone, so the caller has to show what it owes.
@@ -169,7 +236,10 @@ std::optional<AccessPath> Conventions::madeBy(const FunctionDecl *Function) {
     Into = AccessPath::argument(Index).target();
     Made = Type->getPointeeType();
   }
-  return Into && isNamed(Function, Handle->Makers) && canBeReleased(Made) ? Into : std::nullopt;
+  if (!Into || !isNamed(Function, Handle->Makers) || !declared().Released.contains(objectOf(Made)))
+    return std::nullopt;
+  // A node of an open tree, as from `new_child(parent)`, belongs to that tree.
+  return objectOf(Made)->getDefinition() && takesObject(Function) ? std::nullopt : Into;
 }
 
 } // namespace rask

@@ -3,8 +3,8 @@
 //   struct udev *udev_new(void);                 acquires its result
 //   struct udev *udev_unref(struct udev *);      releases its argument
 //
-// An object is a pointer to a struct that the library keeps opaque. The words come from the handle
-// type that has a `convention` in its model.
+// An object is a pointer to a struct that the library keeps opaque, or that it both makes and
+// frees. The words come from the handle type that has a `convention` in its model.
 #pragma once
 
 #include "summary/Model.h"
@@ -31,11 +31,20 @@ bool isWideSize(clang::QualType Type, const clang::ASTContext &Context);
 /// Whether it is `char *`, `uint8_t *` or the like, with no `const`.
 bool isWritableText(clang::QualType Type);
 
+/// Whether it is a library's class that makes its own copy of the characters which it is given.
+bool isStringClass(clang::QualType Type);
+
+/// `Type` may be null.
+bool pointsToConst(clang::QualType Type);
+
 /// The struct that a pointer lets its holder change. Null for any other type, and for a null one.
 const clang::RecordDecl *writableObjectOf(clang::QualType Type);
 
 /// Whether it takes a parameter of the type that it returns, as `text = append(text, more)` does.
 bool mayReturnArgument(const clang::FunctionDecl *Function);
+
+/// Whether it is a library's struct with "error" in its name, or a pointer to one.
+bool isErrorObject(clang::QualType Type);
 
 /// Whether the function takes a library's error object to fill, such as a `GError **`.
 bool reportsErrorsAside(const clang::FunctionDecl *Function);
@@ -48,7 +57,7 @@ public:
   /// Null if no model has a convention.
   const TypeModel *handle() const { return Handle; }
   bool isObject(clang::QualType Type) const { return objectOf(Type); }
-  /// Whether the function releases its only argument.
+  /// Whether the function releases its first argument. Any others are flags.
   bool releases(const clang::FunctionDecl *Function) const;
   /// Whether it has the name and the signature of a library's destructor, whatever its object is.
   bool seemsToEnd(const clang::FunctionDecl *Function) const;
@@ -59,24 +68,33 @@ public:
   bool isNamedAsReleaser(const clang::NamedDecl *Callee, unsigned Arguments) const;
   /// Whether a word such as `alloc` or `dup` is some part of its name.
   bool isNamedAsAllocator(const clang::FunctionDecl *Callee) const;
+  /// The same for a whole word of its name. `Callee` may be null.
+  bool isNamedAsMaker(const clang::FunctionDecl *Callee) const;
   bool seemsToRelease(const clang::CallExpr *Call) const;
   /// Whether it returns a new string or block. Libraries seldom let that fail, so it is taken not
   /// to.
   bool allocates(const clang::FunctionDecl *Function) const;
   /// Where the function puts a new object: in its result, or through a parameter when it returns 0.
-  std::optional<AccessPath> madeBy(const clang::FunctionDecl *Function);
+  std::optional<AccessPath> madeBy(const clang::FunctionDecl *Function) const;
+  /// Whether it says why it has failed by putting a new object in its last parameter.
+  bool makesError(const clang::FunctionDecl *Function) const;
 
 private:
   const clang::RecordDecl *objectOf(clang::QualType Type) const;
   bool isNamed(const clang::FunctionDecl *Function, llvm::ArrayRef<std::string> Words) const;
   bool isOfLibrary(const clang::FunctionDecl *Function) const;
-  bool canBeReleased(clang::QualType Type);
-  void findReleasers(const clang::DeclContext *Scope);
+  bool hasReleasingSignature(const clang::FunctionDecl *Function) const;
+
+  /// The structs for which the unit's libraries declare such functions.
+  struct Declared {
+    llvm::DenseSet<const clang::RecordDecl *> Released, Freed, Made;
+  };
+  const Declared &declared() const;
+  void scan(const clang::DeclContext *Scope) const;
 
   const clang::ASTContext &Context;
   const TypeModel *Handle;
-  bool IsScanned = false;
-  llvm::DenseSet<const clang::RecordDecl *> Releasable;
+  mutable std::optional<Declared> Scanned;
 };
 
 } // namespace rask

@@ -39,16 +39,34 @@ bool Defaults::takesCallback() const {
   return hasParameter(Site, [](QualType Type) { return Type->isFunctionPointerType(); });
 }
 
-/// A C library's `void *` that comes with a size, and with no callback to pass it to. A function
-/// that returns a pointer may have put it there, as `list_insert(list, item, position)` does.
+/// A C library's block that comes with a size, and with no callback to pass it to. A function that
+/// returns a pointer may have put it there, as `list_insert(list, item, position)` does, unless
+/// that points to plain bytes.
 bool Defaults::isBuffer(unsigned Index) const {
   auto IsSize = [](const Passed &One) {
-    return !One.Parameter.isNull() && One.Parameter->isIntegerType();
+    const QualType Type = One.Parameter;
+    return !Type.isNull() && (Type->isIntegerType() ||
+                              (Type->isPointerType() && Type->getPointeeType()->isIntegerType() &&
+                               !Type->getPointeeType()->isAnyCharacterType()));
   };
   return IsLibrary && !takesCallback() &&
          (Site.Callee->getBuiltinID() ||
-          (!Site.Result->isPointerType() &&
+          ((!Site.Result->isPointerType() ||
+            (pointsToConst(Site.Arguments[Index].Parameter) && isWritableText(Site.Result))) &&
            llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index + 1), IsSize)));
+}
+
+/// Whether the pointer is one end of a range of numbers, as in `bytes.assign(block, block + size)`.
+bool Defaults::boundsRange(unsigned Index) const {
+  const QualType Type = Site.Arguments[Index].Parameter;
+  auto IsEnd = [&](const Passed &One) {
+    const auto *Sum =
+        dyn_cast_or_null<BinaryOperator>(One.Source ? One.Source->IgnoreParenCasts() : nullptr);
+    return Sum && Sum->getOpcode() == BO_Add && !One.Parameter.isNull() &&
+           Rules.Context.hasSameUnqualifiedType(One.Parameter, Type);
+  };
+  return Type->isPointerType() && Type->getPointeeType()->isArithmeticType() &&
+         llvm::any_of(ArrayRef(Site.Arguments).drop_front(Index).take_front(2), IsEnd);
 }
 
 /// A function that returns an object is taken for a constructor.
@@ -66,13 +84,16 @@ bool Defaults::isKept(unsigned Index) const {
   if (Type.isNull())
     return false;
   if (Type->isVoidPointerType())
-    return !isBuffer(Index);
+    return !isBuffer(Index) && !(pointsToConst(Type) && returnsStoredPointer());
+  const bool IsConstantText = pointsToConst(Type) && Type->getPointeeType()->isAnyCharacterType();
   if (!IsLibrary)
-    return isIndirect(Site.Callee) || isa<CXXConstructorDecl>(Site.Callee) || returnsOwner();
+    return (isIndirect(Site.Callee) && !IsConstantText) ||
+           isa_and_nonnull<CXXConstructorDecl>(Site.Callee) || returnsOwner();
   // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`, and
-  // not `text.append(characters)`.
-  if (Type->isPointerType() && Type->getPointeeType().isConstQualified() &&
-      Type->getPointeeType()->isAnyCharacterType())
+  // not `text.append(characters)`. In `items.push_back(*item)` it is a copy that is kept.
+  if (IsConstantText || boundsRange(Index) ||
+      (Type->isReferenceType() && Type->getPointeeType()->isRecordType() &&
+       Type->getPointeeType().isConstQualified() && !Site.Arguments[Index].Value))
     return false;
   return isa<CXXConstructorDecl>(Site.Callee) ||
          (Site.Callee->isTemplateInstantiation() &&
@@ -130,7 +151,9 @@ bool Defaults::mayLibraryKeepNumber(unsigned Index) const {
 
 bool Defaults::isLastPointer(unsigned Index) const {
   return llvm::none_of(ArrayRef(Site.Arguments).drop_front(Index + 1), [](const Passed &Later) {
-    return !Later.Parameter.isNull() && Later.Parameter->isPointerType();
+    // A macro may add the name of the source file.
+    return !Later.Parameter.isNull() && Later.Parameter->isPointerType() &&
+           !(Later.Source && isa<StringLiteral>(Later.Source->IgnoreParenImpCasts()));
   });
 }
 
@@ -147,7 +170,7 @@ bool Defaults::mayKeepLibraryObject(unsigned Index) const {
   const Passed &Given = Site.Arguments[Index];
   if (QualType Bytes = Given.Parameter.isNull() ? QualType() : Given.Parameter->getPointeeType();
       !Bytes.isNull() && (Bytes->isCharType() || Bytes->isVoidType()))
-    return followsConvention() && !Bytes.isConstQualified();
+    return followsConvention() && !Bytes.isConstQualified() && !isBuffer(Index);
   if (Site.Model || !Rules.Names.isObject(Given.Parameter.isNull() ? Given.Type : Given.Parameter))
     return false;
   auto CanKeep = [&](const auto &Other) {
@@ -158,6 +181,13 @@ bool Defaults::mayKeepLibraryObject(unsigned Index) const {
   };
   return !IsLibrary || Method || Given.Parameter.isNull() || writableObjectOf(Site.Result) ||
          llvm::any_of(llvm::enumerate(Site.Arguments), CanKeep);
+}
+
+/// A library's inline function from a type to the same is often there for a macro to check that
+/// type. The object then goes on under another name, so a release shows nothing about this call.
+bool Defaults::onlyChecksType() const {
+  return IsLibrary && Site.Callee->isInlined() && Site.Callee->getNumParams() == 1 &&
+         mayReturnArgument(Site.Callee);
 }
 
 void Defaults::describeObject() {
@@ -208,12 +238,14 @@ void Defaults::describeScalar(unsigned Index, QualType Type) {
                       : mayLibraryKeep(Index) || mayLibraryKeepNumber(Index))
     add(Verb::Lend, Argument);
   else if (mayKeepLibraryObject(Index))
-    add(Verb::Lend, Argument, Rules.Names.handle()->Name);
+    add(onlyChecksType() ? Verb::Trust : Verb::Lend, Argument, Rules.Names.handle()->Name);
   if (IsPointer && !(Target.isConstQualified() && Target->isAnyCharacterType()))
     add(Target.isConstQualified() ? Verb::Reveal : Verb::Expose, Argument.target());
+  // No summary says what becomes of an extra argument, as in `unpack(packet, "s", &name)`.
   if (IsPointer && Target->isPointerType() && !Target.isConstQualified() &&
-      !Target->getPointeeType().isConstQualified() && followsConvention() &&
-      !Rules.Names.madeBy(Site.Callee))
+      !Target->getPointeeType().isConstQualified() &&
+      (followsConvention() ? !Rules.Names.madeBy(Site.Callee)
+                           : Parameter.isNull() && !IsLibrary && Rules.Names.handle()))
     add(Verb::Receive, Argument.target(), Rules.Names.handle()->Name);
 }
 
@@ -233,12 +265,38 @@ void Defaults::describeValue(unsigned Index) {
     add(Verb::Expose, Argument);
 }
 
+/// Whether a library's template is made of nothing but strings and numbers, as `vector<string>` and
+/// `map<string, int>` are.
+static bool holdsOnlyStrings(QualType Type, bool &HasString) {
+  if (isStringClass(Type))
+    return HasString = true;
+  const auto *Instance =
+      dyn_cast_or_null<ClassTemplateSpecializationDecl>(Type->getAsCXXRecordDecl());
+  if (!Instance || !isInLibrary(Instance))
+    return Type->isArithmeticType() && !Type->isAnyCharacterType();
+  return llvm::all_of(Instance->getTemplateArgs().asArray(), [&](const TemplateArgument &One) {
+    return One.getKind() == TemplateArgument::Type && holdsOnlyStrings(One.getAsType(), HasString);
+  });
+}
+
+/// `names.emplace_back(name)` takes the pointer by reference, but has nowhere to keep it.
+bool Defaults::makesStringOf(unsigned Index) const {
+  const QualType Parameter = Site.Arguments[Index].Parameter,
+                 Owner = Site.Object ? Site.Object->Type : Site.Result;
+  bool HasString = false;
+  return IsLibrary && Site.Callee->getPrimaryTemplate() && !Parameter.isNull() &&
+         Parameter->isReferenceType() && isWritableText(Parameter.getNonReferenceType()) &&
+         !Owner.isNull() && holdsOnlyStrings(Owner, HasString) && HasString;
+}
+
 void Defaults::describeArgument(unsigned Index) {
   const Passed &Given = Site.Arguments[Index];
   const AccessPath Argument = AccessPath::argument(Index);
   QualType Type = Given.Parameter.isNull() ? Given.Type : Given.Parameter.getNonReferenceType();
   if (Type.isNull() || (Given.Value && !Given.Value->IsHolder))
     return describeValue(Index);
+  if (makesStringOf(Index))
+    return add(Verb::Use, Argument);
   bool ByReference = !Given.Parameter.isNull() && Given.Parameter->isReferenceType();
   bool IsWritable = ByReference && !Type.isConstQualified();
   if (Type->isScalarType())
@@ -275,14 +333,7 @@ static bool checksWideSizes(const CallSite &Site) {
 }
 
 flow::Range Defaults::results() const {
-  if (IsLibrary && checksWideSizes(Site))
-    return flow::Range::only(0);
-  // A function such as `sscanf` returns how many of its extra arguments it has filled, or -1.
-  const auto *Format = IsLibrary ? Site.Callee->getAttr<FormatAttr>() : nullptr;
-  if (!Format || !Format->getType()->getName().ends_with("scanf") || !Site.Callee->isVariadic() ||
-      !Site.Result->isSignedIntegerType())
-    return {};
-  return {-1, int64_t(Site.Arguments.size() - Site.Callee->getNumParams())};
+  return IsLibrary && checksWideSizes(Site) ? flow::Range::only(0) : flow::Range();
 }
 
 /// A library's `void *` that comes out of an object, with no size asked for, is what the program
@@ -297,10 +348,14 @@ bool Defaults::returnsStoredPointer() const {
 }
 
 void Defaults::describeResult() {
+  // A struct that is open to view is often a node of something else. Only the main path can show
+  // that it is owed.
+  const bool IsOpen =
+      Rules.Names.isObject(Site.Result) && writableObjectOf(Site.Result)->getDefinition();
   // An accessor, such as `socket.fd()` or `fileno(file)`, returns what something else owns.
   if (fitsHandle(Site.Result) && !(Method && Method->isConst()) && !returnsStoredPointer() &&
       !(IsLibrary && (Method || !Site.Result->isPointerType() || Site.Callee->getBuiltinID())))
-    add(Verb::Receive, AccessPath::result());
+    add(Verb::Receive, AccessPath::result(), IsOpen ? Rules.Names.handle()->Name : "");
 }
 
 } // namespace rask

@@ -30,6 +30,9 @@ private:
   /// Whether the signature says that the argument is there to be kept.
   bool isKept(unsigned Index) const;
   bool isBuffer(unsigned Index) const;
+  bool boundsRange(unsigned Index) const;
+  bool onlyChecksType() const;
+  bool makesStringOf(unsigned Index) const;
   bool isQuery() const;
   bool takesCallback() const;
   bool returnsStoredPointer() const;

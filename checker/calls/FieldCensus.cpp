@@ -55,10 +55,6 @@ static const FieldDecl *fieldIn(const Stmt *S) {
   return isCandidate(Field) ? Field : nullptr;
 }
 
-static bool isReadOnly(QualType Type) {
-  return Type->isPointerType() && Type->getPointeeType().isConstQualified();
-}
-
 bool FieldReader::allocates(const FunctionDecl *Callee) const {
   const FunctionModel *Model = Callee ? Rules.Models.of(Callee) : nullptr;
   bool Acquires = false;
@@ -81,7 +77,7 @@ bool FieldReader::isNewBlock(const Expr *Value) const {
   if (Target.isNull() || Target.isConstQualified() ||
       (!Target->isVoidType() && !Target->isAnyCharacterType()) ||
       llvm::any_of(Callee->parameters(), [](const ParmVarDecl *One) {
-        return One->getType()->isPointerType() && !isReadOnly(One->getType());
+        return One->getType()->isPointerType() && !pointsToConst(One->getType());
       }))
     return false;
   return Rules.Names.isNamedAsAllocator(Callee) ||
@@ -131,7 +127,7 @@ void FieldReader::readOperator(const BinaryOperator *E) {
     return;
   }
   excuse(Left);
-  if (isReadOnly(Left->getType()) && isa<DeclRefExpr>(Left))
+  if (pointsToConst(Left->getType()) && isa<DeclRefExpr>(Left))
     excuse(E->getRHS());
   if (const FieldDecl *Field = fieldIn(Left))
     readStore(Field, E->getRHS());
@@ -165,11 +161,11 @@ void FieldReader::readCall(const CallExpr *Call) {
   }
   for (auto [Index, Argument] : llvm::enumerate(Call->arguments()))
     if (Callee && (Callee->getBuiltinID() || Index >= Callee->getNumParams() ||
-                   isReadOnly(Argument->getType())))
+                   pointsToConst(Argument->getType())))
       excuse(Argument);
   // It may be `memcpy`.
   for (const Expr *Argument : Call->arguments())
-    if (isReadOnly(Argument->getType()) && Argument->getType()->isVoidPointerType())
+    if (pointsToConst(Argument->getType()) && Argument->getType()->isVoidPointerType())
       readCopy(Argument->IgnoreParenCasts()->getType()->getPointeeType());
 }
 
@@ -223,10 +219,15 @@ FieldCensus FieldReader::finish(bool TakesAnything) {
          })))
       Found.Shared.insert(Field);
   llvm::SmallPtrSet<const VarDecl *, 2> Ended;
-  // An object that the function has just made may not be filled yet.
+  // An object that the function has just made may not be filled yet, under whatever name.
+  auto IsMadeHere = [&](const RecordDecl *Struct) {
+    return llvm::any_of(Made, [&](const Decl *One) {
+      return declaresSameEntity(writableObjectOf(cast<ValueDecl>(One)->getType()), Struct);
+    });
+  };
   for (auto [Call, Object] : Frees)
     if (const RecordDecl *Struct = writableObjectOf(Object->getType())->getDefinition();
-        Struct && !Made.contains(Object) && Ended.insert(Object).second)
+        Struct && !IsMadeHere(Struct) && Ended.insert(Object).second)
       for (const FieldDecl *Field : Struct->fields())
         if (isCandidate(Field) && !Mentioned.contains(Field))
           Found.Omissions.push_back({Call, Object, Field});

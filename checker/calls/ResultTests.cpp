@@ -2,6 +2,8 @@
 
 #include "calls/Search.h"
 
+#include "clang/AST/ExprCXX.h"
+
 #include "clang/AST/ASTContext.h"
 #include "clang/Basic/Builtins.h"
 
@@ -15,6 +17,13 @@ const Stmt *lastOf(const Stmt *S) {
   // A macro wraps its statements in `do { ... } while (0)`.
   const auto *Loop = dyn_cast_or_null<DoStmt>(S);
   return Loop ? lastOf(Loop->getBody()) : S;
+}
+
+bool endsInJump(const Stmt *S) {
+  S = lastOf(S);
+  if (const auto *Last = dyn_cast_or_null<Expr>(S))
+    return isa<CXXThrowExpr>(Last->IgnoreImplicit());
+  return isa_and_nonnull<ReturnStmt, GotoStmt, BreakStmt, ContinueStmt>(S);
 }
 
 bool mentions(const Stmt *S, const VarDecl *Variable) {

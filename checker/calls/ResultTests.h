@@ -25,10 +25,7 @@ bool testsForFailure(const clang::Expr *Condition, const clang::VarDecl *Status)
 
 /// The statement itself, or for a block its last one. `S` may be null.
 const clang::Stmt *lastOf(const clang::Stmt *S);
-inline bool endsInJump(const clang::Stmt *S) {
-  return llvm::isa_and_nonnull<clang::ReturnStmt, clang::GotoStmt, clang::BreakStmt,
-                               clang::ContinueStmt>(lastOf(S));
-}
+bool endsInJump(const clang::Stmt *S);
 
 bool mentions(const clang::Stmt *S, const clang::VarDecl *Variable);
 

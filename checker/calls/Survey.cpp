@@ -1,4 +1,6 @@
 #include "calls/Survey.h"
+
+#include "calls/Scanning.h"
 #include "clang/AST/Attr.h"
 
 #include "types/Signature.h"
@@ -170,7 +172,7 @@ void Surveyor::addCallee(const FunctionDecl *Callee) {
   visitModel(Rules.Attributes.of(Callee));
   if (Rules.Names.handle() && !Found.TouchesHandles &&
       (Rules.Names.releases(Callee) || Rules.Names.mayRelease(Callee) ||
-       Rules.Names.madeBy(Callee)))
+       Rules.Names.madeBy(Callee) || Rules.Names.makesError(Callee)))
     Found.TouchesHandles = Found.Touches.Gradual = true;
   if (const FunctionDecl *Own = programFunction(Callee);
       Own && (Rules.InfersEffects || Own->hasBody()))
@@ -187,6 +189,8 @@ void Surveyor::visitModel(const FunctionModel *Model) {
 }
 
 void Surveyor::visitCall(const CallExpr *Call) {
+  if (Rules.Names.handle() && scansIntoNewText(Call))
+    Found.TouchesHandles = Found.Touches.Gradual = true;
   const auto *Method = dyn_cast_or_null<CXXMethodDecl>(Call->getDirectCallee());
   if (Rules.InfersEffects && (Method ? Method->isVirtual() : !Call->getDirectCallee()))
     for (const FunctionDecl *Target :

@@ -61,6 +61,7 @@ static bool undo(const Function &F, const Instr &I, Constraints &Wanted) {
 }
 
 bool Solver::undoBlock(BlockId Id, size_t Length, Constraints &Wanted, bool &IsExact) const {
+  BackwardWork += 1 + Wanted.size();
   auto KeepAtMost = [&](size_t Limit) {
     IsExact &= Wanted.size() <= Limit;
     Wanted.resize(std::min(Wanted.size(), Limit));
@@ -117,7 +118,7 @@ static void addAlternative(std::vector<Constraints> &All, Constraints New) {
   All.push_back(std::move(New));
 }
 
-Solver::Verdict Solver::searchBroadly(Fault Where) const {
+Solver::Verdict Solver::searchBroadly(Fault Where, size_t Budget) const {
   // What is wanted at the end of each block, by rank: still to be undone, and undone already.
   std::map<uint32_t, std::vector<Constraints>> Pending, Done;
   bool IsExact = true;
@@ -132,7 +133,7 @@ Solver::Verdict Solver::searchBroadly(Fault Where) const {
 
   if (Undo(Where.Block, Where.Index, {{at(Where).Cell, at(Where).From}}))
     return IsExact ? Verdict::Happens : Verdict::Unknown;
-  for (size_t Budget = searchBudget(); !Pending.empty(); --Budget) {
+  for (; !Pending.empty(); --Budget) {
     auto Latest = Pending.extract(std::prev(Pending.end()));
     std::vector<Constraints> &Seen = Done[Latest.key()];
     if (Budget == 0 || Latest.mapped().size() + Seen.size() > MaxAlternatives)
@@ -178,7 +179,10 @@ bool Solver::findRun(Fault Where) const {
 }
 
 Solver::Verdict Solver::recheck(Fault Where) const {
-  Verdict Found = searchBroadly(Where);
+  // Once the searches in a function have taken some seconds, the broad ones are cut short.
+  constexpr size_t MuchWork = 3'000'000, ShortSearch = 400;
+  const size_t Budget = BackwardWork < MuchWork ? searchBudget() : ShortSearch;
+  Verdict Found = searchBroadly(Where, Budget);
   if (Found != Verdict::Unknown || FruitlessSearches == MaxFruitlessSearches)
     return Found;
   if (findRun(Where))

@@ -80,7 +80,7 @@ private:
   Verdict recheck(Fault Where) const;
   /// These search all runs at once, which can refute a fault, and one run at a time, which soon
   /// finds one that trips it even where there are too many to list.
-  Verdict searchBroadly(Fault Where) const;
+  Verdict searchBroadly(Fault Where, size_t Budget) const;
   bool findRun(Fault Where) const;
   /// Turns what must hold after the first `Length` instructions of a block into what must hold on
   /// entry to it. Returns false if no run that arrives there can. Clears `IsExact` if it has to
@@ -92,6 +92,8 @@ private:
   Order Blocks;
   StateSpace Space;
   mutable unsigned FruitlessSearches = 0;
+  /// The constraints that all the searches have carried over a block.
+  mutable size_t BackwardWork = 0;
   bool HasGivenUp = false;
   /// Nothing where no run arrives.
   std::vector<std::optional<State>> In, Out;

@@ -332,6 +332,15 @@ void Cases::renewReturnedArguments() {
   }
 }
 
+/// Whether the number is a field of the object, or of the struct that is being freed with it.
+static bool isOwnState(const AccessPath &Number, const AccessPath &Object,
+                       const std::set<AccessPath> &MayRelease) {
+  return Number != Object && llvm::any_of(MayRelease, [&](const AccessPath &Owner) {
+           return (Owner == Object || Owner.target().leadsTo(Object)) &&
+                  Owner.target().leadsTo(Number) && !Number.target().leadsTo(Object);
+         });
+}
+
 void Cases::trustWhatDeclines() {
   for (const AccessPath &Object : MayRelease) {
     auto LeavesAlone = [&](const Case &One) {
@@ -342,9 +351,20 @@ void Cases::trustWhatDeclines() {
     auto Overlap = [&](const Case &A, const Case &B, bool OnFields) {
       return llvm::all_of(llvm::zip_equal(Subjects, A.Needs, B.Needs), [&](const auto &Each) {
         const auto &[Subject, Left, Right] = Each;
-        return Object.target().leadsTo(Subject.Of) != OnFields || Left.overlaps(Right);
+        return isOwnState(Subject.Of, Object, MayRelease) != OnFields || Left.overlaps(Right);
       });
     };
+    // Nor does it know who else has a reference, so it cannot tell that its own is the last.
+    auto IsCounted = [&](const Case &Taking) {
+      return llvm::any_of(All, [&](const Case &Other) {
+        return lookUp(Other.Fates, Object) == Fate{Fate::Kind::Escaped} &&
+               Overlap(Taking, Other, /*OnFields=*/false) &&
+               !Overlap(Taking, Other, /*OnFields=*/true);
+      });
+    };
+    for (Case &One : All)
+      if (!LeavesAlone(One) && One.Fates.at(Object).Is == Fate::Kind::Released && IsCounted(One))
+        One.Fates.at(Object) = {Fate::Kind::Escaped};
     std::vector<Case *> Declining;
     for (Case &One : llvm::make_filter_range(All, LeavesAlone))
       Declining.push_back(&One);

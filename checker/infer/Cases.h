@@ -128,7 +128,8 @@ struct Cases {
   /// `text = append(text, more)` does, is taken to return a new block each time.
   void renewReturnedArguments();
   /// Where an object's own fields decide whether it is released, as a count of references does, the
-  /// cases that leave it alone trust it. Its caller seldom knows those fields for sure.
+  /// cases that leave it alone trust it. Its caller seldom knows those fields for sure. The same
+  /// holds for a field that a destructor releases only for some values of another.
   void trustWhatDeclines();
   /// Merges all the cases that leave by the same way. Only a result that says whether a slot has
   /// been filled keeps two apart.

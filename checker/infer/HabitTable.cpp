@@ -76,12 +76,13 @@ std::optional<Vote> HabitTable::voteOn(const LocalCall &Step) {
               uint8_t(Step.Test.Stops.to_ulong())};
 }
 
-FieldCensus HabitTable::fieldsOf(const Decl *Unit) {
+const FieldCensus &HabitTable::fieldsOf(const Decl *Unit) {
+  auto [Known, IsNew] = Fields.try_emplace(Unit);
   const auto *Function = dyn_cast<FunctionDecl>(Unit);
-  return Rules.Names.handle() && Function && !Function->isTemplated() &&
-                 Function->doesThisDeclarationHaveABody() && !Inferred.surveyOf(Unit).Invalid
-             ? takeFieldCensus(Function, Rules)
-             : FieldCensus();
+  if (IsNew && Rules.Names.handle() && Function && !Function->isTemplated() &&
+      Function->doesThisDeclarationHaveABody() && !Inferred.surveyOf(Unit).Invalid)
+    Known->second = takeFieldCensus(Function, Rules);
+  return Known->second;
 }
 
 static bool isPrivateToUnit(const FieldDecl *Field) {
@@ -97,10 +98,10 @@ std::string HabitTable::symbolOf(const FieldDecl *Field) const {
 }
 
 void HabitTable::voteOnFields(const Decl *Unit, std::vector<Vote> &Votes) {
-  const FieldCensus Found = fieldsOf(Unit);
-  for (auto [Fields, Says] : {std::pair(&Found.Filled, Vote::Verdict::For),
-                              std::pair(&Found.Shared, Vote::Verdict::Against)})
-    for (const FieldDecl *Field : *Fields)
+  const FieldCensus &Found = fieldsOf(Unit);
+  for (auto [Named, Says] : {std::pair(&Found.Filled, Vote::Verdict::For),
+                             std::pair(&Found.Shared, Vote::Verdict::Against)})
+    for (const FieldDecl *Field : *Named)
       if (FieldVotes.emplace(Field, Says).second)
         Votes.push_back({symbolOf(Field), Topic::Field, Says});
   // To abstain is to ask for the outcome.

@@ -27,7 +27,7 @@ public:
   std::vector<FieldCensus::Omission> omissionsIn(const clang::Decl *Unit);
 
 private:
-  FieldCensus fieldsOf(const clang::Decl *Unit);
+  const FieldCensus &fieldsOf(const clang::Decl *Unit);
   std::string symbolOf(const clang::FieldDecl *Field) const;
   void voteOnFields(const clang::Decl *Unit, std::vector<Vote> &Votes);
   std::vector<LocalCall> censusOf(const clang::Decl *Unit);
@@ -44,6 +44,7 @@ private:
   /// One vote of each kind on a field is enough for a whole unit.
   std::set<std::pair<const clang::FieldDecl *, Vote::Verdict>> FieldVotes;
   std::map<const clang::Decl *, std::vector<LocalCall>> Calls;
+  std::map<const clang::Decl *, FieldCensus> Fields;
 };
 
 } // namespace rask

@@ -279,6 +279,10 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     if (Function.ReachesHandles)
       suspectResults(Own, *Code, *Found);
     Found->LooksLikeDestructor = Own->getNumParams() == 1 && Own->getReturnType()->isVoidType();
+    // A caller can read a library's object, such as an error code, though no outcome speaks of it.
+    const RecordDecl *Status = Own->getReturnType()->getAsRecordDecl();
+    Found->HasHiddenCondition |=
+        Status && Rules.isInSystemHeader(Status) && !Rules.Types.of(Own->getReturnType());
     Found->separateFailures();
     Found->separateNulls();
     Found->separateCounts();

@@ -1,4 +1,5 @@
 #include "lower/Lower.h"
+#include "calls/Search.h"
 #include "lower/values/Owners.h"
 #include "lower/values/Storage.h"
 #include "own/Buffers.h"
@@ -66,6 +67,25 @@ struct AllParts {
 /// Deeper code is lowered on a thread whose stack has room for it.
 constexpr unsigned NestingOnCallersStack = 100, StackPerLevel = 16 << 10;
 
+/// Whether `#line` directives put a `case` of the function in another file.
+static bool isTableDriven(const Decl *Unit) {
+  const SourceManager &Sources = Unit->getASTContext().getSourceManager();
+  return Sources.hasLineTable() && containsAny(Unit->getBody(), [&](const Stmt *S) {
+           const auto *Case = dyn_cast<CaseStmt>(S);
+           const SourceLocation At =
+               Case ? Sources.getExpansionLoc(Case->getSubStmt()->getEndLoc()) : SourceLocation();
+           if (At.isInvalid())
+             return false;
+           const PresumedLoc Action = Sources.getPresumedLoc(At),
+                             Label = Sources.getPresumedLoc(
+                                 Sources.getExpansionLoc(Case->getBeginLoc()));
+           return Action.isValid() && Label.isValid() &&
+                  Sources.getFileID(At) ==
+                      Sources.getFileID(Sources.getExpansionLoc(Case->getBeginLoc())) &&
+                  StringRef(Action.getFilename()) != Label.getFilename();
+         });
+}
+
 std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &Others,
                                LoweringOptions Options) {
   auto Out = std::make_unique<Lowered>();
@@ -74,6 +94,7 @@ std::unique_ptr<Lowered> lower(const Decl *Unit, Contract &Rules, OtherBodies &O
     Out->Decided = *Options.Decided;
   if (const auto *Function = dyn_cast<FunctionDecl>(Unit); Function && Function->isMain())
     Out->EndOfProgram = Function->getBody()->getEndLoc();
+  Out->IsTableDriven = Options.Under == Discipline::Gradual && isTableDriven(Unit);
   if (const TypeModel *Handle = Rules.Names.handle())
     Out->AnyObject = Rules.Types.of(*Handle);
   auto Lower = [&] { AllParts(Unit, Rules, Others, Options, *Out).Bodies.run(); };

@@ -16,15 +16,9 @@ static std::vector<bool> sourcesOf(const Cells &Marked, const Function &Expanded
 
 /// For each cell, whether callees' defences test its value, and nothing else does.
 static std::vector<bool> findDefended(const Lowered &Source, const Function &Expanded) {
-  IdMap<CellId, unsigned> Tests;
-  for (const Block &B : Source.IR.Blocks)
-    for (const Instr &I : B.Instrs)
-      if (I.Code == Op::Assume)
-        ++Tests[I.Cell];
   std::vector<CellId> Defended, Open;
-  for (auto [Id, Count] : Tests)
-    if (const unsigned Narrowed = Source.Narrowings.lookup(Id); Count > Narrowed)
-      (Count - Narrowed == Source.Defences.lookup(Id) ? Defended : Open).push_back(Id);
+  for (auto [Id, Count] : Source.countTests())
+    (Count == Source.Defences.lookup(Id) ? Defended : Open).push_back(Id);
   std::vector<bool> IsDefended = sourcesOf(Defended, Expanded);
   const std::vector<bool> IsOpen = sourcesOf(Open, Expanded);
   for (CellId Id = 0; Id < IsOpen.size(); ++Id)

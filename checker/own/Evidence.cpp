@@ -210,7 +210,7 @@ static void dropReceiptsToldByErrors(Lowered &Code) {
     llvm::erase_if(B.Instrs, [&](const Instr &I) {
       const MemoryOp *One = I.Code == Op::Pending ? &Code.Operations[I.Numbers.Lo] : nullptr;
       return One && IsInDoubt(*One) &&
-             !Outline.tracking().isTested(One->At ? Code.Sites[One->Site].Result : One->Cell);
+             !Outline.tests().examine(One->At ? Code.Sites[One->Site].Result : One->Cell);
     });
 }
 

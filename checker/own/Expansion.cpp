@@ -164,6 +164,8 @@ void Expansion::expand(const MemoryOp &Op) {
   case Kind::Escape:
   case Kind::Lend:
     return OnEachHeld([&](NodeId Held) { escape(Held, &Op); });
+  case Kind::Expect:
+    return OnEachHeld([&](NodeId Held) { checkFamily(Op, Held); });
   case Kind::Reopen:
     return OnEachHeld([&](NodeId Held) {
       if (CellId State = Cells.stateOf(Held); State != None)
@@ -371,8 +373,9 @@ void Expansion::assumeSame(const MemoryOp &Op) {
 }
 
 /// Whether the slot holds a number of the caller's that the function does write, but not between
-/// the two reads on either side of the present operation.
-bool Expansion::isSpared(NodeId Slot) {
+/// the two reads on either side of the present operation. If so, the operation is taken to leave it
+/// alone, and a loop that waits for it reads it again.
+bool Expansion::trySparing(NodeId Slot) {
   if (Memory[Slot].OnEntry == None || Cells.selectorOf(Memory[Slot].Value) != None ||
       !Cells.isBetweenReads(Slot, Position))
     return false;
@@ -387,7 +390,7 @@ bool Expansion::isSetting(NodeId Slot) {
   const clang::NamedDecl *Callee = Source.Sites[Current->Site].Declaration;
   if ((Callee &&
        Callee->getASTContext().getSourceManager().isInSystemHeader(Callee->getLocation())) ||
-      (Cells.treatmentOf(Slot).Store && !isSpared(Slot)))
+      (Cells.treatmentOf(Slot).Store && !trySparing(Slot)))
     return false;
   NodeId Held = Memory[Slot].OnEntry;
   return Held == None || (!Cells.treatmentOf(Held).Release && Memory[Held].Children.empty());
@@ -556,7 +559,7 @@ void Expansion::runUnknownCode(Kind Runs) {
       if (Memory[Root].isStatic() ? Runs == Kind::RunUnseen : !IsLibrary)
         Memory.walk(Root, [&](NodeId Slot) {
           NodeId OnEntry = Memory[Slot].OnEntry;
-          if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None && !isSpared(Slot)
+          if (Cells.treatmentOf(Slot).Store ? Memory[Slot].Value != None && !trySparing(Slot)
                                             : OnEntry != None && Cells.treatmentOf(OnEntry).Release)
             exposeSlot(Slot, true);
         });

@@ -4,6 +4,7 @@
 //   end fd          if fd holds the open, and no other slot does:  check it, live
 #pragma once
 
+#include "own/OwnTests.h"
 #include "own/Tracking.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -18,6 +19,7 @@ public:
   Lowered &code() { return Out; }
   const PointsTo &memory() const { return Memory; }
   const Tracking &tracking() const { return Cells; }
+  const OwnTests &tests();
   /// The block in which what was the block `Id` now ends.
   BlockId endOf(BlockId Id) const { return Ends[Id]; }
 
@@ -53,7 +55,7 @@ private:
   /// Unknown code reaches the storage. With `Writes` it may change it.
   void expose(NodeId Id, bool Writes);
   void exposeSlot(NodeId Slot, bool Writes);
-  bool isSpared(NodeId Slot);
+  bool trySparing(NodeId Slot);
   bool isSetting(NodeId Slot);
   bool isGlobalSetting(const MemoryOp &Op, NodeId Slot);
   /// Whether the present operation may only borrow the resource, and so leave it where it is.
@@ -76,7 +78,7 @@ private:
   /// The same for the block that the slot held on entry.
   void postponeLossOfGiven(NodeId Slot);
   bool storesResult() const;
-  bool storesReplacement(const MemoryOp &Release) const;
+  bool storesReplacement(const MemoryOp &Release);
   void checkPostponedLosses();
 
   // Resources.cpp: what happens to a resource.
@@ -84,6 +86,7 @@ private:
   void receiveInto(const MemoryOp &Op);
   void retire(NodeId Latest);
   void use(NodeId Held);
+  void checkFamily(const MemoryOp &Op, NodeId Held);
   void release(const MemoryOp &Op, NodeId Held);
   void escape(NodeId Held, const MemoryOp *By);
   /// Whether the present operation is known to leave the resource with this function.
@@ -98,6 +101,7 @@ private:
   bool endsProgram(NodeId Root) const;
   bool freesAnyMemory() const;
   bool isCountedOut(NodeId Slot) const;
+  bool isSeenToElsewhere(NodeId Slot) const;
   void end(NodeId Id);
   /// Empties a slot whose storage ends.
   void vacate(NodeId Slot);
@@ -115,6 +119,7 @@ private:
   flow::Order Blocks;
   PointsTo Memory;
   Tracking Cells;
+  std::optional<OwnTests> Tests;
   std::vector<BlockId> Ends;
   /// The roots that unknown code can reach without being handed them.
   std::vector<NodeId> Shared;

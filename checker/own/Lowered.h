@@ -109,6 +109,8 @@ struct Site {
   Usage Use = 0;
   /// For the same: the results after which the program's callers release the value.
   Signs Habit = {};
+  /// For a receipt: the callee has the name of a function that makes things, as `job_open` has.
+  bool IsFromMaker = false;
   /// For a leak: it is memory, and `main` returns.
   bool EndsProgram = false;
 };
@@ -200,9 +202,21 @@ struct Lowered {
   /// The closing brace, if the function is `main`.
   clang::SourceLocation EndOfProgram;
 
+  /// A tool has written it around a user's actions, as for a parser. Its tables decide which action
+  /// can follow which.
+  bool IsTableDriven = false;
   /// Lowering stopped at the size limit.
   bool TooLarge = false;
 
+  /// How often each cell is tested, leaving out the narrowings.
+  flow::IdMap<flow::CellId, unsigned> countTests() const {
+    flow::IdMap<flow::CellId, unsigned> Seen, Tests;
+    for (const flow::Block &B : IR.Blocks)
+      for (const flow::Instr &I : B.Instrs)
+        if (I.Code == flow::Op::Assume && ++Seen[I.Cell] > Narrowings.lookup(I.Cell))
+          ++Tests[I.Cell];
+    return Tests;
+  }
   /// Null unless the function returns a scalar.
   const Node *result() const {
     auto Found = llvm::find_if(Nodes, std::mem_fn(&Node::isResult));

@@ -142,7 +142,9 @@ void MainPath::chooseWatches() {
           Links.insert(Sites[Op->Site].Loc);
     }
   auto MayBeMeant = [&](CellId State, clang::SourceLocation At) {
-    bool IsStore = At.isValid() ? Stores.contains(At) : sourceOf(State)->At.Steps.empty();
+    bool IsStore = At.isValid() ? Stores.contains(At)
+                                : sourceOf(State)->At.Steps.empty() &&
+                                      !Sites[sourceOf(State)->Site].IsFromMaker;
     return Links.contains(At) ||
            (IsStore && KeptOnSuccess.contains(State) && !HandedOn.contains(State));
   };

@@ -117,6 +117,8 @@ struct MemoryOp {
     Release,
     /// Another resource takes it over.
     Adopt,
+    /// Whoever takes it over will release it as one of the Family.
+    Expect,
     /// If it has been released, it is good again.
     Reopen,
     /// Cell is the result of a call that has failed to take an argument over.

@@ -13,27 +13,17 @@ using Kind = MemoryOp::Kind;
 using namespace flow::own;
 
 void Expansion::findRefusals() {
-  llvm::SetVector<CellId> Results;
   for (auto [Op, IsInLoop] : Memory.operations())
-    if (Op->Does == Kind::Refuse)
-      Results.insert(Op->Cell);
-  if (Results.empty())
-    return;
-
-  flow::IdSet<CellId> Examined;
-  for (const flow::Block &B : Source.IR.Blocks)
-    for (const flow::Instr &I : B.Instrs)
-      if (I.Code == flow::Op::Assume)
-        Examined.insert(I.Cell);
-  // The caller may look at what is returned.
-  if (const Node *Returned = Source.result())
-    Examined.insert(Returned->Value);
-
-  for (CellId Result : Results) {
-    llvm::SetVector<CellId> Copies = Memory.copiesOf(Result);
-    if (llvm::any_of(Copies, [&](CellId Id) { return Examined.contains(Id); }))
+    if (Op->Does == Kind::Refuse && !Refused.contains(Op->Cell) && tests().mayExamine(Op->Cell)) {
+      const llvm::SetVector<CellId> Copies = Memory.copiesOf(Op->Cell);
       Refused.insert(Copies.begin(), Copies.end());
-  }
+    }
+}
+
+const OwnTests &Expansion::tests() {
+  if (!Tests)
+    Tests.emplace(Source, Memory);
+  return *Tests;
 }
 
 /// The value of a variable that is stored again is not the call's result any more.
@@ -43,27 +33,15 @@ bool Expansion::storesResult() const {
          (Variable == SlotOf.end() || Memory[Variable->second].Name.empty());
 }
 
-/// Whether the function itself tests the cell or a copy of it. A callee's defence does not count.
-static bool isTestedHere(CellId Id, const Lowered &Source, const PointsTo &Memory) {
-  llvm::SetVector<CellId> Copies = Memory.copiesOf(Id);
-  flow::IdMap<CellId, unsigned> Tests;
-  for (const flow::Block &B : Source.IR.Blocks)
-    for (const flow::Instr &I : B.Instrs)
-      if (I.Code == flow::Op::Assume && Copies.contains(I.Cell) &&
-          ++Tests[I.Cell] > Source.Defences.lookup(I.Cell))
-        return true;
-  return false;
-}
-
 /// Whether the result that is stored is examined, and comes from the callee that does `Release`.
-bool Expansion::storesReplacement(const MemoryOp &Release) const {
+bool Expansion::storesReplacement(const MemoryOp &Release) {
   const clang::NamedDecl *Callee = Source.Sites[Release.Site].Declaration;
   auto ComesFromCallee = [&](NodeId New) {
     return Memory[New].Family && Source.Sites[Memory[New].MadeBy->Site].Declaration == Callee;
   };
   return storesResult() && Callee &&
          llvm::any_of(Memory.of(Current->Cell).Nodes, ComesFromCallee) &&
-         (Refused.contains(Current->Cell) || isTestedHere(Current->Cell, Source, Memory));
+         (Refused.contains(Current->Cell) || tests().examine(Current->Cell));
 }
 
 /// `list->items = realloc(list->items, n);` shows that the field owns its block, though the

@@ -189,6 +189,14 @@ static bool mismatches(const Shape *Acquired, const Shape *Released) {
          Acquired->Model->Family != Released->Model->Family;
 }
 
+void Expansion::checkFamily(const MemoryOp &Op, NodeId Held) {
+  if (!mismatches(Memory[Held].Family, Op.Family))
+    return;
+  Site Wrong = siteAbout(Site::Kind::Mismatch, Held);
+  Wrong.Text = Op.Family->Name;
+  Code.check(Cells.stateOf(Held), Live | Escaped, Escaped, Code.site(Wrong));
+}
+
 void Expansion::release(const MemoryOp &Op, NodeId Held) {
   CellId State = Memory[Held].Parent == None ? Cells.stateOf(Held) : None;
   if (State == None)
@@ -196,11 +204,7 @@ void Expansion::release(const MemoryOp &Op, NodeId Held) {
   if (Cells.treatmentOf(Held).IsReported)
     Code.check(State, Consumed | Adopted, Misused,
                Code.site(siteAbout(Site::Kind::Reconsume, Held)));
-  if (mismatches(Memory[Held].Family, Op.Family)) {
-    Site Wrong = siteAbout(Site::Kind::Mismatch, Held);
-    Wrong.Text = Op.Family->Name;
-    Code.check(State, Live | Escaped, Escaped, Code.site(Wrong));
-  }
+  checkFamily(Op, Held);
   Site Gone = siteAbout(Site::Kind::Consumed, Held);
   Gone.Text = Op.Does == Kind::Adopt ? "handed over" : "consumed";
   Code.map(State, Live | Unowned | Used | Lent | Escaped,
@@ -330,6 +334,17 @@ bool Expansion::isCountedOut(NodeId Slot) const {
                       [&](NodeId Child) { return Memory[Child].isVague(); });
 }
 
+/// Whether other code sees to what a variable holds when that ends: a callee after
+/// `at_failure(list_clear, &list)`, or a guard that has been given a reference to it.
+bool Expansion::isSeenToElsewhere(NodeId Slot) const {
+  const PointsTo::Object &Holder = Memory[Slot];
+  const Tracking::Treatment &Does = Cells.treatmentOf(Holder.Root);
+  if (Current->Does == Kind::End)
+    return Holder.From == Origin::Local && (Does.PossibleRelease || Does.ReferredFrom < Position);
+  return Source.IsTableDriven && Current->Does == Kind::Store &&
+         Memory.operations()[Position].IsInLoop;
+}
+
 void Expansion::assumeNoOtherHolder(NodeId Slot, NodeId Root) {
   auto AssumeNotHeld = [&](NodeId Holder, NodeId Held) {
     CellId Value = Memory[Holder].Value;
@@ -406,9 +421,7 @@ void Expansion::checkLost(NodeId Slot, NodeId Root, Builder::Action Overwrite, u
   Code.assume(Cells.selectorOf(Value), Cells.codesWithin(Value, Root));
   Overwrite();
   assumeNoOtherHolder(None, Root);
-  // After `at_failure(list_clear, &list)`, the callee sees to whatever the list comes to hold.
-  if (IsOwed && Memory[Slot].From == Origin::Local && Current->Does == Kind::End &&
-      Cells.treatmentOf(Memory[Slot].Root).PossibleRelease) {
+  if (IsOwed && isSeenToElsewhere(Slot)) {
     Code.check(Cells.stateOf(Root), Live, Escaped,
                Code.site(siteAbout(Site::Kind::Trust, Root, Slot)));
   } else if (IsOwed) {

@@ -186,6 +186,11 @@ void Slots::expose(const Location &Object, Loc At) {
   record(Kind::Expose, Object, {Site::Kind::Trust, At});
 }
 
+bool Slots::releasesSince(size_t Position) const {
+  return llvm::any_of(llvm::drop_begin(Out.Operations, Position),
+                      [](const MemoryOp &Op) { return Op.Does == Kind::Release; });
+}
+
 void Slots::reread(size_t From, size_t To) {
   for (size_t I = From; I < To; ++I)
     if (Out.Operations[I].Does == Kind::Load)

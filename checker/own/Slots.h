@@ -50,6 +50,7 @@ public:
 
   /// The operations so far, for reread().
   size_t position() const { return Out.Operations.size(); }
+  bool releasesSince(size_t Position) const;
   /// What was loaded between two positions is about to be loaded again.
   void reread(size_t From, size_t To);
 

@@ -1,5 +1,7 @@
 #include "own/Tracking.h"
 
+#include "clang/AST/Decl.h"
+
 namespace rask {
 
 using Kind = MemoryOp::Kind;
@@ -59,6 +61,19 @@ bool Tracking::gainsName(NodeId Held, CellId Other) const {
          (Treatments[Held].Release || Other == None || llvm::any_of(Others.Nodes, IsGlobal));
 }
 
+/// Whether a loop makes the object, and links it to the others that it makes. Only the last two of
+/// those are told apart, which says little of the shape of their list.
+static bool isLinkedToItsLike(NodeId Object, const PointsTo &Memory) {
+  bool IsLinked = false;
+  if (Memory[Object].IsMadeInLoop)
+    Memory.walk(Object, [&](NodeId Link) {
+      for (NodeId Other : Memory.of(Memory[Link].Value).Nodes)
+        IsLinked |= Memory[Other].Root != Object &&
+                    Memory[Memory[Other].Root].MadeBy == Memory[Object].MadeBy;
+    });
+  return IsLinked;
+}
+
 void Tracking::surveyOperations() {
   auto Escape = [&](NodeId Root) {
     markEscaping(Root);
@@ -83,7 +98,8 @@ void Tracking::surveyOperations() {
       });
     if (Op->Does == Kind::Load || Op->stores())
       Memory.forEachNodeAt(Op->At, [&, IsLoad = Op->Does == Kind::Load](NodeId Id) {
-        Treatments[Id].Accesses.emplace_back(Position, IsLoad);
+        if (Memory[Id].OnEntry != None)
+          Treatments[Id].Accesses.emplace_back(Position, IsLoad);
       });
     bool StoresOutOfSight = false;
     if (Op->stores()) {
@@ -102,6 +118,10 @@ void Tracking::surveyOperations() {
       Does.IsUsed |= Op->Does == Kind::Use;
       if (Op->Does == Kind::Escape && Held == Root && Code.output().Sites[Op->Site].MayRelease)
         Does.PossibleRelease = Op;
+      if (Op->Does == Kind::Escape && Memory[Root].From == Origin::Local &&
+          Memory[Root].Value != None &&
+          !llvm::isa_and_nonnull<clang::FunctionDecl>(Code.output().Sites[Op->Site].Declaration))
+        Does.ReferredFrom = std::min(Does.ReferredFrom, Position);
       if (Releases && Memory.releasedAt(Held, *Op) == Root && Memory[Root].From >= Origin::Entry) {
         Does.Release = Does.Release ? Does.Release : Op;
         Does.ReleasesDiffer |= Does.Release->Family != Op->Family;
@@ -112,6 +132,7 @@ void Tracking::surveyOperations() {
         NodeId Holder = Memory[Root].HeldBy;
         bool MayRepeat = IsInLoop && Holder != None && Memory[Memory[Holder].Root].MayBeRevisited;
         bool MayBeCounted = Op->Family && Op->Family->Model && Op->Family->Model->goesByNames();
+        MayRepeat |= IsInLoop && isLinkedToItsLike(Root, Memory);
         Does.IsReported |=
             !MayRepeat && !MayBeCounted && (!Op->Family || (Op->Family->Owed && !FreesNodes));
       } else if (Releases || StoresOutOfSight || Op->Does == Kind::Escape ||

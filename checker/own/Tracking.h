@@ -22,7 +22,8 @@ public:
     const MemoryOp *Release = nullptr;
     /// The first operation that stores to it.
     const MemoryOp *Store = nullptr;
-    /// The places among PointsTo::operations() of its loads and stores, and which are the loads.
+    /// For a slot of the caller's: the places among PointsTo::operations() of its loads and stores,
+    /// and which are the loads.
     llvm::SmallVector<std::pair<size_t, bool>, 0> Accesses;
     /// It can be stored to after unknown code has got hold of it.
     bool IsStoredLate = false;
@@ -31,6 +32,8 @@ public:
     bool Escapes = false, IsUsed = false;
     /// The place among PointsTo::operations() of the first at which it escapes.
     size_t EscapesFrom = SIZE_MAX;
+    /// For a scalar variable: the same for the first at which an object keeps its address.
+    size_t ReferredFrom = SIZE_MAX;
     /// Unknown code is handed this very node, to write or only to read.
     bool IsExposed = false, IsRevealed = false;
     /// For a value on entry: a variable or a field other than its own slot can hold it.

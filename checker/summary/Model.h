@@ -60,6 +60,8 @@ struct TypeModel {
   std::vector<std::string> Takers;
   /// The words in the names of a library's functions that make and release its opaque objects.
   std::vector<std::string> Makers, Releasers;
+  /// Those of the releasers that can end a plain block too, or a struct that is open to view.
+  std::vector<std::string> Deallocators;
   /// False for a handle that only marks where an object begins and ends, and is never reported.
   bool IsOwed = true;
   /// A handle that a pointer of any type can hold, so that any function may keep or release it.

@@ -208,9 +208,11 @@ private:
     Type.Deleter = number(At / "deleter");
     Type.Takers = texts(At / "takers");
     if (Pointer Words = At / "convention";
-        find(Words) && isObject(Words, {"makers", "releasers"}) && require(Words, "releasers")) {
+        find(Words) && isObject(Words, {"makers", "releasers", "deallocators"}) &&
+        require(Words, "releasers")) {
       Type.Makers = texts(Words / "makers");
       Type.Releasers = texts(Words / "releasers");
+      Type.Deallocators = texts(Words / "deallocators");
     }
     Type.IsOwed = !find(At / "owed") || flag(At / "owed");
     Type.IsMemory = flag(At / "memory");

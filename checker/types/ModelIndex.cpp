@@ -65,6 +65,21 @@ bool ModelIndex::hasConsumingDeleter(const TagDecl *Type) const {
   return Model && classOf(deleterOf(*Model, Type)) && !appliesTo(*Model, Type);
 }
 
+/// The default deleter is a library's template for the very type that is owned.
+const FunctionModel *ModelIndex::ofDefaultDeleter(const TagDecl *Type) {
+  const TypeModel *Model = of(Type);
+  const auto *Deleter = dyn_cast_or_null<ClassTemplateSpecializationDecl>(
+      Model ? classOf(deleterOf(*Model, Type)) : nullptr);
+  if (!Deleter || !Deleter->isInStdNamespace() || Deleter->getTemplateArgs().size() != 1)
+    return nullptr;
+  const TemplateArgument &Owned = cast<ClassTemplateSpecializationDecl>(Type)->getTemplateArgs()[0];
+  if (!Deleter->getTemplateArgs()[0].structurallyEquals(Owned) ||
+      !Type->getASTContext().getSourceManager().isInSystemHeader(Deleter->getLocation()))
+    return nullptr;
+  return Models.function(Owned.getAsType()->isArrayType() ? "operator delete[]" : "operator delete",
+                         1);
+}
+
 const CXXMethodDecl *ModelIndex::macroGuardBody(const Decl *D) const {
   const auto *Class = dyn_cast_or_null<CXXRecordDecl>(D);
   if (!Class || !Class->getLocation().isMacroID() || !Class->isLocalClass())

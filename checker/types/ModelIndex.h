@@ -36,6 +36,8 @@ public:
   /// Whether it is a smart pointer whose deleter is marked as consuming, which makes it an RAII
   /// owner.
   bool hasConsumingDeleter(const clang::TagDecl *Type) const;
+  /// The `operator delete` with which a smart pointer ends its object. Null for any other deleter.
+  const FunctionModel *ofDefaultDeleter(const clang::TagDecl *Type);
 
   /// If `D` is a guard's class that a macro wrote, the member that holds the guard's body.
   const clang::CXXMethodDecl *macroGuardBody(const clang::Decl *D) const;

@@ -294,13 +294,7 @@ CallSite CallLowering::describe(const Call &C) {
   CallSite Site{C.Callee, C.Type, C.Model, nullptr, C.Result, {}, {}};
   auto Describe = [&](const Operand &Given, Role As, QualType Parameter) {
     const Shape *Is = Given.V.Where.shape();
-    return Passed{As,
-                  Parameter,
-                  Given.Type,
-                  Is,
-                  Own.goesByBodies(Is),
-                  Given.Source &&
-                      isa<LambdaExpr>(Given.Source->IgnoreImplicit()->IgnoreParenImpCasts())};
+    return Passed{As, Parameter, Given.Type, Is, Own.goesByBodies(Is), Given.Source};
   };
   if (C.Object)
     Site.Object = Describe(
@@ -386,27 +380,6 @@ Value CallLowering::inlineOrApply(Call &C) {
            : ReleasesFields ? Bodies.inlineBody(readableBody(C.Callee), C)
                             : Bodies.inlineHelper(C);
   });
-}
-
-/// In unmarked code, two calls such as `strcmp(path, "-")` or `strlen(path)` with the same
-/// arguments agree.
-Number CallLowering::resultOfPure(const Call &C) {
-  if (!Memory.enabled() || !C.Callee || C.Object || !C.Callee->hasAttr<PureAttr>() ||
-      !C.Result->isIntegerType() || C.Arguments.empty() || C.Arguments.size() > 2 ||
-      C.Arguments[0].V.Num.Cell == None)
-    return {};
-  const Expr *Second = C.Arguments.size() == 2 ? C.Arguments[1].Source : nullptr;
-  const auto *Literal = Second ? dyn_cast<StringLiteral>(Second->IgnoreParenImpCasts()) : nullptr;
-  if (!Literal && C.Arguments.size() == 2)
-    return {};
-  Number Result =
-      Known.derive(reinterpret_cast<uintptr_t>(C.Callee->getCanonicalDecl()), C.Arguments[0].V.Num,
-                   Number::constant(Literal ? llvm::xxh3_64bits(Literal->getBytes()) : 0),
-                   Known.domain(C.Result));
-  // A loop may rewrite the string.
-  if (Result.Cell != None)
-    Paths.noteFactRead(Result.Cell);
-  return Result;
 }
 
 Value CallLowering::resultOf(const Call &C, bool ConsumedOperand) {

@@ -15,10 +15,13 @@ public:
   Operand argument(const clang::Expr *E, const Call &To, unsigned Index);
   Value perform(Call &C);
   Value resultOf(const Call &C, bool ConsumedOperand);
-  Number resultOfPure(const Call &C);
   Ref objectOf(const Call &C);
   /// Whether the constructor may give the address of its object to something that keeps it.
   bool mayKeepThis(const clang::CXXConstructExpr *Construct);
+
+  // Answers.cpp: calls that only ask a question.
+  /// What the call returns each time, while its operands stay as they are. Unknown for other calls.
+  Number answerTo(const Call &C);
 
   /// The out-parameters that calls have been given, in order.
   std::vector<Place *> OutParameters;
@@ -38,6 +41,7 @@ private:
   Value evalMemberPointerCall(const clang::CallExpr *E, const clang::BinaryOperator *Bound,
                               Call &C);
   clang::QualType resultAsWritten(const Call &C);
+  Number identityOf(const Operand &Given);
 
   std::deque<Summary> Agreements;
 };

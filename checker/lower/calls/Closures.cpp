@@ -132,7 +132,7 @@ void ClosureTable::borrowClosure(const CXXRecordDecl *Lambda, Loc At) {
       Inside.emplace(Lambda->getLambdaCallOperator());
     bool Changes = !Name || V.IsAddress || Inside->isModified(Name) || Lambda->isGenericLambda();
     // The closure may release what it captures, whenever it runs.
-    if (V.At && (Changes || !Vars.isInMemory(V)))
+    if (V.At && (Changes || !Vars.isInMemory(V) || (ByReference && Uses.isModified(Name))))
       Memory.escape(Memory.addressOf(V.At), At);
     else
       Memory.escape(V.Num, At);

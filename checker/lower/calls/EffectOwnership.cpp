@@ -188,7 +188,7 @@ void SummaryRunner::use(const Effect &E) {
 void SummaryRunner::trust(const Effect &E) {
   bool IsLoan = E.Does == Verb::Lend;
   for (const AccessPath &Path : eachOperand(E, C.Arguments.size())) {
-    if (IsLoan && isOnlyShown(Path))
+    if (IsLoan && (isOnlyShown(Path) || lendsOnlyLibraryText(E, Path)))
       continue;
     Site At = siteOf(IsLoan ? Site::Kind::Lend : Site::Kind::Trust, E, Path);
     At.MayRelease = E.MayRelease || (!IsLoan && Memory.enabled() && isGivenReleaser());
@@ -319,6 +319,7 @@ void SummaryRunner::receive(const Effect &E) {
   At.Declaration = C.Callee;
   At.Use = usageOf(Path, /*IsReceipt=*/true);
   At.Habit = receiveByHabit(Path);
+  At.IsFromMaker = Rules.Names.isNamedAsMaker(C.Callee);
   if (Path == AccessPath::result()) {
     if (ResultAt && Result.Num.Cell != None)
       Memory.receive(Result.Num.Cell, {}, At, Suspected);

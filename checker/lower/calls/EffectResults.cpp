@@ -21,9 +21,11 @@ void SummaryRunner::assume(const Located &At, bool Holds) {
       Own.assumeLive(At.It.V.Where, Holds);
     return;
   }
-  // A local that holds nothing linear still keeps its case until it is changed.
-  if (const Value &Plain = At.Whole->V;
-      !Plain.Where && (Plain.Variable || Plain.Num.Cell != None)) {
+  // A wrapper that holds nothing linear still keeps its case until it is changed.
+  Value Plain = At.Whole->V;
+  if (!Plain.Where && Plain.Num.Cell == None && Memory.enabled())
+    Plain.Num = Paths.stateOf(Plain);
+  if (!Plain.Where && (Plain.Variable || Plain.Num.Cell != None)) {
     constexpr uintptr_t CaseOf = 0x100;
     int64_t Last = std::max<int64_t>(Wrappers.partCount(At.Whole->Type), 1) - 1;
     Test Held{Known.derive(CaseOf, Plain.Num, Number::constant(0), {0, Last}),
@@ -104,6 +106,8 @@ void SummaryRunner::compare(const Effect &E) {
   }
   for (const Operand &Side : Sides)
     Own.use(Side.V.Where, Side.Loc);
+  if (const Number Answer = Calls.answerTo(C); Answer.Cell != None)
+    Result.Num = Answer;
 }
 
 void SummaryRunner::truth(const Operand &Given) {
@@ -111,6 +115,8 @@ void SummaryRunner::truth(const Operand &Given) {
     return test({Given, std::nullopt}, false);
   Value Tested = Given.V;
   const CXXRecordDecl *Class = definitionOf(Given.Type);
+  if (Class && Tested.Num.Cell == None && !Tested.Where && Memory.enabled())
+    Tested.Num = Paths.stateOf(Tested);
   // The object of a class such as `AssertionResult` carries the number that it was made from.
   if (Class && Class != (C.Object ? definitionOf(C.Object->Type) : nullptr)) {
     Call Conversion;

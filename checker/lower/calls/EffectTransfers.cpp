@@ -30,7 +30,12 @@ void SummaryRunner::lose(const Effect &E) {
     else if (!Given.V.Where && !IsReported)
       IsReported = Library.checkLost(C, Given);
     Vars.overwrite(Given.V, C.Loc);
-    Transfers.escape(Given.V, C.Loc);
+    // An algorithm that fills a block with numbers does not keep the block.
+    if (!Type.isNull() && Type->isPointerType() && Type->getPointeeType()->isArithmeticType() &&
+        !Given.V.Where && !Given.V.Variable && Memory.enabled())
+      Memory.expose(Memory.deref(Given.V.Num), C.Loc);
+    else
+      Transfers.escape(Given.V, C.Loc);
   }
 }
 

@@ -97,6 +97,30 @@ std::optional<unsigned> SummaryRunner::replacedArgument() const {
   return std::nullopt;
 }
 
+/// A callee that allocates once, as in `if (!size) { size = 64; buffer = malloc(size); }`, knows
+/// better than its summary whether the slot is still empty.
+void SummaryRunner::trustWhatIsGuarded(const Outcome &One) {
+  auto IsGuardOf = [&](const Precondition &Need, const AccessPath &Slot) {
+    return Need.Of != Slot && Need.Of.From == Slot.From && Need.Of.Index == Slot.Index &&
+           Need.Of.Steps.size() == Slot.Steps.size() &&
+           llvm::any_of(One.Effects, [&](const Effect &E) {
+             return E.Does == Verb::Set && E.Operands.front() == Need.Of &&
+                    E.Number.overlaps(Need.In) && !Need.In.covers(E.Number);
+           });
+  };
+  for (const Effect &E : Does.IsInferred ? ArrayRef(One.Effects) : ArrayRef<Effect>()) {
+    if (!E.acquires() || E.Handle.empty())
+      continue;
+    const AccessPath &Slot = E.Operands.front();
+    auto Releases = [&](const Effect &Other) {
+      return Other.Does == Verb::Consume && Other.Operands.front() == Slot;
+    };
+    if (llvm::none_of(One.Effects, Releases) &&
+        llvm::any_of(One.Needs, [&](const Precondition &Need) { return IsGuardOf(Need, Slot); }))
+      trust({Verb::Trust, {Slot}});
+  }
+}
+
 void SummaryRunner::trustWhatIsPresumed(const Outcome &One) {
   if (std::optional<unsigned> Index = Memory.enabled() ? replacedArgument() : std::nullopt)
     trust({.Does = Verb::Trust, .Operands = {AccessPath::argument(*Index)}, .MayRelease = true});
@@ -116,9 +140,16 @@ bool SummaryRunner::isOnlyShown(const AccessPath &Path) const {
   const QualType Type = Path == AccessPath::argument(Path.Index) && Does.IsInferred
                             ? C.parameterType(Path.Index)
                             : QualType();
-  return !Type.isNull() && Type->isPointerType() && Type->getPointeeType().isConstQualified() &&
-         !Type->isVoidPointerType() && !C.Result->isPointerType() &&
+  return pointsToConst(Type) && !Type->isVoidPointerType() && !C.Result->isPointerType() &&
          !isa_and_nonnull<CXXMethodDecl>(C.Callee);
+}
+
+/// A library may keep a string that it has made itself. A summary cannot say that of one type of
+/// handle alone, and every block that a caller passes would be trusted for it.
+bool SummaryRunner::lendsOnlyLibraryText(const Effect &Loan, const AccessPath &Path) const {
+  const QualType Type = C.parameterType(Path.Index);
+  return Options.For == LoweringOptions::Purpose::Summary && !Loan.Handle.empty() &&
+         !Type.isNull() && isWritableText(Type);
 }
 
 /// `at_failure(free, block)` keeps the block in order to release it, so that is no mere loan.

@@ -68,15 +68,6 @@ void SummaryRunner::noteDeclined(const Outcome &One) {
                      .Success = One.Result});
 }
 
-/// The acquisition has then said all about the result. To narrow it again would look like a test.
-static bool givesNewPointer(const Outcome &One, const Call &C) {
-  return C.Result->isPointerType() && One.Result == Range{1, Range::Max} &&
-         llvm::any_of(One.Effects, [](const Effect &E) {
-           return E.Does == Effect::Verb::Acquire && !E.Handle.empty() &&
-                  E.Operands.front() == AccessPath::result();
-         });
-}
-
 void SummaryRunner::run(const Outcome &One) {
   ResultIsWritten &= !Does.IsInferred;
   loadOperands(One);
@@ -94,6 +85,7 @@ void SummaryRunner::run(const Outcome &One) {
   Results = One.Result;
   if (YieldsFirst && Results != Range())
     yield({Results});
+  trustWhatIsGuarded(One);
   run(One.Effects);
   if (Does.IsInferred && !ResultIsWritten && Result.Num.Cell != None &&
       One.Way == Outcome::Exit::Returns && Results.overlaps({1, Range::Max}))
@@ -103,7 +95,7 @@ void SummaryRunner::run(const Outcome &One) {
     Unwinding.raiseFromCall(C.Callee, C.Type, C.Loc, Scopes.depth());
   if (One.Way != Outcome::Exit::Returns)
     Code.stop();
-  else if (Results != Range() && (!YieldsFirst || ResultIsWritten) && !givesNewPointer(One, C))
+  else if (Results != Range() && (!YieldsFirst || ResultIsWritten))
     yield({Results});
   if ((C.Model || (Does.IsInferred && C.Result->isPointerType())) && Does.refuses(One))
     Memory.record(MemoryOp::Kind::Refuse, Result.Num, {Site::Kind::Use, C.Loc});
@@ -201,7 +193,7 @@ void SummaryRunner::finishResult() {
         Handle && Handle->Number != None && Yielded.Cell != None)
       Known.store(Handle->Number, Yielded);
     else if (!Result.shape() || Result.Num.Cell == None)
-      Result.Num = Yielded.isNamed() || C.Model ? Yielded : Calls.resultOfPure(C);
+      Result.Num = Yielded.isNamed() || C.Model ? Yielded : Calls.answerTo(C);
   }
   bool IsScalar = Facts::isScalar(C.Result);
   if (ResultAt)

@@ -56,8 +56,10 @@ private:
   bool isGuess(const Outcome &One);
   llvm::SmallVector<AccessPath, 1> keptByOtherResults(const Outcome &One);
   std::optional<unsigned> replacedArgument() const;
+  void trustWhatIsGuarded(const Outcome &One);
   void trustWhatIsPresumed(const Outcome &One);
   bool isOnlyShown(const AccessPath &Path) const;
+  bool lendsOnlyLibraryText(const Effect &Loan, const AccessPath &Path) const;
   bool isGivenReleaser();
 
   // Defences.cpp: tests in the callee that the caller is taken to pass.

@@ -208,9 +208,14 @@ void BodyLowering::lowerContents(ArrayRef<Operand> Arguments) {
   Code.stop();
 }
 
-void BodyLowering::leaveBody(Loss How, Loc At, Number Result, CellId Succeeded) {
+void BodyLowering::leaveBody(Loss How, Loc At, Number Result, CellId Succeeded,
+                             const Expr *Returned) {
   Frame &Body = frame();
+  const size_t Before = Memory.position();
   Scopes.runCleanups(Body.Depth, How, At);
+  // A `cleanup` function or a destructor may have freed what is being returned.
+  if (Returned && Returned->getType()->isPointerType() && Memory.releasesSince(Before))
+    Memory.use(Memory.load(Body.ResultAt, {}, {}, true), Returned->getExprLoc(), Returned);
   for (Place *P : Body.Promised)
     Code.check(P->State, Empty, Silenced, Code.site({Site::Kind::NotAcquired, At, P}));
   if (!Body.Conditional.empty() && Succeeded != None)
@@ -353,7 +358,7 @@ void BodyLowering::lowerReturn(const ReturnStmt *S) {
     });
   if (Options.NotesStatements)
     Code.note({Site::Kind::After, S->getEndLoc(), nullptr, "", S});
-  leaveBody(Loss::Return, S->getReturnLoc(), Result, Succeeded);
+  leaveBody(Loss::Return, S->getReturnLoc(), Result, Succeeded, S->getRetValue());
 }
 
 Value BodyLowering::inlineHelper(Call C) {

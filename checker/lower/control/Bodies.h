@@ -31,7 +31,8 @@ public:
   void enterObject(Place &P, Role As, bool EndsObject);
   void lowerInitializers(const clang::CXXConstructorDecl *Constructor, Place *Object, bool IsThis);
   void lowerReturn(const clang::ReturnStmt *S);
-  void leaveBody(Loss How, Loc At, Number Result, CellId Succeeded = None);
+  void leaveBody(Loss How, Loc At, Number Result, CellId Succeeded = None,
+                 const clang::Expr *Returned = nullptr);
   Value inlineHelper(Call C);
   Value inlineBody(const clang::FunctionDecl *Definition, const Call &C);
   void run();

@@ -200,6 +200,11 @@ void ConditionLowering::assumeSameAddress(const Operand &LeftSide, const Operand
 }
 
 Value ConditionLowering::evalAsFlag(const Expr *E) {
+  // A library may define `TRUE` as `!0`.
+  if (const auto *Not = dyn_cast<UnaryOperator>(E);
+      Not && isa<IntegerLiteral>(Not->getSubExpr()->IgnoreParenImpCasts()))
+    if (const std::optional<int64_t> Constant = Exprs.constantOf(E))
+      return Value::of(Number::constant(*Constant));
   CellId Flag = Code.number({0, 1});
   BlockId Sides[] = {Code.block(), Code.block()}, After = Code.block();
   branch(E, Sides[1], Sides[0]);

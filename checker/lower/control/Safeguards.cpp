@@ -19,7 +19,8 @@ static bool isInAssertion(SourceLocation At, const ASTContext &Context) {
   for (; At.isMacroID(); At = Sources.getImmediateMacroCallerLoc(At)) {
     if (Sources.isMacroArgExpansion(At))
       continue;
-    if (hasWord(Lexer::getImmediateMacroName(At, Sources, Context.getLangOpts()), {"assert"}))
+    const StringRef Name = Lexer::getImmediateMacroName(At, Sources, Context.getLangOpts());
+    if (hasWord(Name, {"assert", "precondition"}) || Name.ends_with_insensitive("_if_fail"))
       return true;
   }
   return false;
@@ -37,6 +38,8 @@ const Stmt *failureOfAssertion(const IfStmt *Test, const ASTContext &Context) {
     Failure = leaves(Then) ? Then : Else;
   else if (isa<NullStmt>(Then))
     Failure = Else;
+  else if (isa<CallExpr>(Then) && !Else)
+    Failure = Then;
   return Failure && isInAssertion(Test->getIfLoc(), Context) ? Failure : nullptr;
 }
 

@@ -14,7 +14,8 @@ class Stmt;
 namespace rask {
 
 /// The branch that a failed assertion takes, or null. An assertion is an `if` in a macro with
-/// the word "assert" in its name, such as `if (!(c)) return -1` or `if (c); else complain()`.
+/// "assert", "precondition" or "if_fail" in its name, such as `if (!(c)) return -1` or `if (c);
+/// else complain()`.
 const clang::Stmt *failureOfAssertion(const clang::IfStmt *Test, const clang::ASTContext &Context);
 
 /// Whether it compares two variables or fields and then assigns one of them, as

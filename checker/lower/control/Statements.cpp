@@ -194,8 +194,9 @@ void StatementLowering::lowerSwitch(const SwitchStmt *S) {
     Code.edge(Body);
   }
 
-  // As in Clang's own warnings, an enum is taken to hold one of its enumerators.
-  if (Default || !S->isAllEnumCasesCovered()) {
+  // As in Clang's own warnings, an enum is taken to hold one of its enumerators. In unmarked code,
+  // a `default` beside all of them is only there to be safe.
+  if ((Default && !Memory.enabled()) || !S->isAllEnumCasesCovered()) {
     Code.resume(Dispatch);
     Code.enter(Code.block());
     for (Range Values : Taken)

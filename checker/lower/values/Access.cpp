@@ -107,7 +107,10 @@ Value ExpressionLowering::evalCast(const CastExpr *E) {
       Conditional && Kind == CK_LValueToRValue)
     return evalConditional(Conditional, true);
   bool IsLent = Inner->IgnoreParens() == LentAddress;
-  Value V = eval(Inner);
+  // In `*job = (struct job){...}` the literal is only copied.
+  const bool CopiesLiteral =
+      Kind == CK_LValueToRValue && isa<CompoundLiteralExpr>(Inner->IgnoreParens());
+  Value V = CopiesLiteral ? initializer(Inner).V : eval(Inner);
   QualType Type = E->getType(), Object = Type->isPointerType() ? Type->getPointeeType() : Type;
 
   switch (Kind) {
@@ -267,14 +270,7 @@ Value ExpressionLowering::evalMember(const MemberExpr *E) {
   Location FieldAt =
       Field->getType()->isReferenceType() ? Location() : Object.At.field(Storage.stepTo(Field));
 
-  // Whatever is written to an array or a struct in a union changes the number beside it.
-  if (const RecordDecl *Union = Field->getParent();
-      Union->isUnion() && !Field->getType()->isScalarType())
-    for (const FieldDecl *Other : Union->fields())
-      if (Other->getType()->isIntegralOrEnumerationType()) {
-        Memory.expose(Object.At.field(Storage.stepTo(Other)), E->getExprLoc());
-        break;
-      }
+  Storage.exposeOverlapping(Object.At, Field, E->getExprLoc());
 
   const Shape *Is = Types.of(Field->getType());
   Ref Inside = Object.Where.map([&](Place &Whole) -> Place * {

@@ -17,26 +17,24 @@ bool namesErrno(const Expr *E, const ASTContext &Context) {
                                       Context.getLangOpts()) == "errno";
 }
 
-/// The operand that the statement sets to 0, or tests against 0. Null if there is none.
-static const Expr *heldAgainstZero(const Stmt *S, const ASTContext &Context) {
-  if (const auto *Branch = dyn_cast<IfStmt>(S))
-    return Branch->getCond();
+/// The operands that the statement sets to 0, or tests against 0.
+static SmallVector<const Expr *, 2> heldAgainstZero(const Stmt *S, const ASTContext &Context) {
+  if (const auto *Branch = dyn_cast<IfStmt>(S); Branch && Branch->getCond())
+    return {Branch->getCond()};
   if (const auto *Choice = dyn_cast<AbstractConditionalOperator>(S))
-    return Choice->getCond();
-  if (const auto *Not = dyn_cast<UnaryOperator>(S))
-    return Not->getOpcode() == UO_LNot ? Not->getSubExpr() : nullptr;
+    return {Choice->getCond()};
+  if (const auto *Not = dyn_cast<UnaryOperator>(S); Not && Not->getOpcode() == UO_LNot)
+    return {Not->getSubExpr()};
   const auto *Binary = dyn_cast<BinaryOperator>(S);
   if (!Binary || Binary->isValueDependent())
-    return nullptr;
+    return {};
   if (Binary->isLogicalOp())
-    return namesErrno(Binary->getLHS()->IgnoreParenImpCasts(), Context) ? Binary->getLHS()
-                                                                        : Binary->getRHS();
+    return {Binary->getLHS(), Binary->getRHS()};
   Expr::EvalResult Other;
-  return (Binary->getOpcode() == BO_Assign || Binary->isComparisonOp()) &&
-                 namesErrno(Binary->getLHS()->IgnoreParenImpCasts(), Context) &&
-                 Binary->getRHS()->EvaluateAsInt(Other, Context) && Other.Val.getInt().isZero()
-             ? Binary->getLHS()
-             : nullptr;
+  if ((Binary->getOpcode() == BO_Assign || Binary->isComparisonOp()) &&
+      Binary->getRHS()->EvaluateAsInt(Other, Context) && Other.Val.getInt().isZero())
+    return {Binary->getLHS()};
+  return {};
 }
 
 bool ErrorNumber::isPositive(const Expr *E) {
@@ -46,9 +44,9 @@ bool ErrorNumber::isPositive(const Expr *E) {
   if (!MayBeZero) {
     MayBeZero = false;
     forEachStatement(Function, [&](const Stmt *S) {
-      if (const Expr *Operand = heldAgainstZero(S, Context);
-          Operand && namesErrno(Operand->IgnoreParenImpCasts(), Context))
-        MayBeZero = true;
+      for (const Expr *Operand : heldAgainstZero(S, Context))
+        if (namesErrno(Operand->IgnoreParenImpCasts(), Context))
+          MayBeZero = true;
     });
   }
   return !*MayBeZero;

@@ -88,6 +88,13 @@ Number PathTable::factAt(PathId Path, QualType Type) {
   return Number::in(At.Fact);
 }
 
+Number PathTable::stateOf(const Value &Object) {
+  if (Object.Variable && !Object.IsPart)
+    return Object.Num;
+  constexpr uintptr_t Whole = '=';
+  return factAt(path(path(Object.Path, '*'), Whole), Context.IntTy);
+}
+
 void PathTable::forgetFactsRead(size_t First) {
   llvm::SmallDenseSet<CellId, 16, flow::IdKeys> Forgotten;
   for (CellId Cell : ArrayRef(FactsRead).drop_front(First))

@@ -15,6 +15,8 @@ public:
   Ref borrow(const Shape *Is, PathId Path, const clang::Expr *E, Loc At);
   /// What is known of a scalar in memory, if anything can be.
   Number factAt(PathId Path, clang::QualType Type);
+  /// A number that stands for all of an object, and that is forgotten when that may change.
+  Number stateOf(const Value &Object);
   /// Forgets what a loop has read from memory since `First`, for its next iteration.
   void forgetFactsRead(size_t First);
   void mayChangeThrough(const Value &V);

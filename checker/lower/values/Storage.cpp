@@ -56,6 +56,17 @@ bool StorageLowering::sharesSlotWithHandle(const FieldDecl *Field) {
                       [](const FieldDecl *Other) { return fitsHandle(Other->getType()); });
 }
 
+void StorageLowering::exposeOverlapping(const Location &Object, const FieldDecl *Field, Loc At) {
+  const RecordDecl *Union = Field->getParent();
+  if (!Union->isUnion() || Field->getType()->isScalarType())
+    return;
+  const auto Number = llvm::find_if(Union->fields(), [](const FieldDecl *Other) {
+    return Other->getType()->isIntegralOrEnumerationType();
+  });
+  if (Number != Union->field_end())
+    Memory.expose(Object.field(stepTo(*Number)), At);
+}
+
 void StorageLowering::place(Value &Object, const Location &At, QualType Type,
                             bool SharesWithHandle) {
   if (!At || !isFollowed(Type))
@@ -317,10 +328,10 @@ void StorageLowering::destroyMembers(const Location &Object, const Ref &Holder,
       destroy(Object, PartFor(Base.getType()->getAsRecordDecl()), Base.getType(), At);
 }
 
-const Shape *StorageLowering::handleOf(const FunctionDecl *Allocator) {
+const Shape *StorageLowering::handleOf(const FunctionModel *Allocator) {
   const Shape *Handle = nullptr;
-  if (const FunctionModel *Model = Memory.enabled() ? Rules.Models.ofAllocator(Allocator) : nullptr)
-    Model->Does.forEachEffect([&](const Effect &E) {
+  if (Allocator && Memory.enabled())
+    Allocator->Does.forEachEffect([&](const Effect &E) {
       if (!E.Handle.empty())
         Handle = Types.of(*Rules.Models.models().handle(E.Handle));
     });
@@ -330,7 +341,7 @@ const Shape *StorageLowering::handleOf(const FunctionDecl *Allocator) {
 Number StorageLowering::allocateByNew(const CXXNewExpr *E, const Operand &Made) {
   Number Address = E->shouldNullCheckAllocation() ? Number() : Number::nonNull();
   Loc At = E->getExprLoc();
-  const Shape *Handle = handleOf(E->getOperatorNew());
+  const Shape *Handle = handleOf(Rules.Models.ofAllocator(E->getOperatorNew()));
   if (Handle) {
     CellId Pointer = Known.cellFor(E->getType());
     temporary(Pointer, At);
@@ -352,11 +363,18 @@ Number StorageLowering::allocateByNew(const CXXNewExpr *E, const Operand &Made) 
   return Address;
 }
 
+void StorageLowering::checkDeleter(QualType Owner, const Operand &Pointer) {
+  const TagDecl *Class = Owner.isNull() ? nullptr : Owner->getAsTagDecl();
+  if (const Shape *Handle = Class ? handleOf(Rules.Models.ofDefaultDeleter(Class)) : nullptr)
+    Memory.record(Kind::Expect, Pointer.V.Num,
+                  {Site::Kind::Mismatch, Pointer.Loc, nullptr, "", Pointer.Source, Class}, Handle);
+}
+
 void StorageLowering::freeByDelete(const CXXDeleteExpr *E, const Operand &Pointer) {
   Loc At = E->getExprLoc();
   QualType Type = E->getDestroyedType();
   const CXXRecordDecl *Class = definitionOf(Type);
-  const Shape *Handle = handleOf(E->getOperatorDelete());
+  const Shape *Handle = handleOf(Rules.Models.ofAllocator(E->getOperatorDelete()));
   if (!Handle || Type.isNull())
     return Memory.escape(Pointer.V.Num, At);
   Location Object = Memory.deref(Pointer.V.Num);

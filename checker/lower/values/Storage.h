@@ -19,6 +19,8 @@ public:
              bool SharesWithHandle = false);
   /// Whether it is a number in a union that can hold a handle in its place.
   static bool sharesSlotWithHandle(const clang::FieldDecl *Field);
+  /// Whatever is written to an array or a struct in a union changes the number beside it.
+  void exposeOverlapping(const Location &Object, const clang::FieldDecl *Field, Loc At);
   Location global(const clang::VarDecl *Variable);
 
   /// Gives a variable that has been bound its storage. A parameter has an `Interface`.
@@ -46,13 +48,15 @@ public:
 
   /// The pointer that `new` returns; `Made` is the new object's initialiser.
   Number allocateByNew(const clang::CXXNewExpr *E, const Operand &Made);
+  /// A smart pointer of type `Owner` takes the pointer, and will end it with its deleter.
+  void checkDeleter(clang::QualType Owner, const Operand &Pointer);
   void freeByDelete(const clang::CXXDeleteExpr *E, const Operand &Pointer);
 
 private:
   using LeafVisitor = llvm::function_ref<void(llvm::ArrayRef<llvm::StringRef>, clang::QualType)>;
   /// Visits the scalars in a type. Returns false, and visits none, if there are too many.
   bool forEachScalar(clang::QualType Type, LeafVisitor Visit);
-  const Shape *handleOf(const clang::FunctionDecl *Allocator);
+  const Shape *handleOf(const FunctionModel *Allocator);
 
   /// The variables that own storage, and the type of the object in it.
   llvm::DenseMap<const clang::VarDecl *, std::pair<Location, clang::QualType>> Owned;

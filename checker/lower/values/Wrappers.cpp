@@ -8,6 +8,7 @@
 #include "lower/control/Conditions.h"
 #include "lower/values/Expressions.h"
 #include "lower/values/Owners.h"
+#include "lower/values/Storage.h"
 #include "lower/values/Transfers.h"
 
 #include "clang/AST/DeclTemplate.h"
@@ -279,10 +280,15 @@ void WrapperLowering::constructInPlace(Place *To, QualType Type, ArrayRef<Operan
     return;
   }
   const TypeModel *Model = modelOf(Type);
+  if (Model && Model->OwnsPointer && From.size() == 1)
+    Storage.checkDeleter(Type, From.front());
   if (!To && Model && constructUnfollowed(Type, *Model, From, By))
     return;
 
   const CXXRecordDecl *Class = definitionOf(Type);
+  if (Memory.enabled() && From.size() == 1 && isStringClass(Type) && !From.front().Type.isNull() &&
+      isWritableText(From.front().Type))
+    return Memory.use(From.front().V.Num, From.front().Loc, From.front().Source);
   bool Matters = To || llvm::any_of(From, [](const Operand &A) { return bool(A.V.Where); });
   Call C;
   // The model of a constructor cannot build its object by calling itself.

@@ -57,3 +57,31 @@ struct bus *bus_over_stream(struct _IO_FILE *stream);
 void *bus_user_data(struct bus *bus, int key);
 void extent_defer(struct extent *extent, void (*done)(struct extent *));
 int extent_size(struct extent *extent);
+
+typedef int lib_bool;
+#define LIB_TRUE (!0)
+
+struct rope {
+  char *text;
+};
+struct rope *rope_new(const char *text);
+struct rope *rope_new_child(struct rope *parent);
+char *rope_free(struct rope *rope, lib_bool with_text);
+struct _span *span_create(int length);
+
+struct open_error {
+  int code;
+};
+struct open_error *open_error_new(int code);
+void open_error_free(struct open_error *error);
+void open_error_pass(struct open_error **to, struct open_error *error);
+lib_bool file_read(const char *path, char **contents, struct open_error **error);
+struct bus *bus_find(const char *name, struct open_error **error);
+
+struct parser;
+struct message *parser_next(struct parser *parser, const char *text);
+int parser_error(struct parser *parser);
+
+struct stack;
+static inline struct message *check_message_type(struct message *message) { return message; }
+int stack_push(struct stack *stack, const void *item);

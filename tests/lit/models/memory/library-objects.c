@@ -50,7 +50,7 @@ void released_by_its_callback(void) { message_new_with_handler(done); }
 
 void nothing_releases_it(void) { name_new("self"); }
 
-void not_opaque(void) { extent_new(); }
+void open_and_never_freed(void) { span_create(1); }
 
 struct own;
 struct own *own_new(void);

@@ -75,3 +75,21 @@ void label_free(void *payload) {
 }
 
 void label_drop(struct label *label) { label_free(label); }
+
+struct note { struct note *next; char *text; };
+void note_fill(struct note *note) { note->text = strdup("text"); }
+
+// The function has made these itself, so it knows that they have no text.
+void frees_what_it_has_made(int count) {
+  struct note *all = NULL;
+  while (count--) {
+    struct note *made = calloc(1, sizeof *made);
+    if (!made) abort();
+    made->next = all;
+    all = made;
+  }
+  for (struct note *one = all, *next; one; one = next) {
+    next = one->next;
+    free(one);
+  }
+}

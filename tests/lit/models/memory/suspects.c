@@ -134,3 +134,24 @@ int lists(struct queue *queue) {
   free(listing.names);
   return 0;
 }
+
+struct session;
+struct session *session_cache[4];
+static struct session *session_open(int key) { return session_cache[key] = malloc(8); }
+static struct session *session_at(int key) { return session_cache[key] = malloc(8); }
+int handshake(const struct session *session);
+
+// An early return of a `void` function may be a success, but a maker's result is still owed there.
+void named_as_a_maker(int key) {
+  struct session *session = session_open(key);
+  if (!session) return;
+  if (key > 1) return; // expect: leak
+  free(session);
+}
+
+void named_as_a_lookup(int key) {
+  struct session *session = session_at(key);
+  if (!session) return;
+  if (key > 1) return;
+  free(session);
+}
