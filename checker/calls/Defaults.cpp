@@ -163,9 +163,16 @@ bool Defaults::followsConvention() const {
          !Site.Callee->getBuiltinID();
 }
 
+static bool hasCallback(const RecordDecl *Struct) {
+  return Struct->getDefinition() &&
+         llvm::any_of(Struct->getDefinition()->fields(), [](const FieldDecl *Field) {
+           return Field->getType()->isFunctionPointerType();
+         });
+}
+
 /// In `array_add(array, item)` the first object is the one that is worked on, and it may keep the
-/// others. It may be kept itself by the object that comes back, or for a callback. A string or a
-/// block that is not `const` may be kept, moved or handed back.
+/// others. It may be kept itself by the object that comes back, or for a callback, even one in a
+/// field. A string or a block that is not `const` may be kept, moved or handed back.
 bool Defaults::mayKeepLibraryObject(unsigned Index) const {
   const Passed &Given = Site.Arguments[Index];
   if (QualType Bytes = Given.Parameter.isNull() ? QualType() : Given.Parameter->getPointeeType();
@@ -180,6 +187,7 @@ bool Defaults::mayKeepLibraryObject(unsigned Index) const {
             (Type->isPointerType() && writableObjectOf(Type->getPointeeType())));
   };
   return !IsLibrary || Method || Given.Parameter.isNull() || writableObjectOf(Site.Result) ||
+         hasCallback(writableObjectOf(Given.Parameter)) ||
          llvm::any_of(llvm::enumerate(Site.Arguments), CanKeep);
 }
 

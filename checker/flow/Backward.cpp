@@ -180,7 +180,7 @@ bool Solver::findRun(Fault Where) const {
 
 Solver::Verdict Solver::recheck(Fault Where) const {
   // Once the searches in a function have taken some seconds, the broad ones are cut short.
-  constexpr size_t MuchWork = 3'000'000, ShortSearch = 400;
+  constexpr size_t MuchWork = 10'000'000, ShortSearch = 400;
   const size_t Budget = BackwardWork < MuchWork ? searchBudget() : ShortSearch;
   Verdict Found = searchBroadly(Where, Budget);
   if (Found != Verdict::Unknown || FruitlessSearches == MaxFruitlessSearches)

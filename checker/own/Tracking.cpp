@@ -143,7 +143,7 @@ void Tracking::surveyOperations() {
     ++Position;
   }
   for (NodeId Slot = 0; Slot < Memory.size(); ++Slot)
-    if (!Memory[Memory[Slot].Root].Name.empty() ||
+    if (!Memory[Memory[Slot].Root].Name.empty() || Memory[Slot].From == Origin::Acquired ||
         (Memory[Slot].From == Origin::Local && Memory[Slot].Parent != None))
       for (NodeId Held : Memory.of(Memory[Slot].Value).Nodes)
         Treatments[Memory[Held].Root].HasOtherHolder |= Memory[Memory[Held].Root].HeldBy != Slot;

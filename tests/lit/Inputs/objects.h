@@ -69,6 +69,13 @@ struct rope *rope_new_child(struct rope *parent);
 char *rope_free(struct rope *rope, lib_bool with_text);
 struct _span *span_create(int length);
 
+struct transfer {
+  void (*done)(struct transfer *);
+};
+struct transfer *transfer_alloc(void);
+int transfer_submit(struct transfer *transfer);
+void transfer_free(struct transfer *transfer);
+
 struct open_error {
   int code;
 };

@@ -19,6 +19,8 @@ int freed_with_a_flag(const char *text) {
 
 void belongs_to_its_parent(struct rope *parent) { rope_new_child(parent); }
 
+void kept_for_its_callback(void) { transfer_submit(transfer_alloc()); }
+
 void its_library_frees_the_fields(void) {
   struct rope *rope = rope_new("");
   if (!rope) return;

@@ -66,3 +66,26 @@ void drains_its_own_list(int count) {
     free(one);
   }
 }
+
+struct lexer { char *token; };
+struct pair { char *key, *value; };
+void read_word(char **word);
+
+static void advance(struct lexer *lexer) {
+  free(lexer->token);
+  read_word(&lexer->token);
+}
+
+// The field holds another token after each call, though the checker has one name for them all.
+void takes_two_tokens(struct lexer *lexer) {
+  struct pair *pair = malloc(sizeof *pair);
+  if (!pair) return;
+  pair->key = lexer->token;
+  lexer->token = NULL;
+  advance(lexer);
+  pair->value = lexer->token;
+  lexer->token = NULL;
+  free(pair->key);
+  free(pair->value);
+  free(pair);
+}
