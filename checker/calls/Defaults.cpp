@@ -89,6 +89,10 @@ bool Defaults::isKept(unsigned Index) const {
   if (!IsLibrary)
     return (isIndirect(Site.Callee) && !IsConstantText) ||
            isa_and_nonnull<CXXConstructorDecl>(Site.Callee) || returnsOwner();
+  // An image that a C library makes of the caller's pixels refers to them.
+  if (isWritableText(Type) && Site.Callee->isExternC() && Site.Result->isPointerType() &&
+      Site.Result->getPointeeType()->isRecordType())
+    return true;
   // `fds.push_back(fd)`, `owner.reset(file)` or `make_shared<Connection>(fd)`; not `out << fd`, and
   // not `text.append(characters)`. In `items.push_back(*item)` it is a copy that is kept.
   if (IsConstantText || boundsRange(Index) ||

@@ -22,6 +22,14 @@ static bool derivesFrom(QualType Derived, QualType Base) {
          llvm::any_of(Paths, [](const CXXBasePath &Path) { return Path.Access == AS_public; });
 }
 
+/// Whether a handler for the second pointer takes the first, as `const Base *` takes `Derived *`.
+static bool convertsTo(QualType Pointer, QualType Caught) {
+  const QualType From = Pointer->getPointeeType(), To = Caught->getPointeeType();
+  return (From.getCVRQualifiers() & ~To.getCVRQualifiers()) == 0 &&
+         (bare(From) == bare(To) || derivesFrom(From, To) ||
+          (To->isVoidType() && From->isObjectType()));
+}
+
 Thrown thrownBy(const Expr *Operand) { return {bare(Operand->getType()), true}; }
 
 Thrown caughtBy(const CXXCatchStmt *Handler, Thrown Exception) {
@@ -37,6 +45,8 @@ Catches catches(const CXXCatchStmt *Handler, Thrown Exception) {
     return Catches::Maybe;
   QualType Caught = bare(Handler->getCaughtType()), Type = Exception.Type;
   if (Caught == Type || derivesFrom(Type, Caught))
+    return Catches::Always;
+  if (Caught->isPointerType() && Type->isPointerType() && convertsTo(Type, Caught))
     return Catches::Always;
   if (Caught->isPointerType() && (Type->isPointerType() || Type->isNullPtrType()))
     return Catches::Maybe;

@@ -59,10 +59,13 @@ void ExitStates::chooseSubjects() {
       Filled.insert(Memory[Slot].Value);
   for (NodeId Id = 0; Id < Memory.size(); ++Id) {
     CellId Value = Memory[Id].Value;
-    if (Memory[Id].OnEntry == None || (Wanted != Detail::Everything && !Filled.contains(Value)))
-      continue;
-    std::optional<AccessPath> Path = Memory.pathOf(Id);
+    std::optional<AccessPath> Path = Memory[Id].OnEntry == None ? std::nullopt : Memory.pathOf(Id);
     if (!Path)
+      continue;
+    // A destructor that refuses a null pointer must not seem to refuse a real one.
+    const bool IsReleasedArgument =
+        *Path == AccessPath::argument(Path->Index) && Cells.treatmentOf(Memory[Id].OnEntry).Release;
+    if (Wanted != Detail::Everything && !Filled.contains(Value) && !IsReleasedArgument)
       continue;
     if (IsTested[Value])
       Candidates.push_back({{*Path, {}}, Value});

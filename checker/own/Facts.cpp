@@ -157,6 +157,18 @@ Number Facts::withOppositeSign(Number Negated, Number Value) {
   return Negated;
 }
 
+Number Facts::lessThan(Number Less, Number Value) {
+  const Range NotPositive{Range::Min, 0};
+  if (Value.Cell == None || Less.Cell == None)
+    return NotPositive.covers(Value.Known) ? Number{SignsOfResult[0]} : Less;
+  Code.fork(2, [&](size_t IsPositive) {
+    Code.assume(Value.Cell, IsPositive ? SignsOfResult[2] : NotPositive);
+    if (!IsPositive)
+      Code.assume(Less.Cell, SignsOfResult[0]);
+  });
+  return Less;
+}
+
 Number Facts::mask(Number Value, int64_t Bits, Range Domain) {
   return Value.isConstant() ? Number::constant(Value.Known.Lo & Bits)
                             : derive(BO_And, Value, Number::constant(Bits), Domain);

@@ -71,6 +71,9 @@ public:
 
   /// `Negated`, now known to have the sign that `Value` has not, as in `return -error;`.
   Number withOppositeSign(Number Negated, Number Value);
+  /// Returns the first number, which is less than the second, and so negative unless that is
+  /// positive.
+  Number lessThan(Number Less, Number Value);
   /// The bits `Bits` of a value.
   Number mask(Number Value, int64_t Bits, Range Domain);
 

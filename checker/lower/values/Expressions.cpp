@@ -418,7 +418,13 @@ Value ExpressionLowering::evalBinary(const BinaryOperator *E) {
     std::optional<int64_t> Constant = constantOf(E);
     return Value::of(Constant ? Number::constant(*Constant) : Number());
   }
-  return Value::of(Known.derive(E->getOpcode(), Left.Num, Right.Num, Known.domain(E->getType())));
+  Number Result = Known.derive(E->getOpcode(), Left.Num, Right.Num, Known.domain(E->getType()));
+  // `-code - 1` makes an error of every code that is not negative.
+  const auto *Negation = dyn_cast<UnaryOperator>(E->getLHS()->IgnoreParenImpCasts());
+  if (E->getOpcode() == BO_Sub && Negation && Negation->getOpcode() == UO_Minus &&
+      Memory.enabled() && E->getType()->isSignedIntegerType() && Right.Num.Known.Lo > 0)
+    Result = Known.lessThan(Result, Left.Num);
+  return Value::of(Result);
 }
 
 /// With `Reads`, the result is an lvalue that is read at once.

@@ -92,3 +92,6 @@ int parser_error(struct parser *parser);
 struct stack;
 static inline struct message *check_message_type(struct message *message) { return message; }
 int stack_push(struct stack *stack, const void *item);
+
+struct picture *picture_around(char *pixels, int width);
+void picture_destroy(struct picture *picture);

@@ -43,3 +43,9 @@ void set_from_a_literal(void) {
   *job = (struct job){.name = strdup("name")};
   free(job); // expect: leak
 }
+
+// A library's object that is made of a writable buffer may own it.
+void kept_by_the_result(void) {
+  char *pixels = malloc(8);
+  picture_destroy(picture_around(pixels, 8));
+}
