@@ -276,6 +276,7 @@ std::optional<Summary> Inference::summariseOnce(Body &Function, bool IsOptimisti
     if (IsUnsettled)
       SoFar.FirstLevel = Level;
     const auto *Own = cast<FunctionDecl>(Function.Unit);
+    clearFoundResults(Own, *Code, *Found);
     if (Function.ReachesHandles)
       suspectResults(Own, *Code, *Found);
     Found->LooksLikeDestructor = Own->getNumParams() == 1 && Own->getReturnType()->isVoidType();

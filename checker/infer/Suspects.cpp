@@ -4,6 +4,7 @@
 #include "calls/Search.h"
 
 #include "clang/AST/ASTContext.h"
+#include "clang/AST/DeclCXX.h"
 #include "clang/AST/Expr.h"
 
 using namespace clang;
@@ -24,6 +25,34 @@ static bool searchesFor(const FunctionDecl *Function, QualType Type) {
              return Name && Name->getDecl() == Cursor->getDecl();
            });
   });
+}
+
+/// Whether the function gives an object that stays where it was found. It searches, it is a step
+/// from one node to another such as `Node *Node::next() const`, or each call in it that gives such
+/// an object is of a function like that.
+static bool onlyFinds(const FunctionDecl *Function, QualType Type, unsigned CallsLeft = 3) {
+  const auto *Method = dyn_cast<CXXMethodDecl>(Function);
+  if (Method && Method->isConst() &&
+      declaresSameEntity(Method->getParent(), Type->getPointeeCXXRecordDecl()))
+    return true;
+  if (!Function->hasBody())
+    return false;
+  if (searchesFor(Function, Type))
+    return true;
+  bool CallsFinder = false;
+  return CallsLeft > 0 &&
+         !containsAny(Function->getBody(),
+                      [&](const Stmt *S) {
+                        const auto *Call = dyn_cast<CallExpr>(S);
+                        if (!Call || !(Call->getType()->isVoidPointerType() ||
+                                       Function->getASTContext().hasSameUnqualifiedType(
+                                           Call->getType(), Type)))
+                          return false;
+                        CallsFinder = Call->getDirectCallee() &&
+                                      onlyFinds(Call->getDirectCallee(), Type, CallsLeft - 1);
+                        return !CallsFinder;
+                      }) &&
+         CallsFinder;
 }
 
 /// The variable or the field in `name`, `name[index]` or `name + offset`.
@@ -65,12 +94,23 @@ static bool returnsOnlyHeldText(const FunctionDecl *Function) {
          });
 }
 
+void clearFoundResults(const FunctionDecl *Function, const Lowered &Body, Cases &Found) {
+  const QualType Type = Function->getReturnType();
+  if (!Body.AnyObject || !writableObjectOf(Type))
+    return;
+  for (Case &One : Found.All)
+    if (const auto Result = One.Writes.find(AccessPath::result());
+        Result != One.Writes.end() && Result->second.Is == Write::Kind::Received &&
+        onlyFinds(Function, Type))
+      Result->second.Is = Write::Kind::Unknown;
+}
+
 void suspectResults(const FunctionDecl *Function, const Lowered &Body, Cases &Found) {
   if (!Body.AnyObject)
     return;
   auto Suspect = [&](const AccessPath &Path, QualType Type) {
     auto IsListed = [&](const Effect &Receipt) { return Receipt.Operands.front() == Path; };
-    if ((writableObjectOf(Type) ? !searchesFor(Function, Type) : isWritableText(Type)) &&
+    if ((writableObjectOf(Type) ? !onlyFinds(Function, Type) : isWritableText(Type)) &&
         llvm::none_of(Found.MayAcquire, IsListed))
       Found.MayAcquire.push_back({Effect::Verb::Receive, {Path}, Body.AnyObject->Name});
   };

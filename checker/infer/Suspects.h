@@ -15,4 +15,7 @@ namespace rask {
 /// Adds a receipt for a result such as `char *`, and for an out-parameter such as `struct job **`.
 void suspectResults(const clang::FunctionDecl *Function, const Lowered &Body, Cases &Found);
 
+/// A search gives nothing new, even if its steps are calls of code that is out of sight.
+void clearFoundResults(const clang::FunctionDecl *Function, const Lowered &Body, Cases &Found);
+
 } // namespace rask

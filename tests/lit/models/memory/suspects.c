@@ -118,6 +118,21 @@ int deletes(struct folder *folder, int id) {
   return 0;
 }
 
+// Nor does one that passes on what such a function has found.
+static struct file *file_named(struct folder *folder, const char *name) {
+  char *copy = malloc(8);
+  struct file *file = file_find(folder, atoi(name));
+  free(copy);
+  return file;
+}
+int deletes_by_name(struct folder *folder, const char *name) {
+  struct file *file = file_named(folder, name);
+  if (!file || busy()) return -1;
+  file_unlink(folder, file);
+  free(file);
+  return 0;
+}
+
 // A loop over what has been fetched is no test of whether there is any.
 struct listing { char *names; int count; };
 static int list(struct queue *queue, struct listing *listing) {
