@@ -40,19 +40,18 @@ static bool onlyFinds(const FunctionDecl *Function, QualType Type, unsigned Call
   if (searchesFor(Function, Type))
     return true;
   bool CallsFinder = false;
-  return CallsLeft > 0 &&
-         !containsAny(Function->getBody(),
-                      [&](const Stmt *S) {
-                        const auto *Call = dyn_cast<CallExpr>(S);
-                        if (!Call || !(Call->getType()->isVoidPointerType() ||
-                                       Function->getASTContext().hasSameUnqualifiedType(
-                                           Call->getType(), Type)))
-                          return false;
-                        CallsFinder = Call->getDirectCallee() &&
-                                      onlyFinds(Call->getDirectCallee(), Type, CallsLeft - 1);
-                        return !CallsFinder;
-                      }) &&
-         CallsFinder;
+  auto CallsOther = [&](const Stmt *S) {
+    const auto *Value = dyn_cast<Expr>(S);
+    const auto *Call = Value && !Value->getType().isNull()
+                           ? dyn_cast<CallExpr>(Value->IgnoreParenCasts())
+                           : nullptr;
+    if (!Call || !Function->getASTContext().hasSameUnqualifiedType(Value->getType(), Type))
+      return false;
+    const FunctionDecl *Callee = Call->getDirectCallee();
+    CallsFinder = Callee && onlyFinds(Callee, Type, CallsLeft - 1);
+    return !CallsFinder;
+  };
+  return CallsLeft > 0 && !containsAny(Function->getBody(), CallsOther) && CallsFinder;
 }
 
 /// The variable or the field in `name`, `name[index]` or `name + offset`.
